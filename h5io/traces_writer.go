@@ -78,11 +78,11 @@ func (s *traceScan) timeAxis() (axis posterior.Variable, warnings []string) {
 			cause = fmt.Sprintf("the traces' own intervals run from %g to %g ms", s.intervals.least, s.intervals.most)
 		}
 		start, step, axis.Unit, axis.Title = 0, 1, "1", "sample number, from 0"
-		warnings = append(warnings, cause+", so time counts samples from 0 (--sample-interval overrides)")
+		warnings = append(warnings, cause+", so time counts samples from 0 (‹sample interval› overrides)")
 	case s.delays.varies():
 		start, axis.Title = 0, "time after the trace's delay"
 		warnings = append(warnings, fmt.Sprintf("the traces' delays run from %g to %g ms, so time starts at 0: "+
-			"add the variable delay to it (--trace-delay overrides)", s.delays.least, s.delays.most))
+			"add the variable delay to it (‹trace delay› overrides)", s.delays.least, s.delays.most))
 	}
 	if s.lengths.varies() {
 		warnings = append(warnings, fmt.Sprintf("the traces have %.0f to %.0f samples, so data is NaN past the end of the shorter ones",

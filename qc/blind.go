@@ -67,7 +67,7 @@ func (r *result) blindFinding(blind []well) page.Finding {
 		f.Answer = "Yes: " + f.Answer
 	default:
 		f.Answer = "No: " + f.Answer
-		f.Advice = "Check the ties, and give --horizon where the layers dip."
+		f.Advice = "Check the ties, and give ‹horizon› where the layers dip."
 	}
 	return f
 }

@@ -98,9 +98,9 @@ func (r *result) boundsFinding(piled piling, live int, noun string) page.Finding
 			f.Answer = fmt.Sprintf("Not at %d of %s. At the first, %s, %s.",
 				piled.count, counted(live, noun), piled.first.name, firstFew(piled.first.piles))
 		}
-		f.Advice = "Move that bound out with --bounds, unless it is a limit that you know. As it is, the bound and not the data sets that side of the spread."
+		f.Advice = "Move that bound out with ‹bounds›, unless it is a limit that you know. As it is, the bound and not the data sets that side of the spread."
 		if r.stack != nil {
-			f.Advice = strings.Replace(f.Advice, "--bounds", "its own flag, such as --slowness, or with --bounds", 1)
+			f.Advice = strings.Replace(f.Advice, "‹bounds›", "its own flag, such as ‹slowness›, or with ‹bounds›", 1)
 		}
 	}
 	return f

@@ -29,7 +29,7 @@ func (r *result) chooseLines(ctx context.Context, wells []well, asked [2][]int) 
 		lines, err := r.gridLines(g, wells, asked)
 		return lines, g, err
 	case len(asked[inlines])+len(asked[crosslines]) > 0:
-		return nil, nil, fmt.Errorf("%s: its %ss cover no grid of inlines and crosslines, so there is no line to choose; leave out --inline and --crossline",
+		return nil, nil, fmt.Errorf("%s: its %ss cover no grid of inlines and crosslines, so there is no line to choose; leave out ‹inline› and ‹crossline›",
 			r.path, r.wording().noun)
 	case r.Kind == soundingKind:
 		l, err := r.soundingLine(ctx)

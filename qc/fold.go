@@ -76,7 +76,7 @@ func (f *foldCount) finding() page.Finding {
 	}
 	if float64(thin) > mostThinShare*float64(f.gathers) || folds[0] == 0 {
 		finding.Grade = page.Check
-		finding.Advice = "Expect noisier stacks and wider error bars where it is low. If the pattern is not the survey's, check the geometry, or give --group-by."
+		finding.Advice = "Expect noisier stacks and wider error bars where it is low. If the pattern is not the survey's, check the geometry, or give ‹group by›."
 	}
 	return finding
 }

@@ -22,7 +22,7 @@ func (r *result) blockLog(path string) error {
 	}
 	slowness := r.stack.Average(w.DepthM, velocities(w.Vp)) // 1000/x is its own inverse
 	if !slices.ContainsFunc(slowness, figure.Finite) {
-		return fmt.Errorf("%s: the sonic log runs from %s m and the levels from %s m, so it covers no layer; check the well, the units of depth and --depth-shift",
+		return fmt.Errorf("%s: the sonic log runs from %s m and the levels from %s m, so it covers no layer; check the well, the units of depth and ‹depth shift›",
 			w.Spec.Path, spanText("%.0f", figure.Between(w.DepthM...)), spanText("%.0f", figure.Between(r.stack.LevelsM...)))
 	}
 	r.blocked = map[string][]float64{"slowness": slowness}
@@ -74,7 +74,7 @@ func (track layerTrack) held() (inside, layers int) {
 func (r *result) logFinding(converged bool) (page.Finding, error) {
 	f := page.Finding{Question: "Does the log agree?"}
 	if r.log == nil {
-		f.Answer, f.Advice = "No log was given, so nothing checks the posterior against the earth.", "Give one with --well."
+		f.Answer, f.Advice = "No log was given, so nothing checks the posterior against the earth.", "Give one with ‹well›."
 		return f, nil
 	}
 	t, err := r.file.Trace(0)
@@ -112,7 +112,7 @@ func (r *result) logFinding(converged bool) (page.Finding, error) {
 		f.Answer += " The log has no density here, so the impedance is not checked."
 	}
 	if f.Grade == page.Check {
-		f.Advice = "If the curves are offset in depth, give --depth-shift. A sonic is often a few per cent faster than seismic waves, " +
+		f.Advice = "If the curves are offset in depth, give ‹depth shift›. A sonic is often a few per cent faster than seismic waves, " +
 			"and is spoilt by washouts and casing. Beds thinner than the layers also take a log outside the spread."
 		if !converged {
 			f.Advice = "Let the run converge first. " + f.Advice

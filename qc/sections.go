@@ -150,7 +150,7 @@ func (r *result) lineSection(ctx context.Context, lines []line, v view, h *healt
 		}
 	}
 	if coarse {
-		section.Text += " Some pictures are coarsened to keep the report small; seisbayes qc --figures writes them in full."
+		section.Text += " Some pictures are coarsened to keep the report small; seisbayes qc ‹figures› writes them in full."
 	}
 	if !r.blocky() {
 		return section, nil

@@ -47,7 +47,7 @@ func OfStatics(ctx context.Context, path string, o StaticsOptions) (*Report, err
 		p.Subtitle += ", tried on " + data
 		p.Findings, p.Sections = stacks.findings(), []page.Section{stacks.section()}
 	} else {
-		absent := page.Finding{Grade: page.Check, Question: stackQuestion, Answer: "Not known: the table names no input.", Advice: "Give the gathers with --data."}
+		absent := page.Finding{Grade: page.Check, Question: stackQuestion, Answer: "Not known: the table names no input.", Advice: "Give the gathers with ‹data›."}
 		if history.input != "" {
 			absent.Answer = "Not known: the table's input, " + history.input + ", is not there."
 		}

@@ -43,7 +43,7 @@ func stackTwice(ctx context.Context, table *statictable.Table, path string, wind
 	}
 	defer func() { _ = s.Close() }() // it was only read
 	if o.byShot(s) && o.GroupBy == "" || s.Fold() < 2 {
-		return nil, fmt.Errorf("%s: has no midpoint gathers to stack; give --data the gathers before stack, and --bin if they have no CDP numbers", path)
+		return nil, fmt.Errorf("%s: has no midpoint gathers to stack; give ‹data› the gathers before stack, and ‹bin› if they have no CDP numbers", path)
 	}
 	p := &stackPair{axis: s.Axis(), windowMs: windowMs, notes: withoutPath(s, slices.Concat(s.Warnings(), s.Notes()))}
 	if p.ground, err = surveyGround(ctx, s, o); err != nil {
@@ -67,8 +67,8 @@ func stackTwice(ctx context.Context, table *statictable.Table, path string, wind
 		p.add(i, [2][][]float32{g.Traces, corrected})
 	}
 	if p.unmatched == p.traces && p.traces > 0 {
-		return nil, fmt.Errorf("%s: no trace has both its stations in the table, which lacks %s; give --data the gathers that "+
-			"the table was made from, with the same --coordinate-scalar and --length-unit", path, p.firstUnmatched)
+		return nil, fmt.Errorf("%s: no trace has both its stations in the table, which lacks %s; give ‹data› the gathers that "+
+			"the table was made from, with the same ‹coordinate scalar› and ‹length unit›", path, p.firstUnmatched)
 	}
 	return p, nil
 }
@@ -148,13 +148,13 @@ func (p *stackPair) findings() []page.Finding {
 		"Its power %s is %.3f times what it was. It fell by over a tenth in %d of %s.", where, gain, p.weakened, counted(p.stacked, p.noun))}
 	switch {
 	case p.power[0] == 0:
-		better.Grade, better.Answer, better.Advice = page.Bad, "The gathers are all zero "+where+".", "Give --data the gathers that the table was made from."
+		better.Grade, better.Answer, better.Advice = page.Bad, "The gathers are all zero "+where+".", "Give ‹data› the gathers that the table was made from."
 	case gain < 1/leastGain:
 		better.Grade, better.Advice = page.Bad, "Check that the gathers do not have these statics applied already, and that a positive delay_ms means a late trace."
 	case gain < leastGain:
-		better.Grade, better.Advice = page.Check, "Nothing, if the line has no statics. Otherwise check the moveout, and raise --max-shift."
+		better.Grade, better.Advice = page.Check, "Nothing, if the line has no statics. Otherwise check the moveout, and raise ‹max shift›."
 	case gradeShare(p.weakened, p.stacked) == page.Bad:
-		better.Grade, better.Advice = page.Check, "Look for cycle skips where the power fell; raise --max-shift, or choose a --window with stronger reflections."
+		better.Grade, better.Advice = page.Check, "Look for cycle skips where the power fell; raise ‹max shift›, or choose a ‹window› with stronger reflections."
 	}
 	findings := []page.Finding{better}
 	if p.unmatched > 0 {

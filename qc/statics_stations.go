@@ -73,7 +73,7 @@ func (set *stationSet) finding() page.Finding {
 		f.Answer = "Yes."
 	default:
 		f.Answer = fmt.Sprintf("The data do not constrain %d of %d: %s.", len(loose), len(all), firstFew(loose))
-		f.Advice = "Expect this at the ends of a line, where the fold is low. Elsewhere, look for dead or noisy traces, or widen --window."
+		f.Advice = "Expect this at the ends of a line, where the fold is low. Elsewhere, look for dead or noisy traces, or widen ‹window›."
 	}
 	if figure.Finite(set.medianStdMs) {
 		f.Answer += fmt.Sprintf(" %s, and their median standard deviation is %.2g ms.", sizes, set.medianStdMs)

@@ -164,7 +164,7 @@ func (c *census) verdict(s *survey.Survey) []page.Finding {
 	if c.badSamples > 0 {
 		samples.Answer = fmt.Sprintf("NaN or infinite: %s in %s, first in trace %d. The figures show them as zeros.",
 			counted(c.badSamples, "sample"), counted(c.badTraces, "trace"), c.firstBad)
-		samples.Advice = "Give --sample-format if the file's format code is wrong; otherwise kill or repair those traces."
+		samples.Advice = "Give ‹sample format› if the file's format code is wrong; otherwise kill or repair those traces."
 	}
 	findings := []page.Finding{life, samples}
 	if s.Fold() > 1 && s.Len() > 1 && c.live > 0 {
@@ -172,7 +172,7 @@ func (c *census) verdict(s *survey.Survey) []page.Finding {
 	}
 	notes := withoutPath(s, s.Notes())
 	if least, greatest := s.OffsetRange(); s.Holds() == segy.Distance && s.Fold() > 1 && least >= 0 && greatest > 0 && greatest < 90 {
-		notes = slices.Insert(notes, 0, "bytes 37-40 are offsets, but small enough to be angles (--offset-holds angle overrides)")
+		notes = slices.Insert(notes, 0, "bytes 37-40 are offsets, but small enough to be angles (‹offset holds› angle overrides)")
 	}
 	if len(notes) > 0 {
 		findings = append(findings, page.Finding{Grade: page.Note, Question: "What was guessed?", Answer: firstFew(notes) + "."})

@@ -200,7 +200,7 @@ func (h *health) fit(live int) page.Finding {
 func (r *result) spread() (page.Finding, bool) {
 	f := page.Finding{Question: "Is the spread exact?", Advice: "Use the default method where the uncertainty matters."}
 	if r.text("objective") == "fitness" {
-		f.Advice = "Use the default method and --objective where the uncertainty matters."
+		f.Advice = "Use the default method and ‹objective› where the uncertainty matters."
 	}
 	switch r.text("spread") {
 	case "", "exact":

@@ -64,7 +64,7 @@ func (r *result) wellAgreement(wells []well) page.Finding {
 		f.Grade = max(page.Check, gradeShare(failed, logs))
 		f.Answer, f.Advice = "Not everywhere: "+firstFew(faults)+". "+f.Answer, strings.Join(advice, " ")
 	case logs > 0 && r.blocky() && r.text("setting_well_range") != "free":
-		f = page.Finding{Question: f.Question, Answer: "The section is held to the logs, so they test nothing.", Advice: "To test it, run again with --well-range free."}
+		f = page.Finding{Question: f.Question, Answer: "The section is held to the logs, so they test nothing.", Advice: "To test it, run again with ‹well range› free."}
 	case logs > 0 && coverage.Min > 100*mostCoverage:
 		f.Grade, f.Answer = page.Check, "Yes, but the posterior is wider than it need be. "+f.Answer
 		f.Advice = "Check whether the noise or the prior's spread is set too high."

@@ -91,7 +91,7 @@ func (d *detector) asSU() (shape, error) {
 	}
 	if best.support == refuted {
 		return best, errors.New("not an SU file: bytes 115-116 of the first trace give no count of samples; " +
-			"give --trace-samples if it is one")
+			"give ‹trace samples› if it is one")
 	}
 	return best, nil
 }
@@ -144,13 +144,13 @@ func (d *detector) bestSEGY(orders []binary.ByteOrder) (best shape) {
 func (d *detector) whyNoShape(order binary.ByteOrder) error {
 	if count := binLongSamples.read(d.head, order); count > MaxSamples && binSamples.read(d.head, order) == 0 {
 		return fmt.Errorf("bytes 3269-3272 give %.0f samples in a trace, and the limit is %d; "+
-			"give --trace-samples if they are wrong", count, MaxSamples)
+			"give ‹trace samples› if they are wrong", count, MaxSamples)
 	}
 	if startsAsText(d.read(fileHeaderBytes, headerBytes)) {
 		return errors.New("no trace follows the extended textual headers; copy the file again, " +
-			"or give --first-trace-byte and --trace-samples")
+			"or give ‹first trace byte› and ‹trace samples›")
 	}
-	return errors.New("no count of samples in bytes 3221-3222 or in the first trace header fits the file; give --trace-samples")
+	return errors.New("no count of samples in bytes 3221-3222 or in the first trace header fits the file; give ‹trace samples›")
 }
 
 // segyOrders returns the byte order in which the format code makes sense, or both where only the user gives a format.
@@ -165,13 +165,13 @@ func (d *detector) segyOrders() ([]binary.ByteOrder, error) {
 			ErrCut, len(d.head))
 	case binByteOrder.read(d.head, binary.BigEndian) == 0x02010403 && d.o.ByteOrder == nil:
 		return nil, fmt.Errorf("bytes 3297-3300 say that bytes are swapped in pairs, which is %w; "+
-			"write the file again big-endian, or give --byte-order if they are wrong", ErrUnsupported)
+			"write the file again big-endian, or give ‹byte order› if they are wrong", ErrUnsupported)
 	}
 	for _, order := range d.orders() {
 		code := Format(binFormat.read(d.head, order))
 		if code == 4 && d.o.Format == 0 {
 			return nil, fmt.Errorf("sample format 4 (fixed point with gain) is %w; write the file again as floats, "+
-				"or give --sample-format if bytes 3225-3226 are wrong", ErrUnsupported)
+				"or give ‹sample format› if bytes 3225-3226 are wrong", ErrUnsupported)
 		}
 		if code.Bytes() > 0 {
 			return []binary.ByteOrder{order}, nil
@@ -179,7 +179,7 @@ func (d *detector) segyOrders() ([]binary.ByteOrder, error) {
 	}
 	if d.o.Format == 0 {
 		return nil, fmt.Errorf("not SEG-Y or SU: bytes 3225-3226 hold %.0f, which is no sample format; "+
-			"give --sample-format if it is SEG-Y, or --file-kind su", binFormat.read(d.head, d.orders()[0]))
+			"give ‹sample format› if it is SEG-Y, or ‹file kind› su", binFormat.read(d.head, d.orders()[0]))
 	}
 	return d.orders(), nil
 }
@@ -275,7 +275,7 @@ func (d *detector) withSamples(s shape) shape {
 		}
 	}
 	if d.o.Samples > 0 {
-		try(d.o.Samples, "--trace-samples", unsupported)
+		try(d.o.Samples, "‹trace samples›", unsupported)
 		return best
 	}
 	short, long, own := 0, 0, s.stated(d.header(&s, 0))

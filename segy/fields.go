@@ -146,13 +146,13 @@ func ParseField(text string) (Field, error) {
 	}
 	var err error
 	if at.Byte, err = strconv.Atoi(number); err != nil || at.Byte < 1 || at.Type.bytes() == 0 {
-		return Field{}, fmt.Errorf("--header-byte %s: write NAME=BYTE or NAME=BYTE:TYPE, with the byte counted from 1 "+
+		return Field{}, fmt.Errorf("‹header byte› %s: write NAME=BYTE or NAME=BYTE:TYPE, with the byte counted from 1 "+
 			"and the type int16, uint16, int32, uint32, int64, float32, float64 or ibm", text)
 	}
 	return Field{name, at}, nil
 }
 
 func unknownField(name string) error {
-	return fmt.Errorf("--header-byte: no trace header field is called %q; the usual ones are cdp, inline, crossline, "+
+	return fmt.Errorf("‹header byte›: no trace header field is called %q; the usual ones are cdp, inline, crossline, "+
 		"offset, angle, cdp_x, cdp_y, shot and delay, and docs/segy-files.md lists the rest", name)
 }

@@ -40,7 +40,7 @@ func (r *Reader) settle(d *detector) error {
 	r.big, r.firstCount = s.order.Uint16([]byte{0, 1}) == 1, s.stated(first)
 	for name, at := range r.o.Fields {
 		if at.Byte+at.Type.bytes()-1 > s.headerBytes() {
-			return fmt.Errorf("--header-byte %s=%d: a trace header ends at byte %d", name, at.Byte, s.headerBytes())
+			return fmt.Errorf("‹header byte› %s=%d: a trace header ends at byte %d", name, at.Byte, s.headerBytes())
 		}
 		r.moved = append(r.moved, move{at, fieldNamed[name]})
 	}
@@ -66,39 +66,39 @@ func (r *Reader) explainShape(first []byte) {
 		fits = "the trace headers repeat at that spacing"
 	}
 	if s.kind == SU && o.Kind == "" {
-		r.guessf("--file-kind", "it starts with a trace header", "SU with no file header")
+		r.guessf("‹file kind›", "it starts with a trace header", "SU with no file header")
 	}
 	switch {
 	case o.ByteOrder != nil || r.binary(binByteOrder) == 0x01020304:
 	case s.kind == SU || Format(r.binary(binFormat)).Bytes() == 0:
-		r.guessf("--byte-order", fits, "%s", strings.ToLower(strings.Replace(s.order.String(), "E", "-e", 1)))
+		r.guessf("‹byte order›", fits, "%s", strings.ToLower(strings.Replace(s.order.String(), "E", "-e", 1)))
 	case !r.big:
-		r.guessf("--byte-order", "the format code makes sense only that way", "little-endian")
+		r.guessf("‹byte order›", "the format code makes sense only that way", "little-endian")
 	}
 	if r.layout.Encoding == ASCII && o.Encoding == "" {
-		r.guessf("--text-encoding", "it reads as words that way", "the textual header is ASCII")
+		r.guessf("‹text encoding›", "it reads as words that way", "the textual header is ASCII")
 	}
 	inFile, inTrace := int(r.binary(binSamples)), s.stated(first)
 	switch {
 	case o.Samples > 0 || o.Varying:
 	case s.varying:
-		r.guessf("--trace-samples", "each header's own count leads to the next header", "the traces vary in length")
+		r.guessf("‹trace samples›", "each header's own count leads to the next header", "the traces vary in length")
 	case inTrace != 0 && inTrace != s.samples || s.kind == SEGY && inFile != s.samples:
-		r.guessf("--trace-samples", fmt.Sprintf("%s; the binary header gives %d and the first trace header %d", fits, inFile, inTrace),
+		r.guessf("‹trace samples›", fmt.Sprintf("%s; the binary header gives %d and the first trace header %d", fits, inFile, inTrace),
 			"%d samples in a trace, from %s", s.samples, s.from)
 	}
 	if blocks := r.binary(binTextBlocks); s.kind == SEGY && o.FirstTraceByte == 0 && !r.endsByStanza() &&
 		float64(s.start) != fileHeaderBytes+blocks*textBytes && float64(s.start) != r.binary(binFirstTrace) {
-		r.guessf("--first-trace-byte", fmt.Sprintf("the text ends there; bytes 3505-3506 count %.0f extended headers", blocks),
+		r.guessf("‹first trace byte›", fmt.Sprintf("the text ends there; bytes 3505-3506 count %.0f extended headers", blocks),
 			"the first trace starts at byte %d", s.start+1)
 	}
 	if stated := r.binary(Position{binExtraHeaders.Byte, Uint32}); o.ExtraHeaders == nil &&
 		(s.extra > 0) != (stated != 0 && r.layout.Revision >= "2") {
-		r.guessf("--extra-headers", fits, "%d extra trace headers", s.extra)
+		r.guessf("‹extra headers›", fits, "%d extra trace headers", s.extra)
 	}
 	if s.support == sizeOnly && o.Samples == 0 {
 		r.warnf("with %d samples in a trace the file's size fits, but the trace headers do not look alike; "+
-			"check the traces, and give --trace-samples or --sample-format if they are wrong", s.samples)
+			"check the traces, and give ‹trace samples› or ‹sample format› if they are wrong", s.samples)
 	}
 }
 
@@ -113,12 +113,12 @@ func (r *Reader) settleUnits() {
 		l.Unit = r.o.Unit
 	case code == 2:
 		l.Unit = Feet
-		r.guessf("--length-unit", "bytes 3255-3256 say so", "lengths are in feet and are converted to m")
+		r.guessf("‹length unit›", "bytes 3255-3256 say so", "lengths are in feet and are converted to m")
 	case code == 1:
 		l.Unit = Metres
 	default:
 		l.Unit = Metres
-		r.guessf("--length-unit", "the file names no unit", "lengths are in m")
+		r.guessf("‹length unit›", "the file names no unit", "lengths are in m")
 	}
 	// The last label counts, since a Writer puts its own below the user's text.
 	for _, line := range r.mainText() {
@@ -133,7 +133,7 @@ func (r *Reader) settleUnits() {
 
 // settleInterval picks among the intervals of the binary header and the first trace header that has one.
 func (r *Reader) settleInterval(d *detector, first []byte) error {
-	const flag = "--sample-interval"
+	const flag = "‹sample interval›"
 	s := &r.shape
 	if r.layout.IntervalMs = r.o.IntervalMs; r.o.IntervalMs > 0 {
 		return nil
@@ -193,19 +193,19 @@ func (r *Reader) explainHeader(t *Trace) {
 	switch {
 	case r.o.DelayMs != nil || r.o.TimeScalar != 0 || h.DelayMs == 0 || scalar == 0 || scalar == 1:
 	case powerOfTen(scalar):
-		r.guessf("--time-scalar", fmt.Sprintf("bytes 215-216 hold the scalar %d", scalar), "the first trace starts at %g ms", h.DelayMs)
+		r.guessf("‹time scalar›", fmt.Sprintf("bytes 215-216 hold the scalar %d", scalar), "the first trace starts at %g ms", h.DelayMs)
 	default:
-		r.guessf("--time-scalar", fmt.Sprintf("%d in bytes 215-216 is no power of ten", scalar), "the delay has no scalar")
+		r.guessf("‹time scalar›", fmt.Sprintf("%d in bytes 215-216 is no power of ten", scalar), "the delay has no scalar")
 	}
 	far := max(math.Abs(h.CDPX), math.Abs(h.CDPY), math.Abs(h.SourceX), math.Abs(h.SourceY))
 	if scalar := h.int16(coordinateScalarAt); far > 0 && scalar != 0 && !powerOfTen(scalar) {
 		r.warnf("the coordinate scalar in bytes 71-72 is %d, which is no power of ten; it is applied, "+
-			"so give --coordinate-scalar if it is wrong", scalar)
+			"so give ‹coordinate scalar› if it is wrong", scalar)
 	}
 	if code := h.int16(coordinateUnitsAt); far > 0 && r.o.Unit == "" &&
 		(code == 2 && far <= 180*3600 || code == 3 && far <= 180 || code == 4 && far <= 180e4) {
 		r.warnf("bytes 89-90 say that the coordinates are latitude and longitude, and they are not projected; " +
-			"place wells by CDP or by inline and crossline, or give --length-unit if they are lengths")
+			"place wells by CDP or by inline and crossline, or give ‹length unit› if they are lengths")
 	}
 }
 
@@ -238,11 +238,11 @@ func (r *Reader) checkFloats(d *detector) {
 	}
 	if s.format == IBM && unnormalised*100 > len(words) {
 		r.warnf("the samples are labelled IBM floats, but %d of %d tried are not normalised, as happens with IEEE data; "+
-			"they are read as IBM, so give --sample-format ieee if the amplitudes look wrong", unnormalised, len(words))
+			"they are read as IBM, so give ‹sample format› ieee if the amplitudes look wrong", unnormalised, len(words))
 	}
 	if s.format == IEEE && unnormalised == 0 && len(words) >= 1000 && len(firstBytes) >= 4 {
 		r.warnf("the samples are labelled IEEE floats, but all %d tried have the bit pattern of IBM floats; "+
-			"they are read as IEEE, so give --sample-format ibm if the amplitudes look wrong", len(words))
+			"they are read as IEEE, so give ‹sample format› ibm if the amplitudes look wrong", len(words))
 	}
 }
 

@@ -121,24 +121,24 @@ type Options struct {
 func (o *Options) check() error {
 	switch {
 	case o.Samples < 0 || o.Samples > MaxSamples:
-		return fmt.Errorf("--trace-samples %d: give 1 to %d", o.Samples, MaxSamples)
+		return fmt.Errorf("‹trace samples› %d: give 1 to %d", o.Samples, MaxSamples)
 	case !(o.IntervalMs >= 0) || math.IsInf(o.IntervalMs, 0):
-		return fmt.Errorf("--sample-interval %g: give a time in ms above zero", o.IntervalMs)
+		return fmt.Errorf("‹sample interval› %g: give a time in ms above zero", o.IntervalMs)
 	case o.DelayMs != nil && (math.IsNaN(*o.DelayMs) || math.IsInf(*o.DelayMs, 0)):
-		return fmt.Errorf("--trace-delay %g: give a time in ms", *o.DelayMs)
+		return fmt.Errorf("‹trace delay› %g: give a time in ms", *o.DelayMs)
 	case o.FirstTraceByte < 0 || o.FirstTraceByte > mostHeadBytes+1:
-		return fmt.Errorf("--first-trace-byte %d: give 1 to %d", o.FirstTraceByte, mostHeadBytes+1)
+		return fmt.Errorf("‹first trace byte› %d: give 1 to %d", o.FirstTraceByte, mostHeadBytes+1)
 	case o.ExtraHeaders != nil && (*o.ExtraHeaders < 0 || *o.ExtraHeaders > MaxExtraHeaders):
-		return fmt.Errorf("--extra-headers %d: give 0 to %d", *o.ExtraHeaders, MaxExtraHeaders)
+		return fmt.Errorf("‹extra headers› %d: give 0 to %d", *o.ExtraHeaders, MaxExtraHeaders)
 	case o.Format != 0 && o.Format.Bytes() == 0:
-		return fmt.Errorf("--sample-format %d: %w; give 1-3, 5-12, 15 or 16", int(o.Format), ErrUnsupported)
+		return fmt.Errorf("‹sample format› %d: %w; give 1-3, 5-12, 15 or 16", int(o.Format), ErrUnsupported)
 	}
 	for name, at := range o.Fields {
 		if _, known := fieldNamed[name]; !known {
 			return unknownField(name)
 		}
 		if at.Byte < 1 || at.Byte > (1+MaxExtraHeaders)*headerBytes || at.Type.bytes() == 0 {
-			return fmt.Errorf("--header-byte %s=%d:%s: not a byte and a type of a trace header", name, at.Byte, at.Type)
+			return fmt.Errorf("‹header byte› %s=%d:%s: not a byte and a type of a trace header", name, at.Byte, at.Type)
 		}
 	}
 	return nil

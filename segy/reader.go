@@ -141,12 +141,12 @@ func (r *Reader) cutf(whole int, format string, a ...any) error {
 	where := fmt.Sprintf(format, a...)
 	switch {
 	case whole == 0:
-		return fmt.Errorf("%w %s; copy the file again, or give --trace-samples if its headers are wrong", ErrCut, where)
+		return fmt.Errorf("%w %s; copy the file again, or give ‹trace samples› if its headers are wrong", ErrCut, where)
 	case r.o.AllowCut:
 		r.warnf("%v %s; the %d whole traces are used", ErrCut, where, whole)
 		return nil
 	}
-	return fmt.Errorf("%w %s; copy the file again, or give --allow-cut to use the %d whole traces", ErrCut, where, whole)
+	return fmt.Errorf("%w %s; copy the file again, or give ‹allow cut› to use the %d whole traces", ErrCut, where, whole)
 }
 
 // sized returns in as a file that can be read anywhere, if it is one.
@@ -268,7 +268,7 @@ func (r *Reader) pastLastTrace(header []byte) bool {
 // checkLength refuses a count of samples that is impossible, or that changes in a stream with no size to check it by.
 func (r *Reader) checkLength(header []byte, samples int) error {
 	if samples == 0 || samples > MaxSamples {
-		return fmt.Errorf("trace %d at byte %d gives no count of samples from 1 to %d; give --trace-samples",
+		return fmt.Errorf("trace %d at byte %d gives no count of samples from 1 to %d; give ‹trace samples›",
 			r.index+1, r.at+1, MaxSamples)
 	}
 	if r.shape.varying || r.o.Samples > 0 || len(header) < r.shape.headerBytes() || r.firstCount != samples {
@@ -276,7 +276,7 @@ func (r *Reader) checkLength(header []byte, samples int) error {
 	}
 	if count := r.shape.stated(header); count != 0 && count != samples {
 		return fmt.Errorf("trace %d at byte %d gives %d samples after traces of %d, and a stream has no size to settle it; "+
-			"give --trace-samples %d or --trace-samples varying", r.index+1, r.at+1, count, samples, samples)
+			"give ‹trace samples› %d or ‹trace samples› varying", r.index+1, r.at+1, count, samples, samples)
 	}
 	return nil
 }

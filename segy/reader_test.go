@@ -121,7 +121,7 @@ func TestTheValidIntervalIsUsed(t *testing.T) {
 			t.Errorf("%s: %v ms, want %v", name, got, c.want)
 		}
 	}
-	mentions(t, readsRight(t, plainFixture().traces(117, 2, 4000), Options{}).Warnings(), "two sample intervals", "--sample-interval")
+	mentions(t, readsRight(t, plainFixture().traces(117, 2, 4000), Options{}).Warnings(), "two sample intervals", "‹sample interval›")
 }
 
 func TestDelaysGiveTheRightTimes(t *testing.T) {
@@ -178,7 +178,7 @@ func TestMislabelledFloatsGetAWarningAndAnOverride(t *testing.T) {
 			t.Errorf("%v, labelled right: %v", truth, warnings)
 		}
 		f.file(3225, 2, int(IBM+IEEE-truth))
-		mentions(t, mustRead(t, f.bytes(), Options{}).Warnings(), "--sample-format")
+		mentions(t, mustRead(t, f.bytes(), Options{}).Warnings(), "‹sample format›")
 		if got := mustRead(t, f.bytes(), Options{Format: truth}).samples[0][1999]; math.Abs(float64(got/value-1)) > 1e-6 {
 			t.Errorf("%v with the override: %v, want %v", truth, got, value)
 		}
@@ -245,15 +245,15 @@ func TestBadFilesAreRefusedWithTheCauseAndTheCure(t *testing.T) {
 		"a log":           {[]byte("~Version information\nVERS. 2.0 :\n"), nil, []string{"text file"}},
 		"a result":        {[]byte("\x89HDF\r\n\x1a\n"), nil, []string{"HDF5"}},
 		"half a header":   {good[:3300], ErrCut, []string{"3300"}},
-		"cut in samples":  {good[:len(good)-4], ErrCut, []string{"trace 10", "byte 5941", "6196", "--allow-cut", "9 whole"}},
+		"cut in samples":  {good[:len(good)-4], ErrCut, []string{"trace 10", "byte 5941", "6196", "‹allow cut›", "9 whole"}},
 		"cut in a header": {good[:3600+260+9], ErrCut, []string{"trace 2", "byte 3861"}},
 		"cut and varying": {varying[:len(varying)-4], ErrCut, []string{"trace 4"}},
 		"bytes lost":      {slices.Delete(slices.Clone(good), 5405, 5412), ErrCut, []string{"damaged in trace 7"}},
 		"cut gzip":        {packed[:len(packed)-6], ErrCut, []string{"gzip"}},
 		"format 4":        {plainFixture().file(3225, 2, 4).bytes(), ErrUnsupported, []string{"format 4"}},
 		"swapped pairs":   {plainFixture().file(3297, 4, 0x02010403).bytes(), ErrUnsupported, []string{"pairs"}},
-		"no format":       {plainFixture().file(3225, 2, 99).bytes(), nil, []string{"99", "--sample-format"}},
-		"no interval":     {plainFixture().file(3217, 2, 0).traces(117, 2, 0).bytes(), ErrNoInterval, []string{"--sample-interval"}},
+		"no format":       {plainFixture().file(3225, 2, 99).bytes(), nil, []string{"99", "‹sample format›"}},
+		"no interval":     {plainFixture().file(3217, 2, 0).traces(117, 2, 0).bytes(), ErrNoInterval, []string{"‹sample interval›"}},
 		"too many samples": {newFixture(big, IEEE, 0).revision(2, 0).file(3269, 4, 1<<30).bytes(), nil,
 			[]string{"1073741824", "limit is 4194304"}},
 	} {
@@ -297,7 +297,7 @@ func TestLongStreamsAreReadInOnePass(t *testing.T) {
 	_, err = count(pipe{bytes.NewReader(data[:len(data)-4000])})
 	mentions(t, err, "cut short in trace 41")
 	_, err = count(pipe{bytes.NewReader(f.trace(39, 115, 2, 9).bytes())})
-	mentions(t, err, "trace 40", "--trace-samples varying")
+	mentions(t, err, "trace 40", "‹trace samples› varying")
 }
 
 func TestShortStreamsReadAsFilesDo(t *testing.T) {

@@ -167,7 +167,7 @@ func (l loader) correctDrift(p *path, vertical []float64) error {
 			return t.Errorf(0, "the checkshot runs from %.0f to %.0f m and the logs from %.0f to %.0f m; check the units of depth, or give sonic-start=MS instead",
 				shotDepths[0], shotDepths[len(shotDepths)-1], top, base)
 		}
-		l.warnf("no checkshot lies within the logs, so their time is interpolated and may be far out; raise --max-shift if the well ties poorly")
+		l.warnf("no checkshot lies within the logs, so their time is interpolated and may be far out; raise ‹max shift› if the well ties poorly")
 		meet(middle, dsp.Linear(shotDepths, shotMs, middle))
 	}
 	for row, sonic := range l.TimeMs {

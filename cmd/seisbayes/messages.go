@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -8,6 +9,8 @@ import (
 	"unicode"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 // quiet holds back all but warnings and errors, also in the commands that a command runs.
@@ -46,7 +49,16 @@ func printable(text string) string {
 			return ' '
 		}
 		return r
-	}, text)
+	}, spell(text))
+}
+
+// spell puts a flag in the place of each option that a library's message names.
+func spell(message string) string {
+	return notice.Spell(message, func(option string) string {
+		short := map[string]string{"replace": "force", "ray parameters": "p", "signal-to-noise ratio": "snr", "correlation range": "range",
+			"low-frequency model": "background", "low-frequency limit": "background-hz"}
+		return "--" + cmp.Or(short[option], strings.ReplaceAll(option, " ", "-"))
+	})
 }
 
 // wrongCall is an error in the command line itself, which exits with status 2.

@@ -38,7 +38,7 @@ func Check(path string, replace bool) error {
 	case !info.Mode().IsRegular():
 		return fmt.Errorf("%s: is a folder, a pipe or a device; name an ordinary file for the output", path)
 	case !replace:
-		return fmt.Errorf("%s: exists already; give --force to replace it, or choose another name", path)
+		return fmt.Errorf("%s: exists already; give ‹replace› to replace it, or choose another name", path)
 	}
 	return nil
 }

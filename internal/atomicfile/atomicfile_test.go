@@ -40,7 +40,7 @@ func holds(t *testing.T, path, want string, files int) {
 func TestAFileIsReplacedOnlyWhenAskedAndOnlyByAWholeOne(t *testing.T) {
 	path := filepath.Join(t.TempDir(), strings.Repeat("n", 250))
 	must(t, Write(path, false, text("first")))
-	if err := Write(path, false, text("second")); err == nil || !strings.Contains(err.Error(), "--force") {
+	if err := Write(path, false, text("second")); err == nil || !strings.Contains(err.Error(), "‹replace›") {
 		t.Errorf("got %v", err)
 	}
 	failure := errors.New("no more data")

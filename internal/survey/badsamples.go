@@ -24,7 +24,7 @@ func (b badSamples) String() string {
 		where = ofShare
 	}
 	return fmt.Sprintf("%d samples%s are NaN, infinite or beyond 3.4e38, the first in trace %d; "+
-		"give --sample-format if the file's format code is wrong", b.count, where, b.firstTrace)
+		"give ‹sample format› if the file's format code is wrong", b.count, where, b.firstTrace)
 }
 
 func parseBadSamples(warning string) (path string, b badSamples, is bool) {

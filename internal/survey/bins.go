@@ -35,7 +35,7 @@ func (s *Survey) BinMidpoints(ctx context.Context, sizeM float64) ([]gather.Plac
 	f := s.files[0]
 	if !s.HasStations() {
 		return nil, fmt.Errorf("%s: has no source and receiver coordinates in bytes 73-88, so there are no midpoints to bin; "+
-			"say where they are with --header-byte source_x=BYTE,source_y=BYTE,receiver_x=BYTE,receiver_y=BYTE", f.Path)
+			"say where they are with ‹header byte› source_x=BYTE,source_y=BYTE,receiver_x=BYTE,receiver_y=BYTE", f.Path)
 	}
 	if !f.reader.RandomAccess() {
 		return nil, fmt.Errorf("%s: is gzipped, so its traces cannot be fetched by midpoint; unpack it with gunzip", f.Path)
@@ -51,7 +51,7 @@ func (s *Survey) BinMidpoints(ctx context.Context, sizeM float64) ([]gather.Plac
 		return nil, err
 	}
 	if len(traces) < 2 {
-		return nil, fmt.Errorf("%s: has fewer than two live traces, which make no line to bin along; leave out --bin", f.Path)
+		return nil, fmt.Errorf("%s: has fewer than two live traces, which make no line to bin along; leave out ‹bin›", f.Path)
 	}
 	centre, heading := fitLine(xs, ys)
 	along, across := make([]float64, len(xs)), make([]float64, len(xs))
@@ -62,8 +62,8 @@ func (s *Survey) BinMidpoints(ctx context.Context, sizeM float64) ([]gather.Plac
 		phase += cmplx.Rect(1, 2*math.Pi*along[i]/sizeM)
 	}
 	if aside := stat.StdDev(across, nil); aside > max(2*sizeM, stat.StdDev(along, nil)/5) {
-		return nil, fmt.Errorf("%s: the midpoints lie %.0f m (rms) to the side of a straight line, and --bin is for 2-D lines; "+
-			"number the bins beforehand, and say where the numbers are with --header-byte", f.Path, aside)
+		return nil, fmt.Errorf("%s: the midpoints lie %.0f m (rms) to the side of a straight line, and ‹bin› is for 2-D lines; "+
+			"number the bins beforehand, and say where the numbers are with ‹header byte›", f.Path, aside)
 	}
 	shift, order := cmplx.Phase(phase)/(2*math.Pi), make([]int, len(traces))
 	for i := range along {
@@ -82,7 +82,7 @@ func (s *Survey) BinMidpoints(ctx context.Context, sizeM float64) ([]gather.Plac
 	}
 	s.count, s.index.starts = len(places), append(s.index.starts, len(traces))
 	if s.measureIndex(); s.fold > MaxFold || s.fold*s.axis.Samples > MaxGatherSamples {
-		return nil, fmt.Errorf("%s: a bin of %g m has %d traces, which is too many to hold; give a smaller --bin", f.Path, sizeM, s.fold)
+		return nil, fmt.Errorf("%s: a bin of %g m has %d traces, which is too many to hold; give a smaller ‹bin›", f.Path, sizeM, s.fold)
 	}
 	return places, nil
 }

@@ -108,7 +108,7 @@ func (s *Survey) FindCDP(cdp int) (int, error) {
 		return found, nil
 	case !all.used():
 		return 0, fmt.Errorf("%s: has no CDP %d, since its traces have no CDP numbers; give the place in another way, "+
-			"or say where they are with --header-byte cdp=BYTE", s.name(), cdp)
+			"or say where they are with ‹header byte› cdp=BYTE", s.name(), cdp)
 	}
 	return 0, fmt.Errorf("%s: %w at CDP %d; its CDPs run from %.0f to %.0f, so choose one that it has",
 		s.name(), ErrNoGather, cdp, all.Min, all.Max)
@@ -137,7 +137,7 @@ func (s *Survey) FindLine(inline, crossline int) (int, error) {
 		return 0, err
 	case s.files[0].lines == nil:
 		return 0, fmt.Errorf("%s: has no inline %d crossline %d, since its traces have no line numbers; give cdp=N, "+
-			"or say where they are with --header-byte inline=BYTE,crossline=BYTE", s.name(), inline, crossline)
+			"or say where they are with ‹header byte› inline=BYTE,crossline=BYTE", s.name(), inline, crossline)
 	case found < 0:
 		return 0, fmt.Errorf("%s: %w at inline %d crossline %d; its inlines run from %.0f to %.0f and its "+
 			"crosslines from %.0f to %.0f, so choose a place that it has",
@@ -177,10 +177,10 @@ func (s *Survey) FindXY(x, y float64) (int, error) {
 		return 0, err
 	case !xs.used() && !ys.used() || s.count > 1 && !xs.varies() && !ys.varies():
 		return 0, fmt.Errorf("%s: has no coordinates to find x=%.10g,y=%.10g by; give cdp=N, or say where they are with "+
-			"--header-byte cdp_x=BYTE,cdp_y=BYTE", s.name(), x, y)
+			"‹header byte› cdp_x=BYTE,cdp_y=BYTE", s.name(), x, y)
 	case !(distance <= bins*max(bin, leastBin)):
 		return 0, fmt.Errorf("%s: x=%.10g,y=%.10g is %.0f m from the nearest gather, %v; the survey covers x from %.0f to %.0f "+
-			"and y from %.0f to %.0f m, so check the coordinates and --coordinate-scalar, or give the place by its numbers",
+			"and y from %.0f to %.0f m, so check the coordinates and ‹coordinate scalar›, or give the place by its numbers",
 			s.name(), x, y, distance, nearest, xs.Min, xs.Max, ys.Min, ys.Max)
 	}
 	return found, nil

@@ -78,7 +78,7 @@ func (f *file) findLines() {
 		if pair.gridlike(s.groups[ByCDP]) {
 			f.lines = pair
 			f.notef("the inline is in bytes %s and the crossline in %s, since those form a grid "+
-				"(--header-byte inline=BYTE,crossline=BYTE or --group-by cdp overrides)", pair.at[0], pair.at[1])
+				"(‹header byte› inline=BYTE,crossline=BYTE or ‹group by› cdp overrides)", pair.at[0], pair.at[1])
 			return
 		}
 	}
@@ -89,7 +89,7 @@ func (f *file) findLines() {
 func (f *file) possibleLines() string {
 	for _, pair := range f.scan.pairs {
 		if f.group == ByCDP && pair.at[1].Byte == 21 && pair.lineNumbers() && pair.keys[0].varies() && pair.firstChanges < f.scan.traces-1 {
-			return fmt.Sprintf("; if the survey is 3-D, the scan suggests --header-byte inline=%d,crossline=21", pair.at[0].Byte)
+			return fmt.Sprintf("; if the survey is 3-D, the scan suggests ‹header byte› inline=%d,crossline=21", pair.at[0].Byte)
 		}
 	}
 	return ""
@@ -116,8 +116,8 @@ func (f *file) groupBy(group Grouping) error {
 		f.runs = f.lines
 	}
 	if f.runs == nil || group.keyed() && !f.runs.used() {
-		return fmt.Errorf("%s: the trace headers hold no numbers to group by %s; say where they are with --header-byte, "+
-			"or choose another --group-by", f.Path, group)
+		return fmt.Errorf("%s: the trace headers hold no numbers to group by %s; say where they are with ‹header byte›, "+
+			"or choose another ‹group by›", f.Path, group)
 	}
 	return nil
 }
@@ -134,10 +134,10 @@ func (f *file) likeliestGrouping() Grouping {
 		}
 		if constant || splitsGathers {
 			f.lines = nil
-			f.notef("gathers go by CDP, since bytes 189-196 do not tell its places apart (--group-by overrides)")
+			f.notef("gathers go by CDP, since bytes 189-196 do not tell its places apart (‹group by› overrides)")
 		}
 	}
-	const why = "since the traces have no CDP, inline or crossline numbers (--group-by or --header-byte cdp=BYTE overrides)"
+	const why = "since the traces have no CDP, inline or crossline numbers (‹group by› or ‹header byte› cdp=BYTE overrides)"
 	switch {
 	case cdp.used():
 		return ByCDP
@@ -188,7 +188,7 @@ func (f *file) findCoordinates() {
 		f.coordinates = ofReceiver
 	}
 	f.notef("the coordinates are from %s, since bytes 181-188 hold none that tell places apart "+
-		"(--header-byte cdp_x=BYTE,cdp_y=BYTE overrides)", f.coordinates)
+		"(‹header byte› cdp_x=BYTE,cdp_y=BYTE overrides)", f.coordinates)
 }
 
 // header returns a trace's header, with the angle that the user gave for a stack.
@@ -226,15 +226,15 @@ func (f *file) missingOffsets() string {
 	var likely []string
 	for i, field := range standardFields {
 		if e := s.fields[i]; e.Min >= 0 && e.Max < 90 && e.Max-e.Min >= 2 && !slices.Contains(notAngles, field.Name) {
-			likely = append(likely, fmt.Sprintf("--header-byte angle=%d:%s (%g to %g)", field.Byte, field.Type, e.Min, e.Max))
+			likely = append(likely, fmt.Sprintf("‹header byte› angle=%d:%s (%g to %g)", field.Byte, field.Type, e.Min, e.Max))
 		}
 	}
 	advice := fmt.Sprintf("bytes 37-40 hold %g on every trace, so the traces have no offsets or angles; ", s.offsets.Min)
 	if len(likely) > 0 && f.runs.count < s.traces {
 		return advice + "the scan suggests " + strings.Join(likely, " or ")
 	}
-	return advice + "say where they are with --header-byte offset=BYTE, or give a stack's angle as FILE,angle=DEGREES; " +
-		"for a full stack, use 'invert poststack' or 'tie --stack'"
+	return advice + "say where they are with ‹header byte› offset=BYTE, or give a stack's angle as FILE,angle=DEGREES; " +
+		"for a full stack, use 'invert poststack' or 'tie ‹stack›'"
 }
 
 var notAngles = []string{"line_sequence", "file_sequence", "cdp", "inline", "crossline", "samples", "hour", "minute", "second"}

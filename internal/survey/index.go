@@ -28,7 +28,7 @@ func (s *Survey) join(ctx context.Context) error {
 		for _, f := range s.files {
 			if cdp := f.scan.groups[ByCDP]; f.group == ByLine && cdp.count != f.runs.count || f.groupBy(ByCDP) != nil {
 				return fmt.Errorf("%s: the inputs do not number their places in the same way, so they cannot be joined; "+
-					"give --group-by, and --header-byte if need be", f.Path)
+					"give ‹group by›, and ‹header byte› if need be", f.Path)
 			}
 		}
 	}
@@ -36,7 +36,7 @@ func (s *Survey) join(ctx context.Context) error {
 	for _, f := range s.files {
 		if !f.group.keyed() && f.runs.count != first.runs.count {
 			return fmt.Errorf("%s: holds %d gathers and %s holds %d, with no numbers to join them by; "+
-				"say where the CDP is with --header-byte cdp=BYTE", f.Path, f.runs.count, first.Path, first.runs.count)
+				"say where the CDP is with ‹header byte› cdp=BYTE", f.Path, f.runs.count, first.Path, first.runs.count)
 		}
 		inStep = inStep && f.runs.sorted() && f.runs.count == first.runs.count && f.runs.sequence == first.runs.sequence
 		f.liveFold = f.runs.liveFold
@@ -80,7 +80,7 @@ func (s *Survey) buildIndex(ctx context.Context) error {
 		}
 		if !f.runs.sorted() {
 			f.notef("the traces are not sorted by %s, so gathers are collected through an index and come in rising order "+
-				"(--group-by overrides)", f.group)
+				"(‹group by› overrides)", f.group)
 		}
 	}
 	slices.SortFunc(entries, func(a, b entry) int {

@@ -71,7 +71,7 @@ func openFile(input Input, o Options) (*file, error) {
 	}
 	if o.Holds != "" && f.holds() != o.Holds {
 		return nil, errors.Join(fmt.Errorf("%s: each trace is marked with its %s, and this command needs its %s; "+
-			"use `seisbayes angles` or `taup` to get it, or give --offset-holds if the mark is wrong",
+			"use `seisbayes angles` or `taup` to get it, or give ‹offset holds› if the mark is wrong",
 			f.Path, f.holds(), o.Holds), f.reader.Close())
 	}
 	return f, nil
@@ -238,7 +238,7 @@ func (s *scan) addHeader(t *segy.Trace, h *segy.Header, intervalMs float64) {
 		}
 		if h.IntervalMs != intervalMs && s.otherInterval == "" {
 			s.otherInterval = fmt.Sprintf("trace %d has a sample interval of %g ms after traces of %g ms; resample it, "+
-				"or give --sample-interval if its header is wrong", t.Index+1, h.IntervalMs, intervalMs)
+				"or give ‹sample interval› if its header is wrong", t.Index+1, h.IntervalMs, intervalMs)
 		}
 	}
 	if blank(h) {

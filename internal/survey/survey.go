@@ -195,7 +195,7 @@ func (s *Survey) settle(o Options) error {
 func (s *Survey) check(o Options) error {
 	if s.fold > MaxFold || s.fold*s.axis.Samples > MaxGatherSamples {
 		return fmt.Errorf("%s: a gather has %d traces of %d samples, and the limits are %d traces and %d samples in all; "+
-			"check --group-by and the delays", s.name(), s.fold, s.axis.Samples, MaxFold, MaxGatherSamples)
+			"check ‹group by› and the delays", s.name(), s.fold, s.axis.Samples, MaxFold, MaxGatherSamples)
 	}
 	for i, f := range s.files {
 		if slices.ContainsFunc(s.files[:i], func(g *file) bool { return g.id.SHA256 == f.id.SHA256 }) {
@@ -208,12 +208,12 @@ func (s *Survey) check(o Options) error {
 		}
 		if offsets := f.scan.offsets; o.Holds == segy.Angle && max(-offsets.Min, offsets.Max) > 90 {
 			return fmt.Errorf("%s: bytes 37-40 run from %g to %g, which are not angles in degrees; make angle gathers with "+
-				"`seisbayes angles`, or give --header-byte angle=BYTE or --offset-holds centidegrees", f.Path, offsets.Min, offsets.Max)
+				"`seisbayes angles`, or give ‹header byte› angle=BYTE or ‹offset holds› centidegrees", f.Path, offsets.Min, offsets.Max)
 		}
 		if repeated := f.runs.repeats > 0 || f.liveFold > len(f.scan.distinct); repeated && f.group.keyed() &&
 			f.holds() != segy.Distance && len(f.scan.distinct) <= MaxOffsets {
 			f.warnf("some traces have the same place and the same %s, and all are kept; "+
-				"check --group-by and --header-byte%s", f.holds(), f.possibleLines())
+				"check ‹group by› and ‹header byte›%s", f.holds(), f.possibleLines())
 		}
 		for _, note := range f.allNotes() {
 			s.notes = append(s.notes, f.Path+": "+note)
@@ -244,13 +244,13 @@ func (s *Survey) settleAxis() error {
 	samples := math.Floor((times.Max-times.Min)/interval+onGrid) + 1
 	if !(samples <= segy.MaxSamples) {
 		return fmt.Errorf("%s: the traces run from %g to %g ms, which is more than the limit of %d samples; "+
-			"give --trace-delay or --time-scalar if the delays are wrong", s.name(), times.Min, times.Max, segy.MaxSamples)
+			"give ‹trace delay› or ‹time scalar› if the delays are wrong", s.name(), times.Min, times.Max, segy.MaxSamples)
 	}
 	s.axis = gather.Axis{StartMs: times.Min, IntervalMs: interval, Samples: int(samples)}
 	for _, f := range s.files {
 		if f.scan.delays.varies() || f.scan.lengths.varies() || f.scan.times() != times {
 			f.notef("the traces differ in delay or length, so they are put on one axis from %g to %g ms, with zeros "+
-				"where they have no samples (--trace-delay overrides)", s.axis.StartMs, s.axis.EndMs())
+				"where they have no samples (‹trace delay› overrides)", s.axis.StartMs, s.axis.EndMs())
 		}
 	}
 	return nil

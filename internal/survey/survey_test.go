@@ -116,7 +116,7 @@ func TestAnglesElsewhereAreSuggestedAndCanBeNamed(t *testing.T) {
 	in := fileOf(t, loops(2, 3, 1, func(i, j, _ int) header { return with(header{CDP: 1 + i}, 233, 5+10*j) }))
 	o := Options{Holds: segy.Angle}
 	_, err := Open(t.Context(), []Input{in}, o)
-	mentions(t, err, "--header-byte angle=233:int32 (5 to 25)")
+	mentions(t, err, "‹header byte› angle=233:int32 (5 to 25)")
 	o.Segy.Fields = map[string]segy.Position{"offset": {Byte: 233, Type: segy.Int32}}
 	if got := mustOpen(t, o, in).Offsets(); !slices.Equal(got, []float64{5, 15, 25}) {
 		t.Error(got)
@@ -152,7 +152,7 @@ func TestLineNumbersThatShotOrderHidesAreSuggested(t *testing.T) {
 	s := mustOpen(t, Options{Holds: segy.Angle}, fileOf(t, loops(2, 4, 3, func(line, shot, k int) header {
 		return with(header{CDP: 1 + shot + k, Offset: float64(10 * k)}, 221, 50+line)
 	})))
-	mentions(t, s.Warnings(), "same place", "--header-byte inline=221,crossline=21")
+	mentions(t, s.Warnings(), "same place", "‹header byte› inline=221,crossline=21")
 }
 
 func TestTooManyFilesAreRefusedUnopened(t *testing.T) {

@@ -138,7 +138,7 @@ func (l *Line) chooseNoise() error {
 		}
 	}
 	if snr*outside > inside {
-		return fmt.Errorf("an S/N of %g cannot be reached: %.2g%% of the data's power lies outside the wavelet's band; give --snr under %.3g, or check the wavelet",
+		return fmt.Errorf("an S/N of %g cannot be reached: %.2g%% of the data's power lies outside the wavelet's band; give ‹signal-to-noise ratio› under %.3g, or check the wavelet",
 			snr, 100*outside/(inside+outside), inside/outside)
 	}
 	l.noise = []float64{max(squares/max(live, 1)/(1+snr), 1e-30)}

@@ -40,12 +40,12 @@ type Problem struct {
 // needs the levels, the S/N and the wavelet.
 func Prepare(wells []prestack.Well, stack prestack.Settings, s Settings) (*Problem, error) {
 	if stack.Stacked == "" || stack.Top != nil {
-		return nil, errors.New("the random field needs a stack, and one window for all traces; give --window in ms")
+		return nil, errors.New("the random field needs a stack, and one window for all traces; give ‹window› in ms")
 	}
 	guided := len(wells) > 0 || len(stack.Background) > 0
 	if !guided {
 		if len(s.Levels) == 0 || s.SNR == 0 || stack.Wavelet == nil {
-			return nil, errors.New("with no well, the levels, the S/N and the wavelet cannot be estimated; give --levels, --snr and --wavelet")
+			return nil, errors.New("with no well, the levels, the S/N and the wavelet cannot be estimated; give ‹levels›, ‹signal-to-noise ratio› and ‹wavelet›")
 		}
 		middle := &gather.Gather{Axis: stack.Axis, Traces: [][]float32{slices.Repeat([]float32{float32(s.Levels[len(s.Levels)/2])}, stack.Axis.Samples)}}
 		stack.Background = map[string]prestack.Volume{stack.Stacked: func(gather.Place) (*gather.Gather, error) { return middle, nil }}
@@ -78,7 +78,7 @@ func Prepare(wells []prestack.Well, stack prestack.Settings, s Settings) (*Probl
 	for i, log := range p.logs {
 		for t, value := range log {
 			if reach := max(step/2, s.WellRange); !s.FreeWells && (value < levels[0]-reach || value > levels[len(levels)-1]+reach) {
-				return nil, fmt.Errorf("well %s has a %s of %.5g at %g ms, outside the levels %g to %g; widen --levels, or leave it out to have them chosen",
+				return nil, fmt.Errorf("well %s has a %s of %.5g at %g ms, outside the levels %g to %g; widen ‹levels›, or leave it out to have them chosen",
 					wells[i].Logs.Name, property.Name, value, base.Vertical.Values[t], levels[0], levels[len(levels)-1])
 			}
 		}
@@ -114,7 +114,7 @@ func (p *Problem) chooseLevels(property posterior.Property) error {
 	if s.Levels == nil {
 		values := slices.DeleteFunc(slices.Concat(p.logs...), math.IsNaN)
 		if len(values) == 0 {
-			return errors.New("no well has a log in the window from which to choose the levels; give --levels MIN:MAX:STEP")
+			return errors.New("no well has a log in the window from which to choose the levels; give ‹levels› MIN:MAX:STEP")
 		}
 		const margin = 1.08
 		low, high := floats.Min(values)/margin, floats.Max(values)*margin
@@ -126,7 +126,7 @@ func (p *Problem) chooseLevels(property posterior.Property) error {
 		p.estimates = append(p.estimates, fmt.Sprintf("levels: %.6g:%.6g:%.6g %s, which span the logs", s.Levels[0], s.Levels[defaultLevels-1], step, property.Unit))
 	}
 	if n := len(s.Levels); n < 2 || n > MostLevels || !(s.Levels[0] > 0) || !(s.Levels[1] > s.Levels[0]) {
-		return fmt.Errorf("there are %d levels, and there must be 2 to %d, all above zero; change the step or the range of --levels", n, MostLevels)
+		return fmt.Errorf("there are %d levels, and there must be 2 to %d, all above zero; change the step or the range of ‹levels›", n, MostLevels)
 	}
 	return nil
 }

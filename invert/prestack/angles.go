@@ -35,7 +35,7 @@ func newStacks(anglesDeg []float64) (stacks, error) {
 	}
 	if near, far := s.anglesDeg[0], s.anglesDeg[len(s.anglesDeg)-1]; near < -MostAngleDeg || far > MostAngleDeg {
 		return s, fmt.Errorf("the angles run from %g to %g, beyond the %d° to which the reflectivity holds; "+
-			"choose a range with --angles, or turn offsets into angles first", near, far, MostAngleDeg)
+			"choose a range with ‹angles›, or turn offsets into angles first", near, far, MostAngleDeg)
 	}
 	s.size = (len(s.anglesDeg) + mostStacks - 1) / mostStacks
 	return s, nil

@@ -251,7 +251,7 @@ func (p *Problem) volumesAt(place gather.Place, axis gather.Axis) (mean []float6
 		for _, name := range factors {
 			volume := p.settings.Background[name]
 			if volume == nil {
-				return nil, fmt.Errorf("the background has no %s; give --background %s=FILE", q.name, name)
+				return nil, fmt.Errorf("the background has no %s; give ‹low-frequency model› %s=FILE", q.name, name)
 			}
 			g, err := volume(place)
 			if err != nil {

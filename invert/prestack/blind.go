@@ -71,7 +71,7 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 // called before those are used. Workers of 0 means one for each core.
 func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) error {
 	if len(p.wells) == 0 || len(p.wells) == 1 && len(p.settings.Background) == 0 {
-		return errors.New("a blind test needs two wells, or one and a background volume; give another --well, or leave out --blind-wells")
+		return errors.New("a blind test needs two wells, or one and a background volume; give another ‹well›, or leave out ‹blind wells›")
 	}
 	settings := p.settings
 	if settings.Places != nil {
@@ -129,7 +129,7 @@ func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) e
 		add("coverage", "1", "share of the log between P10 and P90", each)
 		if pooled[j].Coverage() < logscore.LeastBlindCoverage {
 			p.warnf("only %.0f%% of the blind %s logs lie inside P10-P90, where 80%% are due, so the error bars are too narrow; "+
-				"check the ties, and give --horizon where the layers dip", 100*pooled[j].Coverage(), q.name)
+				"check the ties, and give ‹horizon› where the layers dip", 100*pooled[j].Coverage(), q.name)
 		}
 	}
 	return nil

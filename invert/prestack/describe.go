@@ -51,7 +51,7 @@ func (p *Problem) describeWindow() {
 	const farMs = 150
 	if logged := p.logged(); p.background != nil && len(p.background.horizons) == 0 && (first < logged.FirstMs-farMs || last > logged.LastMs+farMs) {
 		p.warnf("the wells cover only %.0f:%.0f ms; beyond that the trend is held level and the error bars are too narrow; "+
-			"shorten --window, or give longer logs", logged.FirstMs, logged.LastMs)
+			"shorten ‹window›, or give longer logs", logged.FirstMs, logged.LastMs)
 	}
 	if angles := p.stacks.anglesDeg; p.stacks.size > 1 {
 		p.estimatef("angles: %d from %g° to %g°, stacked %d at a time", len(angles), angles[0], angles[len(angles)-1], p.stacks.size)
@@ -73,9 +73,9 @@ func (p *Problem) describeWavelet() {
 		}
 		p.estimatef("wavelet: from %s; peak %.0f Hz, phase %.0f° (%s polarity), %g ms long", source, shape.PeakHz, shape.PhaseDeg, polarity, -2*p.tie.Wavelet.Axis.StartMs)
 	case p.tie.Reversed:
-		p.warnf("the wells tie better with the wavelet's polarity reversed; give --scale-wavelet, or leave out --wavelet")
+		p.warnf("the wells tie better with the wavelet's polarity reversed; give ‹scale wavelet›, or leave out ‹wavelet›")
 	case len(p.wells) > 0 && (gain < 0.6 || gain > 1/0.6), gain < 0.15 || gain > 1/0.15: // with no well the gain is a rough guess
-		p.warnf("the wavelet would fit the seismic best if scaled by %.3g; give --scale-wavelet, or leave out --wavelet", gain)
+		p.warnf("the wavelet would fit the seismic best if scaled by %.3g; give ‹scale wavelet›, or leave out ‹wavelet›", gain)
 	}
 }
 
@@ -87,7 +87,7 @@ func (p *Problem) describeWells() {
 			stretch = fmt.Sprintf(" (%+.1f at the top to %+.1f at the base, stretched by up to %.1f%%)", shifts[0], shifts[len(shifts)-1], 100*match.Warp.Strain())
 		}
 		p.estimatef("well %s: shifted by %+.1f ms%s, correlation %.2f", name, match.Warp.MeanMs(), stretch, match.Correlation)
-		const cure = "check its place and its times, give it a checkshot, or raise --max-shift"
+		const cure = "check its place and its times, give it a checkshot, or raise ‹max shift›"
 		switch {
 		case match.LeftOut:
 			p.warnf("well %s ties poorly (correlation %.2f) and is left out of the wavelet, the noise and the kriging; %s", name, match.Correlation, cure)

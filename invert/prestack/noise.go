@@ -45,7 +45,7 @@ func power(panel tie.Panel) float64 {
 
 func (p *Problem) neighbourNoise(pulse []float64) (*gather.Noise, error) {
 	if len(p.settings.Neighbours) == 0 {
-		return nil, errors.New("the noise cannot be measured between neighbours in fewer than three gathers; give a well, or a file with --noise")
+		return nil, errors.New("the noise cannot be measured between neighbours in fewer than three gathers; give a well, or a file with ‹noise›")
 	}
 	middles, rough := p.neighbourPanels()
 	noise, _, err := gather.EstimateNoise(rough, gather.NoiseOptions{Pulse: pulse, Floor: tie.FloorShare * power(middles)})
@@ -63,11 +63,11 @@ func (p *Problem) chooseNoise() (err error) {
 	switch {
 	case s.Noise != nil:
 		if noise, err = s.Noise.Select(p.stacks.centresDeg(), p.window.IntervalMs); err != nil {
-			return fmt.Errorf("the noise file does not fit the angles or the interval: %w; make it again from these data, with the same --angles", err)
+			return fmt.Errorf("the noise file does not fit the angles or the interval: %w; make it again from these data, with the same ‹angles›", err)
 		}
 		source = "as given"
 	case s.NoiseSource == FromWells && atWells == nil:
-		return errors.New("there is no well at which to measure the noise; give --noise neighbours, or a file")
+		return errors.New("there is no well at which to measure the noise; give ‹noise› neighbours, or a file")
 	case s.NoiseSource == FromNeighbours || atWells == nil:
 		if noise, err = p.neighbourNoise(p.tie.Wavelet.Mean()); err != nil {
 			return err
@@ -77,7 +77,7 @@ func (p *Problem) chooseNoise() (err error) {
 	if noise != atWells {
 		noise.Scale(1 + p.tie.WaveletShare)
 		if atWells != nil && atWells.Variance() > 2*noise.Variance() {
-			p.warnf("the residuals at the wells are %.1f times the noise, so the error bars will be too narrow; leave out --noise to take it from the wells",
+			p.warnf("the residuals at the wells are %.1f times the noise, so the error bars will be too narrow; leave out ‹noise› to take it from the wells",
 				math.Sqrt(atWells.Variance()/noise.Variance()))
 		}
 	}
@@ -99,7 +99,7 @@ func (p *Problem) withoutWells() error {
 	p.tie = &tie.Result{Wavelet: given, Gain: 1}
 	if len(p.settings.Neighbours) == 0 {
 		if given == nil || p.settings.ScaleWavelet {
-			return errors.New("with no well and fewer than three gathers, the wavelet cannot be estimated; give it at the seismic's scale with --wavelet")
+			return errors.New("with no well and fewer than three gathers, the wavelet cannot be estimated; give it at the seismic's scale with ‹wavelet›")
 		}
 		return p.chooseNoise()
 	}
@@ -117,12 +117,12 @@ func (p *Problem) withoutWells() error {
 	reflectivity := p.reflectivity(earth)
 	seismic, _ := p.neighbourPanels()
 	if !(power(seismic) > 0) {
-		return errors.New("the gathers that were sampled have no live data in the window; choose another with --window")
+		return errors.New("the gathers that were sampled have no live data in the window; choose another with ‹window›")
 	}
 	if given == nil {
 		o, _ := p.tieOptions(p.window, nil)
 		p.tie.Wavelet = tie.Statistical(seismic, reflectivity, o)
-		p.warnf("with no well, the wavelet is taken to have zero phase and normal polarity; give --wavelet if it has not")
+		p.warnf("with no well, the wavelet is taken to have zero phase and normal polarity; give ‹wavelet› if it has not")
 	}
 	if err := p.chooseNoise(); err != nil {
 		return err

@@ -84,7 +84,7 @@ func Prepare(wells []Well, s Settings) (*Problem, error) {
 		return nil, fmt.Errorf("%q is not a method; choose from %v", s.Method, Methods())
 	}
 	if len(wells) == 0 && len(s.Background) == 0 {
-		return nil, errors.New("the prior comes from wells or from background volumes; give --well or --background")
+		return nil, errors.New("the prior comes from wells or from background volumes; give ‹well› or ‹low-frequency model›")
 	}
 	p, err := newProblem(wells, s)
 	if err != nil {

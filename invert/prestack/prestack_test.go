@@ -102,7 +102,7 @@ func TestAWaveletAtTheWrongScaleIsReportedOrScaled(t *testing.T) {
 	s := newSurvey(100, 4, 5, 25)
 	s.gain = 50
 	settings := s.settings(Linear)
-	if warnings := prepare(t, s.wells(0), settings).Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "--scale-wavelet") {
+	if warnings := prepare(t, s.wells(0), settings).Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "‹scale wavelet›") {
 		t.Errorf("got %q", warnings)
 	}
 	settings.ScaleWavelet = true

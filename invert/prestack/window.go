@@ -111,9 +111,9 @@ func (p *Problem) chooseWindow() error {
 	switch {
 	case p.window.Samples < leastSamples:
 		return fmt.Errorf("%s %.6g:%.6g ms holds %d samples of the data, which run from %g to %g ms; "+
-			"give a --window inside the data, and check the wells' times", what, asked.FirstMs, asked.LastMs, p.window.Samples, data.StartMs, data.EndMs())
+			"give a ‹window› inside the data, and check the wells' times", what, asked.FirstMs, asked.LastMs, p.window.Samples, data.StartMs, data.EndMs())
 	case p.window.Samples > MostSamples:
-		return fmt.Errorf("%s %.6g:%.6g ms holds %d samples, over the limit of %d; invert it in parts with --window",
+		return fmt.Errorf("%s %.6g:%.6g ms holds %d samples, over the limit of %d; invert it in parts with ‹window›",
 			what, asked.FirstMs, asked.LastMs, p.window.Samples, MostSamples)
 	}
 	return nil

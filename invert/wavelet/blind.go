@@ -78,8 +78,8 @@ func Blind(ctx context.Context, gathers []*gather.Gather, o BlindOptions) (*Deco
 		return nil, err
 	}
 	if best.Gain < band*float64(2*half+1) { // twice what the wavelet's own freedom gains on noise
-		return nil, errors.New("no reflections stand out from the noise; choose a --window with a few strong ones, or lower --penalty; " +
-			"in τ-p, give --p the rays that the spread records")
+		return nil, errors.New("no reflections stand out from the noise; choose a ‹window› with a few strong ones, or lower ‹penalty›; " +
+			"in τ-p, give ‹ray parameters› the rays that the spread records")
 	}
 	best.Release(traces, d.rules, reach)
 	d.rules.Noise = unstretch(&best, pilots, reach)

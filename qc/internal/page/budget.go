@@ -57,7 +57,7 @@ func (p *Page) Fit(most int) {
 		}
 	}
 	slices.SortStableFunc(figures, func(a, b *Panel) int { return len(b.SVG) - len(a.SVG) })
-	const apology = "This figure is left out, to keep the report under 20 MB. seisbayes qc --figures writes it to a file."
+	const apology = "This figure is left out, to keep the report under 20 MB. seisbayes qc ‹figures› writes it to a file."
 	for over := p.Bytes() - most; over > 0 && len(figures) > 0; figures = figures[1:] {
 		panel := figures[0]
 		over -= base64.StdEncoding.EncodedLen(len(panel.SVG)) - len(apology)
