@@ -11,6 +11,7 @@ linters:
     - copyloopvar
     - durationcheck
     - errorlint
+    - forbidigo
     - gocheckcompilerdirectives
     - makezero
     - misspell
@@ -19,7 +20,15 @@ linters:
     - unconvert
     - usetesting
     - wastedassign
+  exclusions:
+    rules:
+      - path: _test\.go
+        linters: [forbidigo]
   settings:
+    forbidigo:
+      forbid:
+        - pattern: ^(floats\.Sum|stat\.Mean)$
+          msg: its rounding depends on where the slice lies in memory; use vec.Sum or vec.Mean
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -1,13 +1,12 @@
 package h5io
 
 import (
+	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
@@ -46,30 +45,23 @@ func (r *Result) parts(c *column, scratch *posterior.Trace, first, count int) ([
 		return r.encoded(c, scratch, first, count)
 	}
 	parts := make([][]byte, count)
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range parts {
-		group.Go(func() (err error) {
-			if parts[i], err = r.find(c.Name).Chunk(first+i, c.Type); parts[i] != nil {
-				err = netcdf.CheckChunk(parts[i], c.rowBytes())
-			}
+	err := parallel.Each(context.Background(), 0, count, func(i int) (err error) {
+		if parts[i], err = r.find(c.Name).Chunk(first+i, c.Type); parts[i] != nil {
+			err = netcdf.CheckChunk(parts[i], c.rowBytes())
+		}
+		if err != nil {
+			return damaged(r.path, fmt.Errorf("%s of trace %d: %w", c.Name, first+i+1, err))
+		}
+		if parts[i] == nil {
+			rows, err := r.encoded(c, r.layout.NewTrace(), first+i, 1)
 			if err != nil {
-				return damaged(r.path, fmt.Errorf("%s of trace %d: %w", c.Name, first+i+1, err))
+				return err
 			}
-			if parts[i] == nil {
-				rows, err := r.encoded(c, r.layout.NewTrace(), first+i, 1)
-				if err != nil {
-					return err
-				}
-				parts[i] = netcdf.Compress(nil, rows[0], c.Type.Size())
-			}
-			return nil
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
-	return parts, nil
+			parts[i] = netcdf.Compress(nil, rows[0], c.Type.Size())
+		}
+		return nil
+	})
+	return parts, err
 }
 
 // encoded reads some rows of a column and encodes them again by way of t, which is exact.

@@ -5,9 +5,8 @@ package invert
 import (
 	"context"
 	"math/rand/v2"
-	"runtime"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // Job is work on a run of items, such as gathers, that do not depend on one another.
@@ -23,87 +22,8 @@ type Job[In, Out any] struct {
 	Write func(item int, out Out) error
 }
 
-// backlog is how many items, for each worker, may wait behind a slow one.
-const backlog = 8
-
 // Run does the job. It stops at the first error or when ctx ends, and returns only after every worker has.
-func (j Job[In, Out]) Run(ctx context.Context) error {
-	type task struct {
-		item int
-		in   In
-		out  chan Out
-	}
-	workers := j.Workers
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
-	workers = min(workers, j.Count)
-	tasks, pending := make(chan task, workers), make(chan chan Out, backlog*workers)
-	group, ctx := errgroup.WithContext(ctx)
-
-	group.Go(func() error {
-		defer close(tasks)
-		for item := j.First; item < j.First+j.Count; item++ {
-			in, err := j.Read(item)
-			if err != nil {
-				return err
-			}
-			out := make(chan Out, 1)
-			if !send(ctx, pending, out) || !send(ctx, tasks, task{item, in, out}) {
-				return ctx.Err()
-			}
-		}
-		return nil
-	})
-	for range workers {
-		group.Go(func() error {
-			work := j.NewWorker()
-			for t := range tasks {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				out, err := work(ctx, t.item, t.in)
-				if err != nil {
-					return err
-				}
-				t.out <- out
-			}
-			return nil
-		})
-	}
-	group.Go(func() error {
-		for item := j.First; item < j.First+j.Count; item++ {
-			next, _ := receive(ctx, pending) // once ctx has ended this is nil, which never delivers
-			out, ok := receive(ctx, next)
-			if !ok {
-				return ctx.Err()
-			}
-			if err := j.Write(item, out); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return group.Wait()
-}
-
-func send[T any](ctx context.Context, to chan<- T, value T) bool {
-	select {
-	case to <- value:
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
-
-func receive[T any](ctx context.Context, from <-chan T) (value T, ok bool) {
-	select {
-	case value = <-from:
-		return value, true
-	case <-ctx.Done():
-		return value, false
-	}
-}
+func (j Job[In, Out]) Run(ctx context.Context) error { return parallel.Job[In, Out](j).Run(ctx) }
 
 // Random returns an item's random stream, which depends on the seed and the item's place in the input alone.
 func Random(seed uint64, item int) *rand.Rand {

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 func TestResultsComeInOrderWithFewItemsInFlight(t *testing.T) {
@@ -35,7 +37,7 @@ func TestResultsComeInOrderWithFewItemsInFlight(t *testing.T) {
 				return nil
 			},
 		}.Run(context.Background())
-		if err != nil || wrong > 0 || next != first+count || ahead > backlog*workers+1 {
+		if err != nil || wrong > 0 || next != first+count || ahead > parallel.Backlog*workers+1 {
 			t.Fatalf("error %v, %d wrong, ended at %d, read %d ahead", err, wrong, next, ahead)
 		}
 	})

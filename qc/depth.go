@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
@@ -109,7 +110,7 @@ func (r *result) drawnModels(t *posterior.Trace) []column {
 	var models []column
 	for i := range min(len(resistivity), len(thickness)) / n {
 		m := newColumn(row(resistivity, i, n), row(thickness, i, n))
-		if n > 1 && figure.Finite(floats.Sum(m.resistivity)+floats.Sum(m.bases)) {
+		if n > 1 && figure.Finite(vec.Sum(m.resistivity)+vec.Sum(m.bases)) {
 			models = append(models, m)
 		}
 	}

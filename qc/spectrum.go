@@ -10,6 +10,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
@@ -52,7 +53,7 @@ func (m *meanSpectrum) add(trace []float32) {
 		}
 		floats.Add(power, dsp.Power(m.fft, segment))
 	}
-	if total := floats.Sum(power); total > 0 {
+	if total := vec.Sum(power); total > 0 {
 		floats.AddScaled(m.power, 1/total, power)
 		m.used++
 	}

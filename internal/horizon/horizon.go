@@ -12,6 +12,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // Horizon is a surface of two-way times. It is safe for many goroutines.
@@ -161,7 +162,7 @@ func (h *Horizon) TimeMs(place gather.Place) float64 {
 		xs, ys = append(xs, point[0]-at[0]), append(ys, point[1]-at[1])
 		times, weights = append(times, h.timesMs[point]), append(weights, 1/(pick.Dist*pick.Dist))
 	}
-	floats.Scale(1/floats.Sum(weights), weights)
+	floats.Scale(1/vec.Sum(weights), weights)
 	x, y, t := floats.Dot(weights, xs), floats.Dot(weights, ys), floats.Dot(weights, times)
 	var xx, xy, yy, xt, yt float64
 	for i, w := range weights {

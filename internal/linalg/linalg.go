@@ -195,9 +195,9 @@ func leadingRows(m *mat.Dense, least, ignored float64) *mat.Dense {
 	for i := range left {
 		left[i] = m.At(i, i)
 	}
-	floor := max(ignored, 1e-13*floats.Sum(left))
+	floor := max(ignored, 1e-13*vec.Sum(left))
 	var factor []float64
-	for len(factor) < n*n && floats.Sum(left) > floor {
+	for len(factor) < n*n && vec.Sum(left) > floor {
 		pivot := floats.MaxIdx(left)
 		row := append([]float64(nil), m.RawRowView(pivot)...)
 		for at := 0; at < len(factor); at += n {

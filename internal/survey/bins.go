@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -93,5 +94,5 @@ func fitLine(xs, ys []float64) (centre, heading complex128) {
 	if imag(heading) < -real(heading) {
 		heading = -heading
 	}
-	return complex(stat.Mean(xs, nil), stat.Mean(ys, nil)), heading
+	return complex(vec.Mean(xs), vec.Mean(ys)), heading
 }

@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/fractal"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
@@ -114,7 +114,7 @@ func (p *Problem) fitBackground(margin int) (err error) {
 	var residuals []fractal.Log
 	var places []gather.Place
 	for i, log := range logs {
-		if !p.tie.Wells[i].LeftOut && log.Covers(b.axis.Index(stat.Mean(firsts, nil)), b.axis.Index(stat.Mean(lasts, nil))+1) {
+		if !p.tie.Wells[i].LeftOut && log.Covers(b.axis.Index(vec.Mean(firsts)), b.axis.Index(vec.Mean(lasts))+1) {
 			residuals, places = append(residuals, log.Less(b.trend)), append(places, p.wells[i].Gather.Place)
 		}
 	}

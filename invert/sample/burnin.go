@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // plainRun is what Sen and Stoffa's samplers share: walkers at one temperature, which is constant after the burn-in.
@@ -113,7 +115,7 @@ func (plan plainPlan) sample(ctx context.Context, p Problem, o Options, rng *ran
 	if plan.meltedAt > 0 {
 		warming = budget / 3 * 2
 	}
-	err := inParallel(ctx, o.Workers, len(runs), func(k int) error {
+	err := parallel.Each(ctx, o.Workers, len(runs), func(k int) error {
 		burnIn(ctx, samplers[k], plan.burnIn, warming/int64(len(runs)), plan.meltedAt)
 		return nil
 	})

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // markovRun is one of a method's independent runs: a chain, or a population of them.
@@ -57,7 +59,7 @@ func (e *ensemble) extend(ctx context.Context, draws int) error {
 	mostRows := max(traceSize/(len(e.runs)*e.width), 4*fewestRows) &^ 3
 	for {
 		rows := min(max((draws/e.stride+1)&^1, e.rows+2, fewestRows), mostRows)
-		if err := inParallel(ctx, e.workers, len(e.runs), func(k int) error { return e.extendRun(ctx, k, rows-e.rows) }); err != nil {
+		if err := parallel.Each(ctx, e.workers, len(e.runs), func(k int) error { return e.extendRun(ctx, k, rows-e.rows) }); err != nil {
 			return err
 		}
 		if e.rows = rows; rows < mostRows || e.draws() >= draws {
@@ -100,7 +102,7 @@ func (e *ensemble) extendRun(ctx context.Context, k, rows int) error {
 func (e *ensemble) diagnose(ctx context.Context) (Diagnosis, error) {
 	n, chains := len(e.origin), len(e.runs)*e.width
 	rhat, ess := make([]float64, n), make([]float64, n)
-	err := inParallel(ctx, e.workers, len(e.rankings), func(worker int) error {
+	err := parallel.Each(ctx, e.workers, len(e.rankings), func(worker int) error {
 		column := make([]float32, e.rows*chains)
 		for i := worker; i < n; i += len(e.rankings) {
 			for k, trace := range e.trace {

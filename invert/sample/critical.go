@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // An energy that is not a log-likelihood, such as a correlation, has no temperature of its own. Basu and Frazer (1990) take
@@ -54,7 +57,7 @@ func CriticalTemperature(ctx context.Context, p Problem, o Options, rng *rand.Ra
 	runs, seed := make([]*heatBathChain, trialRungs*trialStarts), rng.Uint64()
 	sweeps := int(min(max(o.budgetOr(math.MaxInt64)/4/int64(len(runs))/sweepCost(levels), 1), trialSweeps))
 	held := make([]float64, len(runs))
-	err = inParallel(ctx, o.workers(), len(runs), func(k int) error {
+	err = parallel.Each(ctx, o.workers(), len(runs), func(k int) error {
 		start := k % trialStarts
 		runs[k] = &heatBathChain{levels: levels, thrifty: true, plainRun: plainRun{
 			explorer: newExplorer(p, rand.New(rand.NewPCG(seed, uint64(start)))),
@@ -72,7 +75,7 @@ func CriticalTemperature(ctx context.Context, p Problem, o Options, rng *rand.Ra
 	}
 	var means []float64
 	for same := range slices.Chunk(held, trialStarts) {
-		means = append(means, stat.Mean(same, nil))
+		means = append(means, vec.Mean(same))
 	}
 	least := slices.Min(means)
 	best := slices.IndexFunc(means, func(mean float64) bool { return mean <= least+trialTie*math.Abs(melted-least) })

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert/internal/anneal"
 )
 
@@ -35,7 +36,7 @@ func runGAIS(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally,
 	for i := range explorers {
 		explorers[i] = newExplorer(p, rng)
 	}
-	err := inParallel(ctx, o.Workers, len(explorers), func(i int) error {
+	err := parallel.Each(ctx, o.Workers, len(explorers), func(i int) error {
 		e := explorers[i]
 		cooling := anneal.Options{Temperature: 1 + (gaisHottest-1)*e.rng.Float64(), Steps: veryFast.steps(coolingStep)}
 		if err := veryFast.drive(ctx, e, cooling, effort, e.evaluate); err != nil || math.IsInf(e.best.energy, 1) {

@@ -7,7 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/seisbayes/seisbayes/internal/parallel"
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // Genetic steers GA.
@@ -149,7 +150,7 @@ func (b *breeder) breedStretched(ctx context.Context, stretch float64, update bo
 // byRemainders is deterministic remainder selection (the thesis's equation 6). Each model is listed as many whole times as
 // its share of the population allows, and the places left go to the largest remainders. The shares are overwritten.
 func byRemainders(chosen []int, shares []float64) []int {
-	scale, order := float64(len(shares))/floats.Sum(shares), make([]int, len(shares))
+	scale, order := float64(len(shares))/vec.Sum(shares), make([]int, len(shares))
 	for k, share := range shares {
 		copies, remainder := math.Modf(scale * share)
 		for range int(copies) {
@@ -174,7 +175,7 @@ func (b *breeder) updateFromOwnParents(temperature float64) {
 
 // inLanes deals some jobs among the lanes, which run on all the workers.
 func (b *breeder) inLanes(ctx context.Context, jobs int, do func(job int, energy Energy)) error {
-	return inParallel(ctx, b.workers, lanes, func(lane int) error {
+	return parallel.Each(ctx, b.workers, lanes, func(lane int) error {
 		for job := lane; job < jobs && ctx.Err() == nil; job += lanes {
 			do(job, b.energies[lane])
 		}

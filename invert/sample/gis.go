@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert/internal/greedy"
 )
 
@@ -134,7 +135,7 @@ func runGIS(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, 
 	d, budget := Diagnosis{RHat: math.NaN(), ESS: math.NaN()}, o.budgetOr(gisEvaluations)
 	for !d.Converged && d.Evaluations < budget {
 		each := min(d.Evaluations/gisStreams+gisRound, budget/gisStreams+1)
-		if err := inParallel(ctx, o.Workers, gisStreams, func(i int) error { streams[i].spend(each); return nil }); err != nil {
+		if err := parallel.Each(ctx, o.Workers, gisStreams, func(i int) error { streams[i].spend(each); return nil }); err != nil {
 			return nil, d, err
 		}
 		logWeight, logSquares := math.Inf(-1), math.Inf(-1)

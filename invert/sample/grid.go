@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // Grid weighs every combination of the parameters' levels by exp(-Energy), so it is exact on those levels. Parameters
@@ -70,7 +72,7 @@ func weighModels(ctx context.Context, p Problem, o Options, total *tally, count 
 	for k := range parts {
 		parts[k], explorers[k] = newTally(p.Parameters, o, rng), newExplorer(p, rng)
 	}
-	err := inParallel(ctx, o.Workers, pieces, func(k int) error {
+	err := parallel.Each(ctx, o.Workers, pieces, func(k int) error {
 		model := make([]float64, len(p.Parameters))
 		for index := int64(k); index < count && ctx.Err() == nil; index += pieces {
 			choose(model, index, explorers[k].rng)

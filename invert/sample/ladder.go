@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // The ladder of temperatures comes from cooling a population from the prior to the posterior, as in sequential Monte
@@ -71,7 +72,7 @@ func ladderByCooling(ctx context.Context, movers []*mover, workers int, budget i
 // populate draws the first models from the prior.
 func (l *ladder) populate(ctx context.Context, workers int) error {
 	found := make([][]walker, len(l.movers))
-	err := inParallel(ctx, workers, len(l.movers), func(k int) error {
+	err := parallel.Each(ctx, workers, len(l.movers), func(k int) error {
 		for m := l.movers[k]; len(found[k]) < l.size*snapshots && m.evaluations < startTries && ctx.Err() == nil; {
 			if w := m.drawPossible(m.fromPrior); !math.IsInf(w.energy, 1) {
 				m.cube.locate(&w)
@@ -166,7 +167,7 @@ func (l *ladder) explore(ctx context.Context, workers int, walkers []walker, run
 	for i := range l.visited {
 		l.visited[i] = visited[i*len(visited)/islands : (i+1)*len(visited)/islands]
 	}
-	return inParallel(ctx, workers, len(l.movers), func(k int) error {
+	return parallel.Each(ctx, workers, len(l.movers), func(k int) error {
 		for i := k * l.size; i < (k+1)*l.size && ctx.Err() == nil; i++ {
 			for shot := range snapshots {
 				for range l.steps {

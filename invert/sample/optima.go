@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // Where the energy is a sum of squares, the modes are found by descent, which costs far less than cooling a population
@@ -43,7 +44,7 @@ func findBasins(ctx context.Context, movers []*mover, workers int, budget int64)
 	heaviest := math.Inf(-1)
 	for round, idle := 0, 0; round == 0 || !settled && evaluationsOf(movers) < budget; round++ {
 		found := make([]*basin, len(movers))
-		err := inParallel(ctx, workers, len(movers), func(k int) error {
+		err := parallel.Each(ctx, workers, len(movers), func(k int) error {
 			var known []basin
 			if round >= firstRounds {
 				known = basins
@@ -168,7 +169,7 @@ func ladderOnBasins(ctx context.Context, movers []*mover, workers int, budget in
 		fit := mixBasins(basins, beta)
 		p := newProposal(beta, fit.cloud(rng), fit, firstTuning(n), rng)
 		l.rungs = append(l.rungs, p)
-		err := inParallel(ctx, workers, len(movers), func(k int) error {
+		err := parallel.Each(ctx, workers, len(movers), func(k int) error {
 			l.starts[k] = append(l.starts[k], movers[k].startIn(basins, p, k))
 			return nil
 		})

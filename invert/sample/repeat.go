@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // This file turns an optimiser into an estimate of the posterior, as Sen and Stoffa (1996) do: each distinct model whose
@@ -137,7 +139,7 @@ func repeated(run search) method {
 			for i := range round {
 				round[i] = newSearcher(p, rng)
 			}
-			if err := inParallel(ctx, o.Workers, len(round), func(i int) error { return run(ctx, round[i], effort) }); err != nil {
+			if err := parallel.Each(ctx, o.Workers, len(round), func(i int) error { return run(ctx, round[i], effort) }); err != nil {
 				return nil, d, err
 			}
 			for i, s := range round {

@@ -141,3 +141,6 @@ func (p Problem) withoutNaN() Problem {
 		}
 	}}
 }
+
+// branch returns a stream of its own for a chain or a run.
+func branch(rng *rand.Rand) *rand.Rand { return rand.New(rand.NewPCG(rng.Uint64(), rng.Uint64())) }

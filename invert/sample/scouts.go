@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // A cooling population follows the weight at each temperature, and a narrow mode has next to none until the end, so it
@@ -22,7 +24,7 @@ func (l *ladder) scout(ctx context.Context, workers int, budget int64) error {
 		return nil
 	}
 	found, modes := make([]walker, len(l.movers)), make([]gaussian, len(l.movers))
-	err := inParallel(ctx, workers, len(l.movers), func(k int) error {
+	err := parallel.Each(ctx, workers, len(l.movers), func(k int) error {
 		found[k], modes[k] = l.movers[k].scout(ctx)
 		return nil
 	})

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // fineBins is about the number of bins, across the prior, from which quantiles are read.
@@ -150,7 +152,7 @@ func (t *tally) correlation(i, j int) float64 {
 // marginal returns the probability of each of a parameter's bins.
 func (t *tally) marginal(i int) (bins []float64) {
 	for part := range slices.Chunk(t.fine[i], len(t.fine[i])/t.bins) {
-		bins = append(bins, floats.Sum(part)/t.weight)
+		bins = append(bins, vec.Sum(part)/t.weight)
 	}
 	return bins
 }

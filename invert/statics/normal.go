@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // normal is the curvature of half the stack's power near a maximum. If trace i holds the signal with strength q[i],
@@ -34,7 +36,7 @@ func (g *geometry) evenNormal() *normal { return g.newNormal(filled(len(g.ends),
 
 func filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
 
-func (n *normal) meanDiagonal() float64 { return floats.Sum(n.diagonal) / float64(len(n.diagonal)) }
+func (n *normal) meanDiagonal() float64 { return vec.Sum(n.diagonal) / float64(len(n.diagonal)) }
 
 // pull adds to each station the pull of its traces' time errors against the mean of their CMPs.
 func (n *normal) pull(stations, errors []float64) {

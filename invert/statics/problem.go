@@ -106,7 +106,7 @@ func (p *problem) transform(ctx context.Context, live []Trace, intervalMs float6
 			return err
 		}
 	}
-	total := floats.Sum(power)
+	total := vec.Sum(power)
 	if total == 0 {
 		return errors.New("the traces are zero but at the window's edges; choose a window that holds reflections")
 	}

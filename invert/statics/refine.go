@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // fit is the stack's power near the present statics, as a quadratic.
@@ -38,7 +40,7 @@ func (s *state) linearise() fit {
 		curvatures[i], strength[i] = curvatures[i]-own, math.Sqrt(own)+1e-15
 	}
 	perfect := s.newNormal(strength)
-	coherence := max(0.01, 2*floats.Sum(curvatures)/floats.Sum(perfect.diagonal))
+	coherence := max(0.01, 2*vec.Sum(curvatures)/vec.Sum(perfect.diagonal))
 	for k, members := range s.members {
 		var curvature float64
 		for _, i := range members {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -171,7 +172,7 @@ func (v *Inversion) storeTimes(t *posterior.Trace, draws []layered.Model) {
 	}
 	lateMs := make([]float64, len(depths))
 	for level := 0; level < len(depths) && v.weights[0] < 1; level++ {
-		lateMs[level] = v.onsetMs + v.delaysMs[level] - stat.Mean(times[level], nil)
+		lateMs[level] = v.onsetMs + v.delaysMs[level] - vec.Mean(times[level])
 	}
 	shiftMs := dsp.Median(lateMs)
 	for level := range depths {

@@ -10,6 +10,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // Kriging carries the low frequencies of the logs, less their trend, between the wells. The correlation along the line
@@ -111,7 +112,7 @@ func gaussian(cutHz, intervalMs float64) []float64 {
 	for i := range filter {
 		filter[i] = math.Exp(-math.Pow(float64(i-len(filter)/2)/std, 2) / 2)
 	}
-	floats.Scale(1/floats.Sum(filter), filter)
+	floats.Scale(1/vec.Sum(filter), filter)
 	return filter
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
@@ -42,7 +43,7 @@ func newPulsePrior(seismic, reflectivity Panel, logged float64, o Options) *puls
 	p := &pulsePrior{half: max(2, min(most, int(math.Round(min(2.2*periodSamples, max(logged/3, periodSamples))))))}
 
 	colour := smoothPower(fft, reflectivity, p.half)
-	floor := 0.1*floats.Sum(colour)/float64(len(colour)) + 1e-12
+	floor := 0.1*vec.Sum(colour)/float64(len(colour)) + 1e-12
 	amplitude := make([]float64, len(power))
 	for f := range power {
 		power[f] /= colour[f] + floor
@@ -147,9 +148,9 @@ func (p *pulsePrior) covariance(width, variation float64, last []float64) *mat.D
 	// The taper spreads power to 0 Hz, which no seismic has. Conditioning on a sum near zero takes it out again.
 	sums := make([]float64, n)
 	for i := range sums {
-		sums[i] = floats.Sum(tapered.RawRowView(i))
+		sums[i] = vec.Sum(tapered.RawRowView(i))
 	}
-	total := 1.001 * floats.Sum(sums)
+	total := 1.001 * vec.Sum(sums)
 	common := func(i, j int) float64 { return tapered.At(i, j) - sums[i]*sums[j]/total }
 	if variation == 0 {
 		return linalg.Fill(n, n, common)

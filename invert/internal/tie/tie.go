@@ -3,16 +3,16 @@
 package tie
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
@@ -42,19 +42,7 @@ type Options struct {
 
 // each does tasks 0 to count-1 on the workers, and returns the error of the first that has one.
 func (o Options) each(count int, task func(i int) error) error {
-	var group errgroup.Group
-	group.SetLimit(max(o.Workers, 1))
-	errs := make([]error, count)
-	for i := range count {
-		group.Go(func() error {
-			errs[i] = task(i)
-			return errs[i]
-		})
-	}
-	if group.Wait() == nil {
-		return nil
-	}
-	return cmp.Or(errs...)
+	return parallel.Each(context.Background(), max(o.Workers, 1), count, task)
 }
 
 // atEach does a task at every station, on the workers.

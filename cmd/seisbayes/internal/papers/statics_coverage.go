@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/statics"
 )
@@ -32,7 +32,7 @@ func (l staticsLine) misses(sources, receivers []statics.Static) (errorsMs, stds
 			}
 		}
 		for _, values := range [][]float64{errorsMs[first:], xs[first:]} {
-			floats.AddConst(-stat.Mean(values, nil), values)
+			floats.AddConst(-vec.Mean(values), values)
 		}
 	}
 	if squares := floats.Dot(xs, xs); squares > 0 {

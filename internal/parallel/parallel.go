@@ -1,0 +1,126 @@
+// Package parallel holds the one loop by which work is shared among cores: in order, and in bounded memory.
+package parallel
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Job is work on a run of items that do not depend on one another.
+type Job[In, Out any] struct {
+	First, Count int // the items are First to First+Count-1
+	Workers      int // 0 means one for each core
+
+	// Read is called for each item in order, from one goroutine.
+	Read func(item int) (In, error)
+	// NewWorker is called once by each worker, so that the function it returns can keep a workspace.
+	NewWorker func() func(ctx context.Context, item int, in In) (Out, error)
+	// Write is called for each item in order, from one goroutine.
+	Write func(item int, out Out) error
+}
+
+// Backlog is how many items, for each worker, may wait behind a slow one.
+const Backlog = 8
+
+// Run does the job. It stops at the first error or when ctx ends, and returns only after every worker has.
+func (j Job[In, Out]) Run(ctx context.Context) error {
+	type task struct {
+		item int
+		in   In
+		out  chan Out
+	}
+	workers := j.Workers
+	if workers <= 0 {
+		workers = runtime.GOMAXPROCS(0)
+	}
+	workers = min(workers, j.Count)
+	tasks, pending := make(chan task, workers), make(chan chan Out, Backlog*workers)
+	group, ctx := errgroup.WithContext(ctx)
+
+	group.Go(func() error {
+		defer close(tasks)
+		for item := j.First; item < j.First+j.Count; item++ {
+			in, err := j.Read(item)
+			if err != nil {
+				return err
+			}
+			out := make(chan Out, 1)
+			if !send(ctx, pending, out) || !send(ctx, tasks, task{item, in, out}) {
+				return ctx.Err()
+			}
+		}
+		return nil
+	})
+	for range workers {
+		group.Go(func() error {
+			work := j.NewWorker()
+			for t := range tasks {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				out, err := work(ctx, t.item, t.in)
+				if err != nil {
+					return err
+				}
+				t.out <- out
+			}
+			return nil
+		})
+	}
+	group.Go(func() error {
+		for item := j.First; item < j.First+j.Count; item++ {
+			next, _ := receive(ctx, pending) // once ctx has ended this is nil, which never delivers
+			out, ok := receive(ctx, next)
+			if !ok {
+				return ctx.Err()
+			}
+			if err := j.Write(item, out); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return group.Wait()
+}
+
+func send[T any](ctx context.Context, to chan<- T, value T) bool {
+	select {
+	case to <- value:
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+func receive[T any](ctx context.Context, from <-chan T) (value T, ok bool) {
+	select {
+	case value = <-from:
+		return value, true
+	case <-ctx.Done():
+		return value, false
+	}
+}
+
+// Each calls work for items 0 to count-1 on some workers, of which 0 means one for each core. It stops early when
+// ctx ends or a call fails. Where several fail, the error is that of the lowest item, however many workers there are.
+func Each(ctx context.Context, workers, count int, work func(item int) error) error {
+	if workers == 1 || count <= 1 { // there is nothing to share
+		var err error
+		for item := 0; item < count && err == nil && ctx.Err() == nil; item++ {
+			err = work(item)
+		}
+		return cmp.Or(err, ctx.Err())
+	}
+	err := Job[struct{}, error]{
+		Count: count, Workers: workers,
+		Read: func(int) (struct{}, error) { return struct{}{}, nil },
+		NewWorker: func() func(context.Context, int, struct{}) (error, error) {
+			return func(_ context.Context, item int, _ struct{}) (error, error) { return work(item), nil }
+		},
+		Write: func(_ int, failure error) error { return failure },
+	}.Run(ctx)
+	return cmp.Or(err, ctx.Err())
+}
