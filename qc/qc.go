@@ -3,11 +3,10 @@ package qc
 
 import (
 	"context"
-	"fmt"
 	"path/filepath"
 	"slices"
 
-	"github.com/seisbayes/seisbayes/h5io"
+	"github.com/seisbayes/seisbayes/internal/results"
 	"github.com/seisbayes/seisbayes/internal/vsplog"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 	logs "github.com/seisbayes/seisbayes/well"
@@ -28,16 +27,11 @@ type ResultOptions struct {
 
 // OfResultWith is OfResult with options.
 func OfResultWith(ctx context.Context, path string, o ResultOptions) (*Report, error) {
-	file, err := h5io.Open(path)
+	file, err := results.OpenFilled(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	if shard, is := file.Layout().Attributes["shard"]; is && file.Len() == 0 {
-		return nil, fmt.Errorf("%s: is shard %v, to which no gather fell; join the shards with seisbayes merge, and report on the result", path, shard)
-	} else if file.Len() == 0 {
-		return nil, fmt.Errorf("%s: holds no traces, so there is nothing to report; invert at least one gather", path)
-	}
 	r := &result{path: path, file: file, Layout: file.Layout(), stack: vsplog.Of(file.Layout(), o.DepthShiftM), log: o.Well}
 	if r.log != nil {
 		if err := r.blockLog(path); err != nil {

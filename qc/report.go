@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
@@ -31,6 +32,18 @@ func (r *Report) Verdict() []string {
 	}
 	return lines
 }
+
+// Notices returns the findings of Verdict as values. Each question has a code, which docs/qc.md lists with its figures.
+func (r *Report) Notices() (all notice.List) {
+	for _, f := range r.page.Findings {
+		all.Add(f.Notice())
+	}
+	return all
+}
+
+// Spell passes each of the report's messages through spelling. They name an option in words between single
+// guillemets, as in ‹depth shift›, for which a program can put its own flag or key. What spelling returns is shown as text.
+func (r *Report) Spell(spelling func(message string) string) { r.page.Reword(spelling) }
 
 // Figures visits each figure's file name and its SVG, in full even where the page had to coarsen it. The names are
 // distinct, and hold only digits, small letters and hyphens before ".svg". Their wording may change.

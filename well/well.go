@@ -4,6 +4,7 @@ package well
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -75,6 +76,9 @@ func load(spec Spec, f *File) (*Well, error) {
 	return l.Well, nil
 }
 
+// ErrNoDepth is wrapped by the error of Load where times are to be worked out for logs that have no depths.
+var ErrNoDepth = errors.New("checkshot= and sonic-start= need a curve of depth")
+
 // readTimesAndRepair takes the times from the file's own curve, or from the repaired sonic log.
 func (l loader) readTimesAndRepair() error {
 	if l.Spec.Checkshot == "" && l.Spec.SonicStartMs == nil {
@@ -92,7 +96,7 @@ func (l loader) readTimesAndRepair() error {
 		return l.repair()
 	}
 	if l.DepthM == nil {
-		return l.file.errorf(0, "checkshot= and sonic-start= need a curve of depth, and none was found among %s; name it DEPT or MD", l.mnemonics())
+		return l.file.errorf(0, "%w, and none was found among %s; name it DEPT or MD", ErrNoDepth, l.mnemonics())
 	}
 	p, err := l.readPath()
 	if err != nil {

@@ -5,8 +5,11 @@ package page
 import (
 	"fmt"
 	"iter"
+	"maps"
 	"regexp"
 	"strings"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 // Page is a whole report.
@@ -34,6 +37,25 @@ type Finding struct {
 	Grade            Grade
 	Question, Answer string
 	Advice           string // what to change, if anything
+
+	Code    notice.Code // of the question
+	Figures map[string]any
+}
+
+// Words fills in a wording as notice.New does, and keeps its figures.
+func (f *Finding) Words(wording string, values ...any) string {
+	n := notice.Remark(f.Code, wording, values...)
+	if f.Figures == nil {
+		f.Figures = map[string]any{}
+	}
+	maps.Copy(f.Figures, n.Figures)
+	return n.Finding
+}
+
+// Notice returns the finding for scripts, with the question before the answer.
+func (f Finding) Notice() notice.Notice {
+	level := [...]notice.Level{Note: notice.Note, Good: notice.Good, Check: notice.Warning, Bad: notice.Failure}[f.Grade]
+	return notice.Notice{Code: f.Code, Level: level, Finding: f.Question + " " + f.Answer, Advice: f.Advice, Figures: maps.Clone(f.Figures)}
 }
 
 // Section is panels under one heading.
@@ -102,6 +124,25 @@ func (p Page) Panels() iter.Seq2[string, *Panel] {
 			}
 			if !each(s.Heading, s.Panels) {
 				return
+			}
+		}
+	}
+}
+
+// Reword changes each of the page's messages: the findings, the sections' texts, and the captions, lists and tables.
+func (p Page) Reword(change func(string) string) {
+	for i := range p.Findings {
+		f := &p.Findings[i]
+		f.Answer, f.Advice, f.Figures = change(f.Answer), change(f.Advice), f.Notice().Reworded(change).Figures
+	}
+	for i, s := range p.Sections {
+		p.Sections[i].Text = change(s.Text)
+	}
+	for _, panel := range p.Panels() {
+		panel.Caption = change(panel.Caption)
+		for _, texts := range append([][]string{panel.List}, panel.Rows...) {
+			for i, text := range texts {
+				texts[i] = change(text)
 			}
 		}
 	}
