@@ -85,3 +85,15 @@ func TestInteropAResultThatAnotherProgramChunkedOtherwiseIsStillCopied(t *testin
 	must(t, err)
 	checkSmall(t, copied, 5)
 }
+
+func TestInteropALargeSeedIsUnsigned(t *testing.T) {
+	path := writeSeeds(t)
+	if output := run(t, "ncdump", "-h", path); !strings.Contains(output, ":seed = 18446744073709551614ULL") {
+		t.Errorf("ncdump gives %s", output)
+	}
+	pythonOn(t, path, `
+import sys, h5py
+with h5py.File(sys.argv[1]) as f:
+    assert int(f.attrs["seed"]) == 2**64 - 2 and f.attrs["fits"].dtype == "int64"
+`)
+}

@@ -10,11 +10,13 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -211,4 +213,20 @@ func TestOpenTracesRefusesByCause(t *testing.T) {
 	must(t, os.Truncate(path, 5000))
 	_, err := OpenTraces(path)
 	refused(t, err, "cut short")
+}
+
+func TestNoticesAreSpeltAndStoredAsDataAndAsLines(t *testing.T) {
+	source, o := awkwardSource()
+	r, err := segy.NewReader(bytes.NewReader(source), "source", o)
+	must(t, err)
+	path := filepath.Join(t.TempDir(), "traces.h5")
+	notices, err := StoreTraces(t.Context(), path, r, TraceOptions{Spell: strings.NewReplacer("‹trace delay›", "DELAY").Replace})
+	must(t, err)
+	file, attributes, err := openHDF5(path)
+	must(t, err)
+	must(t, file.Close())
+	same(t, notice.Stored(attributes, "guesses"), notices)
+	if lines, _ := attributes["warnings"].(string); !notices.Has("time.delays-vary") || !strings.Contains(lines, "(DELAY overrides)") {
+		t.Errorf("got %v, and the lines %q", notices, lines)
+	}
 }

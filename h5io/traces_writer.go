@@ -4,11 +4,13 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"maps"
 	"math"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
 	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/segy"
 )
@@ -18,17 +20,26 @@ type TraceOptions struct {
 	Options
 	Attributes map[string]string     // stored besides the layout's own, which they cannot replace
 	Progress   func(done, total int) // called after each trace is written, unless nil
+	Spell      func(string) string   // rewords the guesses and warnings before they are stored, unless nil
 }
 
 // WriteTraces stores all that r holds, so that [Traces.Restore] can give the same bytes back. It reads r twice, which
 // a pipe does not allow. It returns the warnings that it stored: r's, and what a user of the time axis must know.
 func WriteTraces(ctx context.Context, path string, r *segy.Reader, o TraceOptions) (warnings []string, err error) {
+	notices, err := StoreTraces(ctx, path, r, o)
+	return notices.Lines(notice.Warning), err
+}
+
+// StoreTraces is [WriteTraces], and returns the guesses and the warnings that it stored, as notices.
+func StoreTraces(ctx context.Context, path string, r *segy.Reader, o TraceOptions) (notice.List, error) {
 	s, err := scanTraces(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	times, warnings := s.timeAxis()
-	warnings = append(r.Warnings(), warnings...)
+	times, notices := s.timeAxis()
+	if notices = append(readerNotices(r), notices...); o.Spell != nil {
+		notices = notices.Reworded(o.Spell)
+	}
 	w := &traceWriter{traceScan: s, columns: s.headerColumns(), streams: map[string]*netcdf.Stream{}}
 	variables := w.define(times, r.Head())
 	if w.out, err = createOutput(path, tracesFormat, variables, o.Options); err != nil {
@@ -38,7 +49,7 @@ func WriteTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 	for _, v := range variables {
 		w.streams[v.Name] = netcdf.NewStream(v, w.out.datasets[v.Name])
 	}
-	w.out.do(func() error { return netcdf.SetAttributes(w.out.file.SetAttribute, s.attributes(r, o, warnings)) })
+	w.out.do(func() error { return netcdf.SetAttributes(w.out.file.SetAttribute, s.attributes(r, o, notices)) })
 	w.appendBytes(rawHeadName, r.Head())
 	w.appendBytes(rawTailName, s.tail)
 	done := 0
@@ -57,7 +68,15 @@ func WriteTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 	if done != s.traces {
 		return nil, sourceChanged(path)
 	}
-	return warnings, w.out.commit()
+	return notices, w.out.commit()
+}
+
+func readerNotices(r *segy.Reader) notice.List {
+	var guesses []string
+	for _, g := range r.Guesses() {
+		guesses = append(guesses, g.String())
+	}
+	return notice.Stored(map[string]any{"guesses": strings.Join(guesses, "\n"), "warnings": strings.Join(r.Warnings(), "\n")}, "guesses")
 }
 
 func sourceChanged(path string) error {
@@ -65,7 +84,7 @@ func sourceChanged(path string) error {
 }
 
 // timeAxis claims no more than holds for every live trace, and says what it leaves out.
-func (s *traceScan) timeAxis() (axis posterior.Variable, warnings []string) {
+func (s *traceScan) timeAxis() (axis posterior.Variable, warnings notice.List) {
 	axis = variable(timeName, "ms", "time", posterior.Dim{Name: timeName, Size: int(s.lengths.most)})
 	start, step := s.delays.least, s.layout.IntervalMs
 	if s.intervals.seen {
@@ -78,14 +97,14 @@ func (s *traceScan) timeAxis() (axis posterior.Variable, warnings []string) {
 			cause = fmt.Sprintf("the traces' own intervals run from %g to %g ms", s.intervals.least, s.intervals.most)
 		}
 		start, step, axis.Unit, axis.Title = 0, 1, "1", "sample number, from 0"
-		warnings = append(warnings, cause+", so time counts samples from 0 (‹sample interval› overrides)")
+		warnings.Add(notice.Warn("time.counts-samples", "{}, so time counts samples from 0 (‹sample interval› overrides)", cause))
 	case s.delays.varies():
 		start, axis.Title = 0, "time after the trace's delay"
-		warnings = append(warnings, fmt.Sprintf("the traces' delays run from %g to %g ms, so time starts at 0: "+
+		warnings.Add(notice.Warn("time.delays-vary", "the traces' delays run from {least_ms:g} to {most_ms:g} ms, so time starts at 0: "+
 			"add the variable delay to it (‹trace delay› overrides)", s.delays.least, s.delays.most))
 	}
 	if s.lengths.varies() {
-		warnings = append(warnings, fmt.Sprintf("the traces have %.0f to %.0f samples, so data is NaN past the end of the shorter ones",
+		warnings.Add(notice.Warn("time.lengths-vary", "the traces have {least:.0f} to {most:.0f} samples, so data is NaN past the end of the shorter ones",
 			s.lengths.least, s.lengths.most))
 	}
 	for i := range axis.Size() {
@@ -94,7 +113,7 @@ func (s *traceScan) timeAxis() (axis posterior.Variable, warnings []string) {
 	return axis, warnings
 }
 
-func (s *traceScan) attributes(r *segy.Reader, o TraceOptions, warnings []string) map[string]any {
+func (s *traceScan) attributes(r *segy.Reader, o TraceOptions, notices notice.List) map[string]any {
 	all := map[string]any{}
 	for name, text := range o.Attributes {
 		all[name] = text
@@ -102,19 +121,14 @@ func (s *traceScan) attributes(r *segy.Reader, o TraceOptions, warnings []string
 	for _, name := range []string{formatAttribute, versionAttribute, completeAttribute} {
 		delete(all, name)
 	}
-	var guesses []string
-	for _, g := range r.Guesses() {
-		guesses = append(guesses, g.String())
-	}
+	maps.Copy(all, notices.Attributes("guesses"))
 	all[sourceKindAttribute], all[sampleAttribute], all[digestAttribute] = string(s.layout.Kind), int64(s.format), s.digest
 	if all[orderAttribute] = "little"; s.big {
 		all[orderAttribute] = "big"
 	}
 	text := r.Text()
 	const cards = 40 // extended text can run to megabytes, and raw_head has it
-	for name, lines := range map[string][]string{"guesses": guesses, "warnings": warnings, "text": text[:min(len(text), cards)]} {
-		all[name] = strings.Join(lines, "\n")
-	}
+	all["text"] = strings.Join(text[:min(len(text), cards)], "\n")
 	return all
 }
 

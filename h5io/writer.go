@@ -83,11 +83,11 @@ func (w *Writer) appendPart(column int, part []byte) {
 	})
 }
 
-// SetAttribute sets or replaces one of the layout's Attributes, with a string, an int64 or a float64.
-// An int is taken as an int64.
+// SetAttribute sets or replaces one of the layout's Attributes, with a string, an int64, a uint64 or a float64.
+// An int is taken as an int64, and so is a uint64 that fits in one.
 func (w *Writer) SetAttribute(name string, value any) error {
 	switch x := value.(type) {
-	case string, int64, float64:
+	case string, int64, uint64, float64:
 	case int:
 		value = int64(x)
 	default:

@@ -153,3 +153,21 @@ func TestAFullDiskGivesOneLineAndLeavesNothing(t *testing.T) {
 	checkSmall(t, path, traces)
 	checkSmall(t, writeSmall(t, 1), 1)
 }
+
+func writeSeeds(t *testing.T) string {
+	l, path := smallLayout(), filepath.Join(t.TempDir(), "seeds.h5")
+	l.Attributes = map[string]any{"fits": uint64(math.MaxInt64), "seed": uint64(math.MaxUint64 - 1)}
+	w, err := Create(path, l, 0, Options{})
+	must(t, err)
+	must(t, w.Commit())
+	return path
+}
+
+func TestASeedTooLargeForAnInt64ReadsBackAsItself(t *testing.T) {
+	r, err := Open(writeSeeds(t))
+	must(t, err)
+	defer func() { must(t, r.Close()) }()
+	if got := r.Layout().Attributes; got["fits"] != int64(math.MaxInt64) || got["seed"] != uint64(math.MaxUint64-1) {
+		t.Errorf("got %#v", got)
+	}
+}

@@ -13,7 +13,7 @@ type Layout struct {
 	Realizations int      // whole draws kept for each trace
 	Parameters   []string // names of a layered problem's free parameters; empty where no covariance is kept
 
-	// Attributes records how the result was made. A value is a string, an int64 or a float64.
+	// Attributes records how the result was made. A value is a string, an int64, a uint64 or a float64.
 	Attributes map[string]any
 	// Extras are small variables of the whole run, such as the wavelet.
 	Extras []Variable
@@ -72,6 +72,9 @@ type Trace struct {
 
 	Extras [][]float32 // in the order of Layout.TraceExtras
 }
+
+// PoorMisfit is the Misfit above which a trace's error bars are not to be trusted.
+const PoorMisfit = 2.0
 
 // Summary is one property's posterior down a trace, in physical units. A value that does not exist is NaN.
 type Summary struct {

@@ -18,6 +18,7 @@ import "C"
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"unsafe"
 )
@@ -68,8 +69,11 @@ func (v *visit) readText(stored C.hid_t, count int, read func(C.hid_t, unsafe.Po
 	return texts
 }
 
-// SetAttribute sets or replaces an attribute with a string, an int64, a uint16, a float32 or a float64.
+// SetAttribute sets or replaces an attribute with a string, an int64, a uint64, a uint16, a float32 or a float64.
 func (o *object) SetAttribute(name string, value any) error {
+	if x, is := value.(uint64); is {
+		value = signedIfItFits(x)
+	}
 	return enter(func(v *visit) {
 		var kind C.hid_t
 		var data unsafe.Pointer
@@ -79,6 +83,8 @@ func (o *object) SetAttribute(name string, value any) error {
 			kind, data = v.textType(), unsafe.Pointer(&p)
 		case int64:
 			kind, data = C.H5T_NATIVE_INT64_g, unsafe.Pointer(&x)
+		case uint64:
+			kind, data = C.H5T_NATIVE_UINT64_g, unsafe.Pointer(&x)
 		case uint16:
 			kind, data = C.H5T_NATIVE_UINT16_g, unsafe.Pointer(&x)
 		case float32:
@@ -99,7 +105,15 @@ func (o *object) SetAttribute(name string, value any) error {
 	})
 }
 
-// Attributes returns each attribute that holds a single number or string, as an int64, a float64 or a string.
+func signedIfItFits(x uint64) any {
+	if x <= math.MaxInt64 {
+		return int64(x)
+	}
+	return x
+}
+
+// Attributes returns each attribute that holds a single number or string, as an int64, a float64 or a string. A whole
+// number that is too large for an int64 is a uint64.
 func (o *object) Attributes() (map[string]any, error) {
 	values := map[string]any{}
 	err := enter(func(v *visit) {
@@ -124,6 +138,11 @@ func (v *visit) attributeValue(attribute C.hid_t) any {
 	read := func(kind C.hid_t, data unsafe.Pointer) C.herr_t { return C.H5Aread(attribute, kind, data) }
 	switch C.H5Tget_class(stored) {
 	case C.H5T_INTEGER:
+		if C.H5Tget_sign(stored) == C.H5T_SGN_NONE {
+			var x uint64
+			v.ok(read(C.H5T_NATIVE_UINT64_g, unsafe.Pointer(&x)))
+			return signedIfItFits(x)
+		}
 		var x int64
 		v.ok(read(C.H5T_NATIVE_INT64_g, unsafe.Pointer(&x)))
 		return x
