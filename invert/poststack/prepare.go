@@ -1,16 +1,17 @@
 package poststack
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/mrf"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/prestack"
@@ -32,13 +33,18 @@ type Problem struct {
 	places   []gather.Place // of the wells
 	logs     [][]float64    // of the wells over the window, with NaN where they have none
 
-	layout    *posterior.Layout
-	estimates []string
+	layout  *posterior.Layout
+	notices notice.List
 }
 
 // Prepare ties the wells to a stack as package prestack does, and sets up the field. With no well and no background it
 // needs the levels, the S/N and the wavelet.
 func Prepare(wells []prestack.Well, stack prestack.Settings, s Settings) (*Problem, error) {
+	return PrepareContext(context.Background(), wells, stack, s)
+}
+
+// PrepareContext is Prepare, and stops when ctx ends.
+func PrepareContext(ctx context.Context, wells []prestack.Well, stack prestack.Settings, s Settings) (*Problem, error) {
 	if stack.Stacked == "" || stack.Top != nil {
 		return nil, errors.New("the random field needs a stack, and one window for all traces; give ‹window› in ms")
 	}
@@ -51,7 +57,7 @@ func Prepare(wells []prestack.Well, stack prestack.Settings, s Settings) (*Probl
 		stack.Background = map[string]prestack.Volume{stack.Stacked: func(gather.Place) (*gather.Gather, error) { return middle, nil }}
 		stack.Places = func(yield func(gather.Place) bool) error { yield(gather.Place{}); return nil }
 	}
-	tied, err := prestack.Prepare(wells, stack)
+	tied, err := prestack.PrepareContext(ctx, wells, stack)
 	if err != nil {
 		return nil, err
 	}
@@ -60,9 +66,12 @@ func Prepare(wells []prestack.Well, stack prestack.Settings, s Settings) (*Probl
 		return nil, errors.New("the realizations, order, sweeps, T0, power and epsilon must be above zero; start from a preset")
 	}
 	p := &Problem{settings: s, tied: tied, guided: guided, record: stack.Axis, pulse: tied.Tie().Wavelet.Amplitudes[0]}
-	p.estimates = slices.DeleteFunc(slices.Clone(tied.Estimates()), func(line string) bool { // what is not used
-		return s.SNR > 0 && strings.HasPrefix(line, "noise:") || (s.Velis || !guided) && strings.HasPrefix(line, "prior:")
-	})
+	if p.notices = slices.Clone(tied.Notices()); s.SNR > 0 { // an estimate that is not used is not told
+		p.notices = p.notices.Without(notice.NoiseFound)
+	}
+	if s.Velis || !guided {
+		p.notices = p.notices.Without(notice.PriorFound)
+	}
 	property, n := base.Properties[0], len(base.Vertical.Values)
 	if i := slices.IndexFunc(base.Extras, func(v posterior.Variable) bool { return v.Name == "well_"+property.Name }); i >= 0 {
 		p.logs = slices.Collect(slices.Chunk(base.Extras[i].Values, n))
@@ -123,7 +132,7 @@ func (p *Problem) chooseLevels(property posterior.Property) error {
 		for low = math.Floor(low/unit) * unit; len(s.Levels) < defaultLevels; low += step {
 			s.Levels = append(s.Levels, low)
 		}
-		p.estimates = append(p.estimates, fmt.Sprintf("levels: %.6g:%.6g:%.6g %s, which span the logs", s.Levels[0], s.Levels[defaultLevels-1], step, property.Unit))
+		p.notices.Add(notice.Guess("levels.estimated", "levels: {least:.6g}:{most:.6g}:{step:.6g} {unit}, which span the logs", s.Levels[0], s.Levels[defaultLevels-1], step, property.Unit))
 	}
 	if n := len(s.Levels); n < 2 || n > MostLevels || !(s.Levels[0] > 0) || !(s.Levels[1] > s.Levels[0]) {
 		return fmt.Errorf("there are %d levels, and there must be 2 to %d, all above zero; change the step or the range of ‹levels›", n, MostLevels)
@@ -143,8 +152,11 @@ func (p *Problem) expected() float64 {
 // Layout describes the result.
 func (p *Problem) Layout() *posterior.Layout { return p.layout }
 
+// Notices holds what was estimated or chosen, and what the user should act on.
+func (p *Problem) Notices() notice.List { return p.notices }
+
 // Estimates says, a line each, what was chosen.
-func (p *Problem) Estimates() []string { return p.estimates }
+func (p *Problem) Estimates() []string { return p.notices.Lines(notice.Estimate) }
 
 // Warnings says, a line each, what the user should act on.
-func (p *Problem) Warnings() []string { return p.tied.Warnings() }
+func (p *Problem) Warnings() []string { return p.notices.Lines(notice.Warning) }

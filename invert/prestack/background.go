@@ -2,6 +2,7 @@ package prestack
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/fractal"
@@ -119,7 +121,7 @@ func (p *Problem) fitBackground(margin int) (err error) {
 		}
 	}
 	if len(places) == 0 {
-		p.estimatef("background: no well covers 70%% of the window, so none is kriged into the trend")
+		p.notices.Add(notice.Guess("trend.not-kriged", "background: no well covers 70% of the window, so none is kriged into the trend"))
 		return nil
 	}
 	if b.kriging, err = fractal.NewKriging(residuals, places, b.axis.IntervalMs, cutHz, s.RangeM); err == nil {
@@ -127,8 +129,8 @@ func (p *Problem) fitBackground(margin int) (err error) {
 		if len(horizons) > 0 {
 			guide = fmt.Sprintf("along %d horizons", len(horizons))
 		}
-		p.estimatef("background: the logs of %d of %d wells below %g Hz, kriged %s with a range of about %.0f m",
-			len(places), len(p.wells), cutHz, guide, b.kriging.RangeM)
+		p.notices.Add(notice.Guess("trend.kriged", "background: the logs of {kriged} of {wells} wells below {limit_hz:g} Hz, kriged {} with a range of about {range_m:.0f} m",
+			len(places), len(p.wells), cutHz, guide, b.kriging.RangeM))
 	}
 	return err
 }
@@ -174,7 +176,7 @@ func (p *Problem) addPredictionErrors() {
 }
 
 // fitPrior fits the prior, and builds the model that all gathers share.
-func (p *Problem) fitPrior() error {
+func (p *Problem) fitPrior(ctx context.Context) error {
 	pad, intervalMs := fatti.Pad(p.tie.Wavelet.Axis.Samples), p.window.IntervalMs
 	fit := p.fitBackground
 	if len(p.settings.Background) > 0 {
@@ -208,7 +210,7 @@ func (p *Problem) fitPrior() error {
 	p.model.Background = make([]float64, p.unknowns()*p.model.Cells())
 	for _, place := range p.places {
 		mean, prior, err := p.priorAt(place)
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		if !slices.Contains(p.model.Expected, prior) {

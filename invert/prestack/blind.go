@@ -12,6 +12,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/logscore"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
@@ -43,7 +44,7 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	w := p.wells[i]
 	settings.Window, settings.Realizations = &Window{p.window.StartMs, p.window.EndMs()}, 0
 	settings.Workers = 1 // the wells are shared out already
-	others, err := Prepare(slices.Delete(slices.Clone(p.wells), i, i+1), settings)
+	others, err := PrepareContext(ctx, slices.Delete(slices.Clone(p.wells), i, i+1), settings)
 	if err != nil {
 		return blindTrial{}, err
 	}
@@ -51,7 +52,7 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	if err != nil {
 		return blindTrial{}, err
 	}
-	tied, err := others.solveTie([]Well{w}, others.tie.Wavelet)
+	tied, err := others.solveTie(ctx, []Well{w}, others.tie.Wavelet)
 	if err != nil {
 		return blindTrial{}, err
 	}
@@ -108,14 +109,14 @@ func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) e
 					values[q.name+"_"+part] = append(values[q.name+"_"+part], series...)
 				}
 			}
-			p.estimatef("blind well %s: %s", p.wells[i].Logs.Name, p.describeScores(scores))
+			p.notices.Add(notice.Guess("blind.well", "blind well {well}: {}", p.wells[i].Logs.Name, p.describeScores(scores)))
 			return nil
 		},
 	}.Run(ctx)
 	if err != nil {
 		return err
 	}
-	p.estimatef("all blind wells: %s", p.describeScores(pooled))
+	p.notices.Add(notice.Guess("blind.all", "all blind wells: {}", p.describeScores(pooled)))
 	each, time := p.wellDim(), p.timeDim()
 	for j, q := range p.properties {
 		add := func(part, unit, title string, dims ...posterior.Dim) {
@@ -128,8 +129,8 @@ func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) e
 		add("prior_error", "1", "rms of ln(prior mean / log)", each)
 		add("coverage", "1", "share of the log between P10 and P90", each)
 		if pooled[j].Coverage() < logscore.LeastBlindCoverage {
-			p.warnf("only %.0f%% of the blind %s logs lie inside P10-P90, where 80%% are due, so the error bars are too narrow; "+
-				"check the ties, and give ‹horizon› where the layers dip", 100*pooled[j].Coverage(), q.name)
+			p.notices.Add(notice.Warn("blind.overconfident", "only {inside_percent:.0f}% of the blind {property} logs lie inside P10-P90, where 80% are due, "+
+				"so the error bars are too narrow", 100*pooled[j].Coverage(), q.name).Advise("check the ties, and give ‹horizon› where the layers dip"))
 		}
 	}
 	return nil

@@ -5,16 +5,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
 )
-
-func (p *Problem) estimatef(format string, a ...any) {
-	p.estimates = append(p.estimates, fmt.Sprintf(format, a...))
-}
-
-func (p *Problem) warnf(format string, a ...any) {
-	p.warnings = append(p.warnings, fmt.Sprintf(format, a...))
-}
 
 // describe says what was estimated, and what looks wrong with it.
 func (p *Problem) describe() {
@@ -33,31 +26,29 @@ func (p *Problem) describe() {
 	if len(p.wells) == 0 {
 		source = "with no well to fit it to, a typical spread of"
 	}
-	p.estimatef("prior: %s; %s %s; range %.3g ms, exponent %.1f", mean, source, strings.Join(spreads, ", "), p.covariance.RangeMs, p.covariance.Exponent)
+	p.notices.Add(notice.Guess(notice.PriorFound, "prior: {}; {} {}; range {range_ms:.3g} ms, exponent {exponent:.1f}", mean, source, strings.Join(spreads, ", "), p.covariance.RangeMs, p.covariance.Exponent))
 }
 
 func (p *Problem) describeWindow() {
 	first, last, asked := p.output.StartMs, p.output.EndMs(), p.settings.Window
 	switch {
 	case p.follows():
-		p.estimatef("window: between the horizons, within %g:%g ms and at most %d samples thick", first, last, p.window.Samples)
+		p.notices.Add(notice.Guess("window.chosen", "window: between the horizons, within {first_ms:g}:{last_ms:g} ms and at most {samples} samples thick", first, last, p.window.Samples))
 	case asked == nil && len(p.wells) == 0:
-		p.estimatef("window: %g:%g ms, the whole record", first, last)
+		p.notices.Add(notice.Guess("window.chosen", "window: {first_ms:g}:{last_ms:g} ms, the whole record", first, last))
 	case asked == nil:
-		p.estimatef("window: %g:%g ms, the time that the wells cover", first, last)
+		p.notices.Add(notice.Guess("window.chosen", "window: {first_ms:g}:{last_ms:g} ms, the time that the wells cover", first, last))
 	case asked.FirstMs <= first-p.window.IntervalMs || asked.LastMs >= last+p.window.IntervalMs:
-		p.warnf("the window %g:%g ms reaches beyond the data, so %g:%g ms is inverted", asked.FirstMs, asked.LastMs, first, last)
+		p.notices.Add(notice.Warn("window.beyond-data", "the window {asked_first_ms:g}:{asked_last_ms:g} ms reaches beyond the data, so {first_ms:g}:{last_ms:g} ms is inverted", asked.FirstMs, asked.LastMs, first, last))
 	}
 	const farMs = 150
 	if logged := p.logged(); p.background != nil && len(p.background.horizons) == 0 && (first < logged.FirstMs-farMs || last > logged.LastMs+farMs) {
-		p.warnf("the wells cover only %.0f:%.0f ms; beyond that the trend is held level and the error bars are too narrow; "+
-			"shorten ‹window›, or give longer logs", logged.FirstMs, logged.LastMs)
+		p.notices.Add(notice.Warn("window.beyond-logs", "the wells cover only {first_ms:.0f}:{last_ms:.0f} ms; beyond that the trend is held level and the error bars are too narrow", logged.FirstMs, logged.LastMs).Advise("shorten ‹window›, or give longer logs"))
 	}
 	if angles := p.stacks.anglesDeg; p.stacks.size > 1 {
-		p.estimatef("angles: %d from %g° to %g°, stacked %d at a time", len(angles), angles[0], angles[len(angles)-1], p.stacks.size)
+		p.notices.Add(notice.Guess("angles.stacked", "angles: {angles} from {first_deg:g}° to {last_deg:g}°, stacked {each} at a time", len(angles), angles[0], angles[len(angles)-1], p.stacks.size))
 	} else if len(angles) == 1 && p.unknowns() > 1 {
-		p.warnf("every trace has the angle %g°, so only the prior tells Zs and density from Zp; "+
-			"check where the headers hold the angle, or give each stack's as FILE,angle=DEGREES", angles[0])
+		p.notices.Add(notice.Warn("angles.single", "every trace has the angle {angle_deg:g}°, so only the prior tells Zs and density from Zp", angles[0]).Advise("check where the headers hold the angle, or give each stack's as FILE,angle=DEGREES"))
 	}
 }
 
@@ -71,11 +62,11 @@ func (p *Problem) describeWavelet() {
 		if math.Abs(shape.PhaseDeg) > 90 {
 			polarity = "reversed"
 		}
-		p.estimatef("wavelet: from %s; peak %.0f Hz, phase %.0f° (%s polarity), %g ms long", source, shape.PeakHz, shape.PhaseDeg, polarity, -2*p.tie.Wavelet.Axis.StartMs)
+		p.notices.Add(notice.Guess("wavelet.estimated", "wavelet: from {}; peak {peak_hz:.0f} Hz, phase {phase_deg:.0f}° ({polarity} polarity), {length_ms:g} ms long", source, shape.PeakHz, shape.PhaseDeg, polarity, -2*p.tie.Wavelet.Axis.StartMs))
 	case p.tie.Reversed:
-		p.warnf("the wells tie better with the wavelet's polarity reversed; give ‹scale wavelet›, or leave out ‹wavelet›")
+		p.notices.Add(notice.Warn("wavelet.reversed", "the wells tie better with the wavelet's polarity reversed").Advise("give ‹scale wavelet›, or leave out ‹wavelet›"))
 	case len(p.wells) > 0 && (gain < 0.6 || gain > 1/0.6), gain < 0.15 || gain > 1/0.15: // with no well the gain is a rough guess
-		p.warnf("the wavelet would fit the seismic best if scaled by %.3g; give ‹scale wavelet›, or leave out ‹wavelet›", gain)
+		p.notices.Add(notice.Warn("wavelet.off-scale", "the wavelet would fit the seismic best if scaled by {factor:.3g}", gain).Advise("give ‹scale wavelet›, or leave out ‹wavelet›"))
 	}
 }
 
@@ -86,15 +77,15 @@ func (p *Problem) describeWells() {
 		if shifts := match.Warp.ShiftsMs; len(shifts) > 1 {
 			stretch = fmt.Sprintf(" (%+.1f at the top to %+.1f at the base, stretched by up to %.1f%%)", shifts[0], shifts[len(shifts)-1], 100*match.Warp.Strain())
 		}
-		p.estimatef("well %s: shifted by %+.1f ms%s, correlation %.2f", name, match.Warp.MeanMs(), stretch, match.Correlation)
+		p.notices.Add(notice.Guess("tie.well", "well {well}: shifted by {shift_ms:+.1f} ms{}, correlation {correlation:.2f}", name, match.Warp.MeanMs(), stretch, match.Correlation))
 		const cure = "check its place and its times, give it a checkshot, or raise ‹max shift›"
 		switch {
 		case match.LeftOut:
-			p.warnf("well %s ties poorly (correlation %.2f) and is left out of the wavelet, the noise and the kriging; %s", name, match.Correlation, cure)
+			p.notices.Add(notice.Warn("tie.left-out", "well {well} ties poorly (correlation {correlation:.2f}) and is left out of the wavelet, the noise and the kriging", name, match.Correlation).Advise(cure))
 		case match.Correlation < tie.PoorCorrelation:
-			p.warnf("well %s ties poorly (correlation %.2f), so the seismic adds little to the prior; %s", name, match.Correlation, cure)
+			p.notices.Add(notice.Warn("tie.poor", "well {well} ties poorly (correlation {correlation:.2f}), so the seismic adds little to the prior", name, match.Correlation).Advise(cure))
 		case mostMs > 0 && p.wells[i].Shifts == nil && math.Abs(match.Warp.MeanMs()) > mostMs-p.window.IntervalMs/2:
-			p.warnf("well %s needs the largest shift allowed, %g ms; %s", name, mostMs, cure)
+			p.notices.Add(notice.Warn("tie.largest-shift", "well {well} needs the largest shift allowed, {shift_ms:g} ms", name, mostMs).Advise(cure))
 		}
 	}
 }
@@ -108,5 +99,5 @@ func (p *Problem) describeNoise() {
 	if p.tie.WaveletShare > 0 {
 		text += fmt.Sprintf("; the wavelet's uncertainty adds %.0f%% to its variance", 100*p.tie.WaveletShare)
 	}
-	p.estimatef("%s", text)
+	p.notices.Add(notice.Guess(notice.NoiseFound, "{}", text))
 }

@@ -1,6 +1,7 @@
 package prestack
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/fractal"
@@ -18,7 +20,12 @@ import (
 
 // NeighbourNoise measures the noise in the settings' Neighbours, with no well. It uses their axis, angles and window.
 func NeighbourNoise(s Settings) (*gather.Noise, error) {
-	p, err := newProblem(nil, s)
+	return NeighbourNoiseContext(context.Background(), s)
+}
+
+// NeighbourNoiseContext is NeighbourNoise, and stops when ctx ends.
+func NeighbourNoiseContext(ctx context.Context, s Settings) (*gather.Noise, error) {
+	p, err := newProblem(ctx, nil, s)
 	if err != nil {
 		return nil, err
 	}
@@ -77,8 +84,8 @@ func (p *Problem) chooseNoise() (err error) {
 	if noise != atWells {
 		noise.Scale(1 + p.tie.WaveletShare)
 		if atWells != nil && atWells.Variance() > 2*noise.Variance() {
-			p.warnf("the residuals at the wells are %.1f times the noise, so the error bars will be too narrow; leave out ‹noise› to take it from the wells",
-				math.Sqrt(atWells.Variance()/noise.Variance()))
+			p.notices.Add(notice.Warn("noise.below-residuals", "the residuals at the wells are {ratio:.1f} times the noise, so the error bars will be too narrow",
+				math.Sqrt(atWells.Variance()/noise.Variance())).Advise("leave out ‹noise› to take it from the wells"))
 		}
 	}
 	if s.NoiseSource == White {
@@ -122,7 +129,7 @@ func (p *Problem) withoutWells() error {
 	if given == nil {
 		o, _ := p.tieOptions(p.window, nil)
 		p.tie.Wavelet = tie.Statistical(seismic, reflectivity, o)
-		p.warnf("with no well, the wavelet is taken to have zero phase and normal polarity; give ‹wavelet› if it has not")
+		p.notices.Add(notice.Warn("wavelet.phase-assumed", "with no well, the wavelet is taken to have zero phase and normal polarity").Advise("give ‹wavelet› if it has not"))
 	}
 	if err := p.chooseNoise(); err != nil {
 		return err
@@ -133,7 +140,7 @@ func (p *Problem) withoutWells() error {
 	signal := max(power(seismic)-p.tie.Noise.Variance(), 0.05*power(seismic))
 	p.tie.Gain, p.tie.SignalToNoise = math.Sqrt(signal/power(reflectivity)), signal/p.tie.Noise.Variance()
 	if given == nil || p.settings.ScaleWavelet {
-		p.warnf("with no well, the wavelet is scaled for rocks of typical contrast, and the size of every anomaly rests on that")
+		p.notices.Add(notice.Warn("wavelet.scale-assumed", "with no well, the wavelet is scaled for rocks of typical contrast, and the size of every anomaly rests on that"))
 		scale(p.tie.Wavelet, p.tie.Gain)
 		p.tie.Gain = 1
 	}

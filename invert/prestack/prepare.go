@@ -6,11 +6,13 @@
 package prestack
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/fractal"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
@@ -49,12 +51,12 @@ type Problem struct {
 	model      *fatti.Model
 	binnings   []binning // for each property
 
-	layout              *posterior.Layout
-	estimates, warnings []string
+	layout  *posterior.Layout
+	notices notice.List
 }
 
 // newProblem settles the angles and a first window.
-func newProblem(wells []Well, s Settings) (p *Problem, err error) {
+func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err error) {
 	p = &Problem{settings: s, wells: wells, properties: elastic}
 	if s.Stacked == "" {
 		p.stacks, err = newStacks(s.AnglesDeg)
@@ -64,7 +66,7 @@ func newProblem(wells []Well, s Settings) (p *Problem, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, step := range []func() error{p.checkWells, p.visitPlaces, p.chooseWindow, p.findLoudest} {
+	for _, step := range []func() error{p.checkWells, func() error { return p.visitPlaces(ctx) }, p.chooseWindow, p.findLoudest} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -77,6 +79,11 @@ func newProblem(wells []Well, s Settings) (p *Problem, err error) {
 
 // Prepare ties the wells and fits the prior.
 func Prepare(wells []Well, s Settings) (*Problem, error) {
+	return PrepareContext(context.Background(), wells, s)
+}
+
+// PrepareContext is Prepare, and stops when ctx ends.
+func PrepareContext(ctx context.Context, wells []Well, s Settings) (*Problem, error) {
 	if s.Method == "" {
 		s.Method = HMC
 	}
@@ -86,13 +93,14 @@ func Prepare(wells []Well, s Settings) (*Problem, error) {
 	if len(wells) == 0 && len(s.Background) == 0 {
 		return nil, errors.New("the prior comes from wells or from background volumes; give ‹well› or ‹low-frequency model›")
 	}
-	p, err := newProblem(wells, s)
+	p, err := newProblem(ctx, wells, s)
 	if err != nil {
 		return nil, err
 	}
-	steps := []func() error{p.tieWells, p.chooseNoise, p.fitPrior}
+	fitPrior := func() error { return p.fitPrior(ctx) }
+	steps := []func() error{func() error { return p.tieWells(ctx) }, p.chooseNoise, fitPrior}
 	if len(wells) == 0 {
-		steps = []func() error{p.withoutWells, p.fitPrior}
+		steps = []func() error{p.withoutWells, fitPrior}
 	}
 	for _, step := range steps {
 		if err := step(); errors.Is(err, fractal.ErrTooShort) {
@@ -110,11 +118,14 @@ func Prepare(wells []Well, s Settings) (*Problem, error) {
 // Layout describes the result.
 func (p *Problem) Layout() *posterior.Layout { return p.layout }
 
+// Notices holds what was estimated, and what the user should act on.
+func (p *Problem) Notices() notice.List { return p.notices }
+
 // Estimates says, a line each, what was estimated.
-func (p *Problem) Estimates() []string { return p.estimates }
+func (p *Problem) Estimates() []string { return p.notices.Lines(notice.Estimate) }
 
 // Warnings says, a line each, what the user should act on.
-func (p *Problem) Warnings() []string { return p.warnings }
+func (p *Problem) Warnings() []string { return p.notices.Lines(notice.Warning) }
 
 // unknowns is the number of properties that are inverted for; the rest follow from them.
 func (p *Problem) unknowns() int { return min(len(p.properties), 3) }

@@ -1,6 +1,7 @@
 package prestack
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/fractal"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
@@ -92,7 +94,7 @@ func (p *Problem) tieOptions(seismic gather.Axis, given *wavelet.Wavelet) (o tie
 }
 
 // solveTie ties some wells, each in and around its window, with a wavelet that is estimated unless it is given.
-func (p *Problem) solveTie(wells []Well, given *wavelet.Wavelet) (*tie.Result, error) {
+func (p *Problem) solveTie(ctx context.Context, wells []Well, given *wavelet.Wavelet) (*tie.Result, error) {
 	margin := p.studyMargin()
 	if p.settings.Window == nil && !p.follows() { // the window will follow the shifts
 		margin = max(margin, int(orElse(p.settings.MaxShiftMs, DefaultMaxShiftMs)/p.window.IntervalMs)+1)
@@ -113,7 +115,7 @@ func (p *Problem) solveTie(wells []Well, given *wavelet.Wavelet) (*tie.Result, e
 			return p.reflectivity(slices.Concat(p.logOf(warped(w.Logs, warp), o.Axis)...))
 		}}
 	}
-	return tie.Solve(ties, o)
+	return tie.Solve(ctx, ties, o)
 }
 
 // givenWavelet returns the user's wavelet with a pulse for each stack, or nil.
@@ -131,24 +133,24 @@ func scale(w *wavelet.Wavelet, factor float64) {
 }
 
 // tieWells ties the wells, and then settles the window, which may follow their shifts.
-func (p *Problem) tieWells() error {
+func (p *Problem) tieWells(ctx context.Context) error {
 	given, err := p.givenWavelet()
 	if err != nil {
 		return err
 	}
-	result, err := p.solveTie(p.wells, given)
+	result, err := p.solveTie(ctx, p.wells, given)
 	if err == nil && given != nil && p.settings.ScaleWavelet {
 		factor := 1.0
 		if result.Reversed {
 			factor = -1
 			scale(given, factor)
-			if result, err = p.solveTie(p.wells, given); err != nil {
+			if result, err = p.solveTie(ctx, p.wells, given); err != nil {
 				return err
 			}
 		}
-		p.estimatef("wavelet: scaled by %.4g to match the seismic at the wells", factor*result.Gain)
+		p.notices.Add(notice.Guess("wavelet.scaled", "wavelet: scaled by {factor:.4g} to match the seismic at the wells", factor*result.Gain))
 		scale(given, result.Gain)
-		result, err = p.solveTie(p.wells, given)
+		result, err = p.solveTie(ctx, p.wells, given)
 	}
 	if err != nil {
 		return err

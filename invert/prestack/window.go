@@ -1,6 +1,8 @@
 package prestack
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -54,8 +56,17 @@ func (p *Problem) logged() Window {
 	return span
 }
 
+// LocationStride says which of count locations stand for a survey: the first, and every stride-th after it. Unless the
+// window follows horizons, Settings.Places need list no others.
+func LocationStride(count int) (stride int) {
+	for stride = 1; count > mostSampledPlaces*stride; {
+		stride *= 2
+	}
+	return stride
+}
+
 // visitPlaces keeps an even spread of the survey's places, and finds the extent of a window that follows horizons.
-func (p *Problem) visitPlaces() error {
+func (p *Problem) visitPlaces(ctx context.Context) error {
 	s := p.settings
 	if (s.Top == nil) != (s.Base == nil) {
 		return errors.New("a window that follows horizons needs both a top and a base")
@@ -80,9 +91,9 @@ func (p *Problem) visitPlaces() error {
 		if wanted := p.wantedAt(place); p.follows() && wanted.Samples > 0 {
 			thickest, span = max(thickest, wanted.Samples), Window{min(span.FirstMs, wanted.StartMs), max(span.LastMs, wanted.EndMs())}
 		}
-		return true
+		return ctx.Err() == nil
 	})
-	if err != nil || !p.follows() {
+	if err = cmp.Or(err, ctx.Err()); err != nil || !p.follows() {
 		return err
 	}
 	if thickest < leastSamples || thickest > MostSamples {

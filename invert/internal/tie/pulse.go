@@ -1,6 +1,7 @@
 package tie
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -89,13 +90,13 @@ func smoothPower(fft *fourier.FFT, all Panel, lags int) []float64 {
 // fit returns the wavelet's posterior mean under the given noise, and the number of terms that the data determined.
 // The pulse at an angle is a common one plus a second times the angle's tilt. The wavelet's length, and with byAngle
 // how much it varies, are those with the greatest evidence.
-func (p *pulsePrior) fit(stations []*station, noise *gather.Noise, last *wavelet.Wavelet, byAngle bool, o Options) (*wavelet.Wavelet, float64, error) {
+func (p *pulsePrior) fit(ctx context.Context, stations []*station, noise *gather.Noise, last *wavelet.Wavelet, byAngle bool, o Options) (*wavelet.Wavelet, float64, error) {
 	n, variations := 2*p.half+1, []float64{0}
 	if byAngle && len(p.tilt) > 1 {
 		variations = append(variations, 0.02, 0.1)
 	}
 	normals := make([]*mat.Dense, len(stations))
-	if err := o.each(len(stations), func(i int) (err error) {
+	if err := o.each(ctx, len(stations), func(i int) (err error) {
 		normals[i], err = p.normalEquations(stations[i], noise)
 		return err
 	}); err != nil {
@@ -107,7 +108,7 @@ func (p *pulsePrior) fit(stations []*station, noise *gather.Noise, last *wavelet
 	}
 	widths := []float64{0.3, 0.45, 0.7}
 	candidates := make([]posteriorPulse, len(variations)*len(widths))
-	if err := o.each(len(candidates), func(i int) (err error) {
+	if err := o.each(ctx, len(candidates), func(i int) (err error) {
 		variation := variations[i/len(widths)]
 		if candidates[i], err = solvePulse(normal, p.covariance(widths[i%len(widths)], variation, last.Mean())); variation > 0 {
 			candidates[i].evidence -= 2 // one wavelet for all angles, unless the data clearly want more

@@ -40,17 +40,9 @@ type Options struct {
 	Workers int // goroutines that share the work; 0 means one
 }
 
-// each does tasks 0 to count-1 on the workers, and returns the error of the first that has one.
-func (o Options) each(count int, task func(i int) error) error {
-	return parallel.Each(context.Background(), max(o.Workers, 1), count, task)
-}
-
-// atEach does a task at every station, on the workers.
-func (o Options) atEach(stations []*station, task func(i int, s *station)) {
-	_ = o.each(len(stations), func(i int) error {
-		task(i, stations[i])
-		return nil
-	})
+// each does tasks 0 to count-1 on the workers.
+func (o Options) each(ctx context.Context, count int, task func(i int) error) error {
+	return parallel.Each(ctx, max(o.Workers, 1), count, task)
 }
 
 // Result is a finished tie.
@@ -175,7 +167,7 @@ func (s *station) align(w *wavelet.Wavelet, o Options, anyPhase bool) {
 }
 
 // Solve ties the wells.
-func Solve(wells []Well, o Options) (*Result, error) {
+func Solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
 	stations := make([]*station, len(wells))
 	for i, w := range wells {
 		stations[i] = &station{Well: w}
@@ -189,7 +181,7 @@ func Solve(wells []Well, o Options) (*Result, error) {
 	if o.Wavelet == nil {
 		solve = findWavelet
 	}
-	result, err := solve(stations, o)
+	result, err := solve(ctx, stations, o)
 	if err != nil {
 		return nil, err
 	}
@@ -202,13 +194,14 @@ func Solve(wells []Well, o Options) (*Result, error) {
 }
 
 // withWavelet ties with the user's wavelet. A log moves only where that clearly helps.
-func withWavelet(stations []*station, o Options) (*Result, error) {
+func withWavelet(ctx context.Context, stations []*station, o Options) (*Result, error) {
 	opposite := &wavelet.Wavelet{Axis: o.Wavelet.Axis}
 	for _, pulse := range o.Wavelet.Amplitudes {
 		opposite.Amplitudes = append(opposite.Amplitudes, floats.ScaleTo(make([]float64, len(pulse)), -1, pulse))
 	}
 	asGiven, reversed := make([]float64, len(stations)), make([]float64, len(stations))
-	o.atEach(stations, func(i int, s *station) {
+	err := o.each(ctx, len(stations), func(i int) error {
+		s := stations[i]
 		s.synthesise(o.Wavelet)
 		still, other := *s, *s
 		other.align(opposite, o, false)
@@ -216,10 +209,14 @@ func withWavelet(stations []*station, o Options) (*Result, error) {
 		s.align(o.Wavelet, o, false)
 		asGiven[i], reversed[i] = s.unexplained(), other.unexplained()
 		byChance := 10 * float64(len(o.AnglesDeg)) / powersOf(&still).samples // what a shift may gain on a short log
-		if s.stretch(o.Wavelet, o); s.unexplained() > (1-max(0.05, min(byChance, 0.5)))*still.unexplained() {
+		if s.stretch(ctx, o.Wavelet, o); s.unexplained() > (1-max(0.05, min(byChance, 0.5)))*still.unexplained() {
 			*s = still
 		}
+		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
 	judge(stations)
 	noise, _, err := measureNoise(trusted(stations), o.Wavelet)
 	return &Result{Wavelet: o.Wavelet, Noise: noise, Reversed: dsp.Sum(reversed) < 0.8*dsp.Sum(asGiven)}, err
@@ -231,7 +228,7 @@ func (s *station) unexplained() float64 { return 1 - s.Correlation*math.Abs(s.Co
 
 // findWavelet alternates between the wavelet, the noise and the shifts. A delay of the wavelet and a common shift of the
 // logs explain the same data, so the shifts take it, and the wavelet's envelope peaks at time zero.
-func findWavelet(stations []*station, o Options) (*Result, error) {
+func findWavelet(ctx context.Context, stations []*station, o Options) (*Result, error) {
 	var seismic, reflectivity Panel
 	for _, s := range stations {
 		seismic, reflectivity = append(seismic, s.Seismic...), append(reflectivity, s.Reflectivity(s.Warp)...)
@@ -248,7 +245,7 @@ func findWavelet(stations []*station, o Options) (*Result, error) {
 	}
 	for round := 1; ; round++ {
 		var terms, independent float64
-		if w, terms, err = prior.fit(trusted(stations), noise, w, round > 1, o); err != nil {
+		if w, terms, err = prior.fit(ctx, trusted(stations), noise, w, round > 1, o); err != nil {
 			return nil, err
 		}
 		for _, s := range stations {
@@ -268,16 +265,21 @@ func findWavelet(stations []*station, o Options) (*Result, error) {
 			noise.Scale((1 + share) / (1 - share))
 			return &Result{Wavelet: w, Noise: noise, WaveletShare: share}, nil
 		}
-		o.atEach(stations, func(_ int, s *station) {
+		err = o.each(ctx, len(stations), func(i int) error {
+			s := stations[i]
 			if round <= 3 {
-				s.stretch(w, o)
+				s.stretch(ctx, w, o)
 			}
 			if len(stations) > 1 {
 				s.align(w, o, false)
 			}
 			shiftMs := s.Warp.MeanMs()
 			s.move(s.Warp.plus(min(max(shiftMs+delayMs, -o.MaxShiftMs), o.MaxShiftMs)-shiftMs), o)
+			return nil
 		})
+		if err != nil {
+			return nil, err
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package tie
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -78,7 +79,7 @@ func (s *station) cost(independent float64) float64 {
 
 // stretch lets the shift change down the log, and keeps that only where it ties clearly better than a bulk shift.
 // It tries some even stretches, since a long log may be a cycle out at its ends, and refines the best.
-func (s *station) stretch(w *wavelet.Wavelet, o Options) {
+func (s *station) stretch(ctx context.Context, w *wavelet.Wavelet, o Options) {
 	even := s.knots(o)
 	if o.MaxStrain == 0 || s.Fixed != nil || len(even.KnotsMs) < 2 {
 		return
@@ -93,7 +94,7 @@ func (s *station) stretch(w *wavelet.Wavelet, o Options) {
 		return &t
 	}
 	bulk, best := trial(Bulk(even.MeanMs())), trial(even)
-	for step := 1; float64(step)*stepMs < o.MaxStrain*spanMs && len(s.Warp.KnotsMs) == 1; step++ {
+	for step := 1; float64(step)*stepMs < o.MaxStrain*spanMs && len(s.Warp.KnotsMs) == 1 && ctx.Err() == nil; step++ {
 		for _, sign := range []float64{-1, 1} {
 			tilted := Warp{even.KnotsMs, floats.Span(make([]float64, len(even.KnotsMs)), -sign*float64(step)*stepMs/2, sign*float64(step)*stepMs/2)}
 			if t := trial(tilted.plus(even.MeanMs())); t.cost(independent) < best.cost(independent) {
