@@ -2,6 +2,7 @@ package poststack
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -30,8 +31,12 @@ type Line struct {
 	observed []prestack.Observation
 	top      int // cells above the window
 	noise    []float64
+	section  *mrf.Section
+	tally
+}
 
-	section *mrf.Section
+// tally is what is kept of the realizations so far.
+type tally struct {
 	counts  [][]uint16 // for each trace, cell by cell, the realizations at each level
 	cooling [][mrf.Checkpoints]float64
 	kept    [][][]uint8
@@ -145,45 +150,49 @@ func (l *Line) chooseNoise() error {
 	return nil
 }
 
+// ErrState is the error for a realization's state that is damaged, or comes from another line or run.
+var ErrState = errors.New("the stored realizations cannot be used")
+
 // Invert anneals the realizations in parallel, and calls done after each. The result
 // depends on the random stream, and not on the workers, of which 0 means one for each core.
 func (l *Line) Invert(ctx context.Context, rng *rand.Rand, workers int, done func()) error {
+	return l.InvertFrom(ctx, rng, workers, nil, func(int, []byte) error { done(); return nil })
+}
+
+// InvertFrom is an Invert that can be resumed. It gives finished the state of each realization that it anneals, in
+// order and counted from 0. Given as done the first states of an earlier call, with the same traces, settings and
+// random stream, it anneals only the rest, and ends exactly as that call would have.
+func (l *Line) InvertFrom(ctx context.Context, rng *rand.Rand, workers int, done [][]byte, finished func(realization int, state []byte) error) error {
+	s, seed := l.p.settings, rng.Uint64()
+	if len(done) > s.Realizations {
+		return fmt.Errorf("%w: there are %d, and the line has %d", ErrState, len(done), s.Realizations)
+	}
 	if err := l.chooseNoise(); err != nil {
 		return err
 	}
-	s, traces, seed := l.p.settings, l.traces(), rng.Uint64()
-	l.section = mrf.NewSection(traces, s.Levels, l.p.pulse, l.noise, l.Expected, s.field())
-	n := l.observed[0].Window.Samples
-	l.cooling = make([][mrf.Checkpoints]float64, len(traces))
-	for range traces {
-		l.counts = append(l.counts, make([]uint16, n*len(s.Levels)))
+	l.section = mrf.NewSection(l.traces(), s.Levels, l.p.pulse, l.noise, l.Expected, s.field())
+	l.tally, l.Sweeps = tally{cooling: make([][mrf.Checkpoints]float64, len(l.observed))}, 0
+	for _, o := range l.observed {
+		l.counts = append(l.counts, make([]uint16, o.Window.Samples*len(s.Levels)))
+	}
+	for i, state := range done {
+		r, err := l.section.Restore(state, mrf.Label{Seed: seed, Index: uint64(i)})
+		if err != nil {
+			return fmt.Errorf("%w: realization %d: %w", ErrState, i+1, err)
+		}
+		l.count(r)
 	}
 	err := invert.Job[*rand.Rand, *mrf.Realization]{
-		Count: s.Realizations, Workers: workers,
+		First: len(done), Count: s.Realizations - len(done), Workers: workers,
 		Read: func(i int) (*rand.Rand, error) { return invert.Random(seed, i), nil },
 		NewWorker: func() func(context.Context, int, *rand.Rand) (*mrf.Realization, error) {
 			return func(ctx context.Context, _ int, rng *rand.Rand) (*mrf.Realization, error) {
 				return l.section.Anneal(ctx, rng)
 			}
 		},
-		Write: func(_ int, r *mrf.Realization) error {
-			for j, levels := range r.Levels {
-				for t, level := range levels[l.top : l.top+n] {
-					l.counts[j][t*len(s.Levels)+int(level)]++
-				}
-				for stage, misfit := range r.Cooling[j] {
-					l.cooling[j][stage] += misfit * misfit / float64(s.Realizations)
-				}
-			}
-			if l.best == nil || r.Energy < l.best.Energy {
-				l.best = r
-			}
-			if s.KeepRealizations {
-				l.kept = append(l.kept, r.Levels)
-			}
-			l.updates, l.Sweeps = l.updates+r.Updates, l.Sweeps+float64(r.Sweeps)/float64(s.Realizations)
-			done()
-			return nil
+		Write: func(i int, r *mrf.Realization) error {
+			l.count(r)
+			return finished(i, r.Record(mrf.Label{Seed: seed, Index: uint64(i)}))
 		},
 	}.Run(ctx)
 	if err != nil {
@@ -195,6 +204,26 @@ func (l *Line) Invert(ctx context.Context, rng *rand.Rand, workers int, done fun
 	}
 	l.Misfit = math.Sqrt(stat.MomentAbout(2, slices.DeleteFunc(misfits, math.IsNaN), 0, nil))
 	return nil
+}
+
+// count adds the next realization to the tally.
+func (l *Line) count(r *mrf.Realization) {
+	s := l.p.settings
+	for j, levels := range r.Levels {
+		for t, level := range levels[l.top:][:l.observed[j].Window.Samples] {
+			l.counts[j][t*len(s.Levels)+int(level)]++
+		}
+		for stage, misfit := range r.Cooling[j] {
+			l.cooling[j][stage] += misfit * misfit / float64(s.Realizations)
+		}
+	}
+	if l.best == nil || r.Energy < l.best.Energy {
+		l.best = r
+	}
+	if s.KeepRealizations {
+		l.kept = append(l.kept, r.Levels)
+	}
+	l.updates, l.Sweeps = l.updates+r.Updates, l.Sweeps+float64(r.Sweeps)/float64(s.Realizations)
 }
 
 // Trace summarises the realizations at a trace, counted from 0 along the line.

@@ -2,6 +2,8 @@ package poststack
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/prestack"
@@ -50,6 +53,12 @@ func newLine(traces, cells int, preset string) *line {
 }
 
 func (l *line) invert(workers int) (*Line, []*posterior.Trace, error) {
+	return l.run(func(line *Line) error {
+		return line.Invert(context.Background(), invert.Random(1, 0), workers, func() {})
+	})
+}
+
+func (l *line) run(anneal func(*Line) error) (*Line, []*posterior.Trace, error) {
 	p, err := Prepare(l.wells, l.stack, l.field)
 	if err != nil {
 		return nil, nil, err
@@ -60,7 +69,7 @@ func (l *line) invert(workers int) (*Line, []*posterior.Trace, error) {
 			return nil, nil, err
 		}
 	}
-	if err := line.Invert(context.Background(), invert.Random(1, 0), workers, func() {}); err != nil {
+	if err := anneal(line); err != nil {
 		return nil, nil, err
 	}
 	var traces []*posterior.Trace
@@ -151,6 +160,74 @@ func TestLevelsOrAnSNRThatCannotServeAreRefusedByCause(t *testing.T) {
 		spoil(&l.field)
 		if _, _, err := l.invert(1); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("wanted %q, got %v", words, err)
+		}
+	}
+}
+
+// resume returns the whole outcome in words, and the states of the realizations that were annealed.
+func (l *line) resume(t *testing.T, seed uint64, workers int, done [][]byte) (outcome string, states [][]byte, err error) {
+	line, traces, err := l.run(func(line *Line) error {
+		return line.InvertFrom(t.Context(), invert.Random(seed, 0), workers, done, func(realization int, state []byte) error {
+			if realization != len(done)+len(states) {
+				t.Errorf("realization %d came after %d others", realization, len(done)+len(states))
+			}
+			states = append(states, state)
+			return nil
+		})
+	})
+	if err != nil {
+		return "", nil, err
+	}
+	outcome = fmt.Sprint(line.Misfit, line.Sweeps)
+	for _, trace := range traces {
+		outcome += fmt.Sprint(*trace)
+	}
+	return outcome, states, nil
+}
+
+func TestALineResumedAfterAnyRealizationEndsAsAnUnbrokenOne(t *testing.T) {
+	l := newLine(4, 32, "default")
+	l.field.Sweeps, l.field.KeepRealizations = 10, true
+	want, states, err := l.resume(t, 1, 1, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k := range len(states) + 1 {
+		got, rest, err := l.resume(t, 1, 1+k, states[:k])
+		if err != nil || got != want || !slices.EqualFunc(rest, states[k:], slices.Equal) {
+			t.Errorf("after %d realizations, %d more were annealed and the result differs (%v)", k, len(rest), err)
+		}
+	}
+}
+
+func TestDamagedOrForeignStatesAreRefused(t *testing.T) {
+	l, longer := newLine(4, 32, "default"), newLine(5, 32, "default")
+	l.field.Sweeps, longer.field.Sweeps = 2, 2
+	_, states, _ := l.resume(t, 1, 1, nil)
+	_, otherSeed, _ := l.resume(t, 2, 1, nil)
+	_, otherLine, _ := longer.resume(t, 1, 1, nil)
+	flipped := slices.Clone(states[0])
+	flipped[len(flipped)/2] ^= 1
+	for name, done := range map[string][][]byte{
+		"empty": {nil}, "cut": {states[0][:len(states[0])-1]}, "flipped": {flipped}, "out of order": states[1:],
+		"too many": append(slices.Clone(states), states[0]), "of another seed": otherSeed, "of another line": otherLine,
+	} {
+		if _, _, err := l.resume(t, 1, 1, done); !errors.Is(err, ErrState) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestOnlyEstimatesThatAreUsedAreTold(t *testing.T) {
+	for preset, snr := range map[string]float64{"default": 0, "velis": 10} {
+		l := newLine(4, 32, preset)
+		l.field.SNR = snr
+		p, err := PrepareContext(t.Context(), l.wells, l.stack, l.field)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if used := snr == 0; p.Notices().Has(notice.NoiseFound) != used || p.Notices().Has(notice.PriorFound) != used {
+			t.Errorf("%s: got %q", preset, p.Estimates())
 		}
 	}
 }

@@ -21,7 +21,7 @@ type Realization struct {
 	Energy float64
 
 	Cooling [][Checkpoints]float64 // each trace's Misfit after each stage
-	Sweeps  int
+	Sweeps  int64
 	Updates int64 // changes that were judged
 }
 
@@ -74,12 +74,12 @@ func (s *Section) Anneal(ctx context.Context, rng *rand.Rand) (*Realization, err
 	}
 	r, stopped := &Realization{Cooling: make([][Checkpoints]float64, len(s.traces))}, false
 	for checkpoint := range Checkpoints {
-		for until, _ := s.Stage(checkpoint); r.Sweeps < until && !stopped; {
+		for until, _ := s.Stage(checkpoint); int(r.Sweeps) < until && !stopped; {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
 			r.Sweeps++
-			a.sweep(r.Sweeps, s.temperatureAt(r.Sweeps))
+			a.sweep(int(r.Sweeps), s.temperatureAt(int(r.Sweeps)))
 			stopped = s.Velis && a.meanMisfit() <= s.expected
 		}
 		for j, c := range a.columns {
@@ -90,7 +90,7 @@ func (s *Section) Anneal(ctx context.Context, rng *rand.Rand) (*Realization, err
 	r.Best, r.Energy = r.Levels, a.meanMisfit()
 	if !s.Velis {
 		for step := range 12 {
-			a.sweep(r.Sweeps, 0.8*math.Pow(0.75, float64(step)))
+			a.sweep(int(r.Sweeps), 0.8*math.Pow(0.75, float64(step)))
 		}
 		r.Best, r.Energy = a.levels(), a.energy()
 	}
