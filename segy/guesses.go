@@ -7,15 +7,27 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
-func (r *Reader) guessf(override, reason, format string, a ...any) {
-	r.guesses = append(r.guesses, Guess{fmt.Sprintf(format, a...), reason, override})
+// guess notes what was taken and why, and the option that overrides it.
+func (r *Reader) guess(code notice.Code, option, reason, wording string, values ...any) {
+	n := notice.Guess(code, wording, values...)
+	r.guesses = append(r.guesses, Guess{n.Finding, reason, withFlags(option)})
+	n.Finding = Guess{n.Finding, reason, option}.String()
+	r.notices.Add(n)
 }
 
-func (r *Reader) warnf(format string, a ...any) {
-	if text := fmt.Sprintf(format, a...); !slices.Contains(r.warnings, text) {
-		r.warnings = append(r.warnings, text)
+// withFlags spells the options that a text names as flags: ‹byte order› is --byte-order.
+func withFlags(text string) string {
+	return notice.Spell(text, func(option string) string { return "--" + strings.ReplaceAll(option, " ", "-") })
+}
+
+// warn adds a warning once, however often the file is read.
+func (r *Reader) warn(n notice.Notice) {
+	if !slices.Contains(r.notices.Lines(notice.Warning), n.String()) {
+		r.notices.Add(n)
 	}
 }
 
@@ -66,39 +78,39 @@ func (r *Reader) explainShape(first []byte) {
 		fits = "the trace headers repeat at that spacing"
 	}
 	if s.kind == SU && o.Kind == "" {
-		r.guessf("‹file kind›", "it starts with a trace header", "SU with no file header")
+		r.guess("segy.kind", "‹file kind›", "it starts with a trace header", "SU with no file header")
 	}
 	switch {
 	case o.ByteOrder != nil || r.binary(binByteOrder) == 0x01020304:
 	case s.kind == SU || Format(r.binary(binFormat)).Bytes() == 0:
-		r.guessf("‹byte order›", fits, "%s", strings.ToLower(strings.Replace(s.order.String(), "E", "-e", 1)))
+		r.guess("segy.byte-order", "‹byte order›", fits, "{order}", strings.ToLower(strings.Replace(s.order.String(), "E", "-e", 1)))
 	case !r.big:
-		r.guessf("‹byte order›", "the format code makes sense only that way", "little-endian")
+		r.guess("segy.byte-order", "‹byte order›", "the format code makes sense only that way", "little-endian")
 	}
 	if r.layout.Encoding == ASCII && o.Encoding == "" {
-		r.guessf("‹text encoding›", "it reads as words that way", "the textual header is ASCII")
+		r.guess("segy.text-encoding", "‹text encoding›", "it reads as words that way", "the textual header is ASCII")
 	}
 	inFile, inTrace := int(r.binary(binSamples)), s.stated(first)
 	switch {
 	case o.Samples > 0 || o.Varying:
 	case s.varying:
-		r.guessf("‹trace samples›", "each header's own count leads to the next header", "the traces vary in length")
+		r.guess("segy.trace-samples", "‹trace samples›", "each header's own count leads to the next header", "the traces vary in length")
 	case inTrace != 0 && inTrace != s.samples || s.kind == SEGY && inFile != s.samples:
-		r.guessf("‹trace samples›", fmt.Sprintf("%s; the binary header gives %d and the first trace header %d", fits, inFile, inTrace),
-			"%d samples in a trace, from %s", s.samples, s.from)
+		r.guess("segy.trace-samples", "‹trace samples›", fmt.Sprintf("%s; the binary header gives %d and the first trace header %d", fits, inFile, inTrace),
+			"{samples} samples in a trace, from {}", s.samples, s.from)
 	}
 	if blocks := r.binary(binTextBlocks); s.kind == SEGY && o.FirstTraceByte == 0 && !r.endsByStanza() &&
 		float64(s.start) != fileHeaderBytes+blocks*textBytes && float64(s.start) != r.binary(binFirstTrace) {
-		r.guessf("‹first trace byte›", fmt.Sprintf("the text ends there; bytes 3505-3506 count %.0f extended headers", blocks),
-			"the first trace starts at byte %d", s.start+1)
+		r.guess("segy.first-trace", "‹first trace byte›", fmt.Sprintf("the text ends there; bytes 3505-3506 count %.0f extended headers", blocks),
+			"the first trace starts at byte {byte}", s.start+1)
 	}
 	if stated := r.binary(Position{binExtraHeaders.Byte, Uint32}); o.ExtraHeaders == nil &&
 		(s.extra > 0) != (stated != 0 && r.layout.Revision >= "2") {
-		r.guessf("‹extra headers›", fits, "%d extra trace headers", s.extra)
+		r.guess("segy.extra-headers", "‹extra headers›", fits, "{headers} extra trace headers", s.extra)
 	}
 	if s.support == sizeOnly && o.Samples == 0 {
-		r.warnf("with %d samples in a trace the file's size fits, but the trace headers do not look alike; "+
-			"check the traces, and give ‹trace samples› or ‹sample format› if they are wrong", s.samples)
+		r.warn(notice.Warn("segy.headers-unlike", "with {samples} samples in a trace the file's size fits, but the trace headers do not look alike", s.samples).
+			Advise("check the traces, and give ‹trace samples› or ‹sample format› if they are wrong"))
 	}
 }
 
@@ -113,12 +125,12 @@ func (r *Reader) settleUnits() {
 		l.Unit = r.o.Unit
 	case code == 2:
 		l.Unit = Feet
-		r.guessf("‹length unit›", "bytes 3255-3256 say so", "lengths are in feet and are converted to m")
+		r.guess("segy.length-unit", "‹length unit›", "bytes 3255-3256 say so", "lengths are in feet and are converted to m")
 	case code == 1:
 		l.Unit = Metres
 	default:
 		l.Unit = Metres
-		r.guessf("‹length unit›", "the file names no unit", "lengths are in m")
+		r.guess("segy.length-unit", "‹length unit›", "the file names no unit", "lengths are in m")
 	}
 	// The last label counts, since a Writer puts its own below the user's text.
 	for _, line := range r.mainText() {
@@ -133,7 +145,7 @@ func (r *Reader) settleUnits() {
 
 // settleInterval picks among the intervals of the binary header and the first trace header that has one.
 func (r *Reader) settleInterval(d *detector, first []byte) error {
-	const flag = "‹sample interval›"
+	const option = "‹sample interval›"
 	s := &r.shape
 	if r.layout.IntervalMs = r.o.IntervalMs; r.o.IntervalMs > 0 {
 		return nil
@@ -153,21 +165,22 @@ func (r *Reader) settleInterval(d *detector, first []byte) error {
 		if s.samples != int(r.binary(binSamples)) {
 			us = inTrace // the binary header is wrong about the count too
 		}
-		r.warnf("two sample intervals: %s; %g ms is used, so give %s if that is wrong", stated, us/1000, flag)
+		r.warn(notice.Warn("segy.two-intervals", "two sample intervals: {}", stated).
+			Advise("{interval_ms:g} ms is used, so give {} if that is wrong", us/1000, option))
 	case inFile > 0 && inTrace > 0, s.kind == SU && inTrace > 0:
 		us, r.ownIntervals = inTrace, true
 	case inFile > 0 || inTrace > 0:
 		us = max(inFile, inTrace)
-		r.guessf(flag, stated, "a sample interval of %g ms", us/1000)
+		r.guess("segy.interval", option, stated, "a sample interval of {interval_ms:g} ms", us/1000)
 	case inTrace < -1 && (inFile == inTrace || s.kind == SU):
 		us = inTrace + 1<<16
-		r.guessf(flag, "the headers agree on it when read without a sign", "a sample interval of %g ms", us/1000)
+		r.guess("segy.interval", option, "the headers agree on it when read without a sign", "a sample interval of {interval_ms:g} ms", us/1000)
 	case r.o.AllowNoInterval:
 		us = 0
-		r.warnf("%v in the headers; give it in ms with %s", ErrNoInterval, flag)
+		r.warn(notice.Warn("segy.no-interval", "{} in the headers", ErrNoInterval).Advise("give it in ms with {}", option))
 	default:
 		return fmt.Errorf("%w in bytes 3217-3218 or in bytes %s of the trace headers; give it in ms with %s",
-			ErrNoInterval, s.intervalAt, flag)
+			ErrNoInterval, s.intervalAt, option)
 	}
 	r.layout.IntervalMs = us / 1000
 	return nil
@@ -193,19 +206,19 @@ func (r *Reader) explainHeader(t *Trace) {
 	switch {
 	case r.o.DelayMs != nil || r.o.TimeScalar != 0 || h.DelayMs == 0 || scalar == 0 || scalar == 1:
 	case powerOfTen(scalar):
-		r.guessf("‹time scalar›", fmt.Sprintf("bytes 215-216 hold the scalar %d", scalar), "the first trace starts at %g ms", h.DelayMs)
+		r.guess("segy.time-scalar", "‹time scalar›", fmt.Sprintf("bytes 215-216 hold the scalar %d", scalar), "the first trace starts at {delay_ms:g} ms", h.DelayMs)
 	default:
-		r.guessf("‹time scalar›", fmt.Sprintf("%d in bytes 215-216 is no power of ten", scalar), "the delay has no scalar")
+		r.guess("segy.time-scalar", "‹time scalar›", fmt.Sprintf("%d in bytes 215-216 is no power of ten", scalar), "the delay has no scalar")
 	}
 	far := max(math.Abs(h.CDPX), math.Abs(h.CDPY), math.Abs(h.SourceX), math.Abs(h.SourceY))
 	if scalar := h.int16(coordinateScalarAt); far > 0 && scalar != 0 && !powerOfTen(scalar) {
-		r.warnf("the coordinate scalar in bytes 71-72 is %d, which is no power of ten; it is applied, "+
-			"so give ‹coordinate scalar› if it is wrong", scalar)
+		r.warn(notice.Warn("segy.coordinate-scalar", "the coordinate scalar in bytes 71-72 is {scalar}, which is no power of ten", scalar).
+			Advise("it is applied, so give ‹coordinate scalar› if it is wrong"))
 	}
 	if code := h.int16(coordinateUnitsAt); far > 0 && r.o.Unit == "" &&
 		(code == 2 && far <= 180*3600 || code == 3 && far <= 180 || code == 4 && far <= 180e4) {
-		r.warnf("bytes 89-90 say that the coordinates are latitude and longitude, and they are not projected; " +
-			"place wells by CDP or by inline and crossline, or give ‹length unit› if they are lengths")
+		r.warn(notice.Warn("segy.geographic", "bytes 89-90 say that the coordinates are latitude and longitude, and they are not projected").
+			Advise("locate wells by CDP or by inline and crossline, or give ‹length unit› if they are lengths"))
 	}
 }
 
@@ -237,12 +250,12 @@ func (r *Reader) checkFloats(d *detector) {
 		}
 	}
 	if s.format == IBM && unnormalised*100 > len(words) {
-		r.warnf("the samples are labelled IBM floats, but %d of %d tried are not normalised, as happens with IEEE data; "+
-			"they are read as IBM, so give ‹sample format› ieee if the amplitudes look wrong", unnormalised, len(words))
+		r.warn(notice.Warn("segy.like-ieee", "the samples are labelled IBM floats, but {unnormalised} of {tried} tried are not normalised, as happens with IEEE data",
+			unnormalised, len(words)).Advise("they are read as IBM, so give ‹sample format› ieee if the amplitudes look wrong"))
 	}
 	if s.format == IEEE && unnormalised == 0 && len(words) >= 1000 && len(firstBytes) >= 4 {
-		r.warnf("the samples are labelled IEEE floats, but all %d tried have the bit pattern of IBM floats; "+
-			"they are read as IEEE, so give ‹sample format› ibm if the amplitudes look wrong", len(words))
+		r.warn(notice.Warn("segy.like-ibm", "the samples are labelled IEEE floats, but all {tried} tried have the bit pattern of IBM floats", len(words)).
+			Advise("they are read as IEEE, so give ‹sample format› ibm if the amplitudes look wrong"))
 	}
 }
 

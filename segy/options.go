@@ -2,8 +2,8 @@
 // SEG-Y revision 1 and SU.
 //
 // A [Reader] works out a file's layout from its headers and its size, lists what it had to guess, and takes an
-// override for each guess in [Options]. Byte positions count from 1, as in the standard. Messages name an override by
-// its flag in the seisbayes command.
+// override for each guess in [Options]. Byte positions count from 1, as in the standard. Errors and notices name an override
+// in words, as in ‹byte order›.
 package segy
 
 import (
@@ -168,7 +168,7 @@ type Layout struct {
 type Guess struct {
 	What     string // what was taken
 	Reason   string
-	Override string // the flag that settles it
+	Override string // the flag of the seisbayes command that settles it
 }
 
 // String gives the guess as one line.

@@ -11,6 +11,8 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/gzip"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 // markEvery is how many traces of varying length lie between remembered positions.
@@ -20,17 +22,17 @@ const markEvery = 64
 //
 // [Reader.Head], every trace's Raw and [Reader.Tail], joined, are the file byte for byte (after unpacking gzip).
 type Reader struct {
-	name     string
-	o        Options
-	source   source
-	closer   io.Closer
-	shape    shape
-	layout   Layout
-	head     []byte
-	tail     []byte
-	moved    []move
-	guesses  []Guess
-	warnings []string
+	name    string
+	o       Options
+	source  source
+	closer  io.Closer
+	shape   shape
+	layout  Layout
+	head    []byte
+	tail    []byte
+	moved   []move
+	guesses []Guess
+	notices notice.List
 
 	big          bool
 	ownIntervals bool // each trace header's interval is believed
@@ -127,7 +129,8 @@ func (r *Reader) checkCount(traces int, end int64) error {
 		return r.cutf(traces, "after trace %d, at byte %d: the gzip stream stops early", traces, end)
 	}
 	if stated := r.binary(binTraces); stated > float64(traces) && r.head[3500] == 2 {
-		r.warnf("bytes 3513-3520 count %.0f traces, but the file holds %d; check that it was copied whole", stated, traces)
+		r.warn(notice.Warn("segy.trace-count", "bytes 3513-3520 count {stated:.0f} traces, but the file holds {traces}", stated, traces).
+			Advise("check that it was copied whole"))
 	}
 	return nil
 }
@@ -143,7 +146,7 @@ func (r *Reader) cutf(whole int, format string, a ...any) error {
 	case whole == 0:
 		return fmt.Errorf("%w %s; copy the file again, or give ‹trace samples› if its headers are wrong", ErrCut, where)
 	case r.o.AllowCut:
-		r.warnf("%v %s; the %d whole traces are used", ErrCut, where, whole)
+		r.warn(notice.Warn("segy.cut", "{} {}; the {traces} whole traces are used", ErrCut, where, whole))
 		return nil
 	}
 	return fmt.Errorf("%w %s; copy the file again, or give ‹allow cut› to use the %d whole traces", ErrCut, where, whole)
@@ -341,11 +344,14 @@ func (r *Reader) RandomAccess() bool { return r.source.file != nil }
 // Layout returns how the file is read.
 func (r *Reader) Layout() Layout { return r.layout }
 
+// Notices lists what was guessed, and what the user should look into. The end of a stream may add to it.
+func (r *Reader) Notices() notice.List { return slices.Clone(r.notices) }
+
 // Guesses lists what the file left open, and how it was settled.
 func (r *Reader) Guesses() []Guess { return slices.Clone(r.guesses) }
 
-// Warnings lists what the user should look into. The end of a stream may add to it.
-func (r *Reader) Warnings() []string { return slices.Clone(r.warnings) }
+// Warnings gives the warnings among the Notices as lines, in which an override is named as in a Guess.
+func (r *Reader) Warnings() []string { return r.notices.Reworded(withFlags).Lines(notice.Warning) }
 
 // Head returns the bytes before the first trace: the textual, binary and extended textual headers.
 func (r *Reader) Head() []byte { return r.head }

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy/internal/ibm"
 )
 
@@ -121,7 +122,7 @@ func TestTheValidIntervalIsUsed(t *testing.T) {
 			t.Errorf("%s: %v ms, want %v", name, got, c.want)
 		}
 	}
-	mentions(t, readsRight(t, plainFixture().traces(117, 2, 4000), Options{}).Warnings(), "two sample intervals", "‹sample interval›")
+	mentions(t, readsRight(t, plainFixture().traces(117, 2, 4000), Options{}).Notices(), "two sample intervals", "‹sample interval›")
 }
 
 func TestDelaysGiveTheRightTimes(t *testing.T) {
@@ -178,7 +179,7 @@ func TestMislabelledFloatsGetAWarningAndAnOverride(t *testing.T) {
 			t.Errorf("%v, labelled right: %v", truth, warnings)
 		}
 		f.file(3225, 2, int(IBM+IEEE-truth))
-		mentions(t, mustRead(t, f.bytes(), Options{}).Warnings(), "‹sample format›")
+		mentions(t, mustRead(t, f.bytes(), Options{}).Notices(), "‹sample format›")
 		if got := mustRead(t, f.bytes(), Options{Format: truth}).samples[0][1999]; math.Abs(float64(got/value-1)) > 1e-6 {
 			t.Errorf("%v with the override: %v, want %v", truth, got, value)
 		}
@@ -364,4 +365,20 @@ func FuzzReader(f *testing.F) {
 			t.Errorf("the parts do not make up the file: %+v", c.Layout())
 		}
 	})
+}
+
+func TestNoticesNameOptionsInWordsAndGuessesNameFlags(t *testing.T) {
+	r := mustRead(t, plainFixture().file(3255, 2, 2).traces(117, 2, 4000).bytes(), Options{})
+	notices, guesses := r.Notices(), r.Guesses()
+	if len(notices) != 2 || len(guesses) != 1 {
+		t.Fatal(notices, guesses)
+	}
+	if n := notices[0]; n.Code != "segy.length-unit" || n.Level != notice.Estimate || guesses[0].Override != "--length-unit" {
+		t.Errorf("%#v, %#v", n, guesses[0])
+	}
+	if n := notices[1]; n.Code != "segy.two-intervals" || n.Level != notice.Warning || n.Number("interval_ms") != r.Layout().IntervalMs {
+		t.Errorf("%#v", n)
+	}
+	mentions(t, notices, "(‹length unit› overrides)", "give ‹sample interval› if")
+	mentions(t, r.Warnings(), "give --sample-interval if")
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
@@ -50,7 +51,8 @@ func (l loader) find(q quantity, mnemonic string) (*Curve, error) {
 		return nil, nil
 	}
 	if len(found) > 1 && q.key != "" {
-		l.notef("%s is used for %s rather than %s; choose with %s=CURVE", l.label(found[0]), q.name, l.label(found[1]), q.key)
+		l.say(notice.Guess("well.curve-chosen", "{curve} is used for {log} rather than {other}", l.label(found[0]), q.name, l.label(found[1])).
+			Advise("choose with {}=CURVE", q.key))
 	}
 	return found[0], nil
 }
@@ -157,7 +159,8 @@ func (l loader) readLog(q quantity, choice Choice, source *Choice, low, high flo
 			return nil, l.file.errorf(0, "curve %s has no unit, and its values do not settle it; give it with %s-unit=, one of %s", textfile.Quote(c.Mnemonic), q.key, strings.Join(usual, ", "))
 		}
 		unit = fitting[0]
-		l.warnf("curve %s has no unit and is taken as %s, which alone fits its values; confirm it with %s-unit=", c.Mnemonic, unit, q.key)
+		l.say(notice.Warn("well.unit-taken", "curve {curve} has no unit and is taken as {unit}, which alone fits its values", c.Mnemonic, unit).
+			Advise("confirm it with {}-unit=", q.key))
 	}
 	values, ok := convert(q, c.Values, unit)
 	if !ok {
@@ -165,17 +168,18 @@ func (l loader) readLog(q quantity, choice Choice, source *Choice, low, high flo
 	}
 	switch m := median(values); {
 	case math.IsNaN(m) && choice.Mnemonic == "" && q.key != pVelocity.key:
-		l.warnf("curve %s has no value above zero and is left out; choose another with %s=CURVE", c.Mnemonic, q.key)
+		l.say(notice.Warn("well.empty-curve", "curve {curve} has no value above zero and is left out", c.Mnemonic).Advise("choose another with {}=CURVE", q.key))
 		return nil, nil
 	case !(m >= q.low && m <= q.high):
 		return nil, l.file.errorf(0, "curve %s in %s gives a median %s of %.4g %s, which no rock has; give the right unit with %s-unit=, or another curve with %[6]s=CURVE",
 			textfile.Quote(c.Mnemonic), unit, q.name, m, q.unit, q.key)
 	case (m < low || m > high) && len(fitting) == 1 && choice.Unit == "":
-		l.warnf("curve %s in %s gives an unusual median %s of %.4g %s; if it is really in %s, say so with %s-unit=", c.Mnemonic, unit, q.name, m, q.unit, fitting[0], q.key)
+		l.say(notice.Warn("well.unusual-median", "curve {curve} in {unit} gives an unusual median {log} of {median:.4g} {}", c.Mnemonic, unit, q.name, m, q.unit).
+			Advise("if it is really in {likely_unit}, say so with {}-unit=", fitting[0], q.key))
 	}
 	*source = Choice{Mnemonic: l.label(c), Unit: unit}
 	if dropped := len(validRows(c.Values)) - len(validRows(values)); dropped > 0 {
-		l.notef("%s: values of zero or less are left out (%d)", q.name, dropped)
+		l.note("well.not-positive", "{log}: values of zero or less are left out ({rows})", q.name, dropped)
 	}
 	return values, nil
 }
@@ -251,18 +255,18 @@ func (l loader) readDepth() ([]float64, error) {
 	}
 	if unit == "" {
 		unit = "m"
-		l.warnf("curve %s has no unit and is taken as m; if it is in feet, put the unit in the file", c.Mnemonic)
+		l.say(notice.Warn("well.unit-taken", "curve {curve} has no unit and is taken as {unit}", c.Mnemonic, "m").Advise("if it is in feet, put the unit in the file"))
 	}
 	factor, ok := units.Length.Factor(unit)
 	if !ok {
 		return nil, l.file.errorf(0, "curve %s has the unknown unit %s; change it in the file to one of %s", textfile.Quote(c.Mnemonic), textfile.Quote(unit), strings.Join(units.Length.Usual(), ", "))
 	}
 	if factor != 1 {
-		l.notef("depth is from %s in %s", c.Mnemonic, unit)
+		l.note("well.depth-curve", "depth is from {curve} in {unit}", c.Mnemonic, unit)
 	}
 	if median(c.Values) < 0 {
 		factor = -factor
-		l.notef("%s is negative, so it is taken as a height and its sign is changed", c.Mnemonic)
+		l.note("well.negative", "{curve} is negative, so it is taken as a height and its sign is changed", c.Mnemonic)
 	}
 	return scaled(l.withoutStrayNulls(c), factor), nil
 }

@@ -1,11 +1,11 @@
 package well
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
@@ -28,10 +28,11 @@ type File struct {
 	Path             string
 	Version          string // of LAS, as declared; empty for a table
 	Well, Parameters []Item
-	Other            []string // the lines of ~Other
-	Curves           []Curve  // the index first, in a LAS file
+	Other            []string    // the lines of ~Other
+	Curves           []Curve     // the index first, in a LAS file
+	Notices          notice.List // the guesses and the warnings, about Path
 	Guesses          []Guess
-	Warnings         []string
+	Warnings         []string // as lines
 }
 
 // ReadFile reads LAS 1.2, LAS 2.0, the log section of LAS 3.0 or a table of logs, told apart by their content.
@@ -52,6 +53,7 @@ func parse(text *textfile.Text) (*File, error) {
 	if err := read(text); err != nil {
 		return nil, err
 	}
+	f.Warnings = f.Notices.Lines(notice.Warning)
 	return f, nil
 }
 
@@ -72,8 +74,8 @@ func (f *File) readTable(text *textfile.Text) error {
 		}
 		f.Curves = append(f.Curves, c)
 	}
-	for _, note := range t.Notes {
-		f.guess(strings.TrimPrefix(note, f.Path+": "), "a table does not declare it")
+	for _, n := range t.Notices {
+		f.guess(n, "a table does not declare it")
 	}
 	return nil
 }
@@ -109,10 +111,15 @@ func (f *File) errorf(line int, format string, a ...any) error {
 	return textfile.Errorf(f.Path, line, format, a...)
 }
 
-func (f *File) warnf(format string, a ...any) {
-	f.Warnings = append(f.Warnings, f.Path+": "+fmt.Sprintf(format, a...))
+func (f *File) say(n notice.Notice) {
+	n.Subject = f.Path
+	f.Notices.Add(n)
 }
 
-func (f *File) guess(what, reason string) { f.Guesses = append(f.Guesses, Guess{what, reason}) }
+func (f *File) guess(n notice.Notice, reason string) {
+	f.Guesses = append(f.Guesses, Guess{n.Finding, reason})
+	n.Finding += ", since " + reason
+	f.say(n)
+}
 
 func nans(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
@@ -157,7 +158,7 @@ func (f *File) readData(s *section, wrapped bool, delimiter string) error {
 		return f.errorf(s.titleLine, "the data section has no rows; check that the file is whole")
 	}
 	if commas {
-		f.guess("a comma in a number is its decimal mark", "the values then match the list of curves")
+		f.guess(notice.Guess("las.decimal-comma", "a comma in a number is its decimal mark"), "the values then match the list of curves")
 	}
 	f.markNulls()
 	f.checkStop()
@@ -174,7 +175,8 @@ func (f *File) readTexts(s *section, wrapped bool, separator byte, found []words
 		if j > 0 && (declared || w.count > w.numbers || w.count > 0 && !hasValue) {
 			texts, c.Values = append(texts, j), nans(f.Rows())
 		} else if w.count > 0 {
-			f.warnf("curve %s has words in place of numbers (%d, the first %s on line %d), which are taken as nulls", textfile.Quote(c.Mnemonic), w.count, textfile.Quote(w.first), w.firstLine)
+			f.say(notice.Warn("las.words", "curve {curve} has words in place of numbers ({words}, the first {first} on line {line}), which are taken as nulls",
+				textfile.Quote(c.Mnemonic), w.count, textfile.Quote(w.first), w.firstLine))
 		}
 	}
 	if texts == nil {
@@ -209,7 +211,7 @@ func (f *File) markNulls() {
 		}
 	}
 	for _, v := range slices.Sorted(maps.Keys(undeclared)) {
-		f.warnf("%g is taken as a null in %d places, though NULL does not declare it; set NULL to it if that is right", v, undeclared[v])
+		f.say(notice.Warn("las.null", "{value:g} is taken as a null in {count} places, though NULL does not declare it", v, undeclared[v]).Advise("set NULL to it if that is right"))
 	}
 }
 
@@ -220,9 +222,9 @@ func (f *File) checkStop() {
 	first, last := index[0], index[len(index)-1]
 	step := math.Abs(last-first) / float64(max(1, len(index)-1))
 	if stop, ok := item.number(); ok && math.Abs(stop-last) > step/2+1e-3 {
-		f.guess(fmt.Sprintf("the logs end at %g", last), fmt.Sprintf("the data do, though STOP says %g", stop))
+		f.guess(notice.Guess("las.end", "the logs end at {last:g}", last), fmt.Sprintf("the data do, though STOP says %g", stop))
 		if (stop-last)*(last-first) > 0 && stop != -999.25 {
-			f.warnf("the data end at %g, short of STOP at %g; check that the file is whole", last, stop)
+			f.say(notice.Warn("las.short", "the data end at {last:g}, short of STOP at {stop:g}", last, stop).Advise("check that the file is whole"))
 		}
 	}
 }

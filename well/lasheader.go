@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
@@ -61,14 +62,14 @@ func (s *section) role() byte {
 
 func (f *File) readLAS(text *textfile.Text) error {
 	if text.Guess != "" {
-		f.guess(text.Guess, text.Reason)
+		f.guess(notice.Guess("text.encoding", text.Guess), text.Reason)
 	}
 	var version File
 	var data *section
 	for _, s := range splitSections(text.Lines) {
 		role := s.role()
 		if data != nil && (role == 'a' || role == 'c') {
-			f.warnf("line %d starts a second set of logs, which is not read; save it as a file of its own to use it", s.titleLine)
+			f.say(notice.Warn("las.second-set", "line {line} starts a second set of logs, which is not read", s.titleLine).Advise("save it as a file of its own to use it"))
 			break
 		}
 		switch role {
@@ -94,7 +95,7 @@ func (f *File) readLAS(text *textfile.Text) error {
 	}
 	if strings.IndexAny(f.Version, "123") != 0 {
 		f.Version = "2.0"
-		f.guess("the version is 2.0", "VERS names no version from 1.2 to 3.0")
+		f.guess(notice.Guess("las.version", "the version is 2.0"), "VERS names no version from 1.2 to 3.0")
 	}
 	switch {
 	case len(f.Curves) == 0:

@@ -55,7 +55,7 @@ func (l loader) readPath() (*path, error) {
 	if len(p.measured) < 2 {
 		return nil, nil
 	}
-	l.notef("vertical depth is from %s", c.Mnemonic)
+	l.note("well.vertical-depth", "vertical depth is from {curve}", c.Mnemonic)
 	return p, nil
 }
 
@@ -66,7 +66,7 @@ func (l loader) readSurvey() (*path, error) {
 	if err != nil {
 		return nil, err
 	}
-	l.Notes = append(l.Notes, t.Notes...)
+	l.Notices.Add(t.Notices...)
 	var columns [3][]float64
 	for i, column := range []table.Column{table.MD, table.Inclination, table.Azimuth} {
 		if columns[i], err = t.Numbers(column.At(i + 1)); err != nil {
@@ -74,7 +74,7 @@ func (l loader) readSurvey() (*path, error) {
 		}
 	}
 	if !t.HasHeader() {
-		l.notef("%s has no header, and is taken as measured depth in m, inclination and azimuth in degrees", t.Path)
+		l.note("deviation.no-header", "{file} has no header, and is taken as measured depth in m, inclination and azimuth in degrees", t.Path)
 	}
 	p := &path{measured: []float64{0}, vertical: []float64{0}, east: []float64{0}, north: []float64{0}}
 	before := [3]float64{0, 0, 1} // east, north and down
@@ -113,6 +113,6 @@ func (l loader) followPath(p *path) {
 	east, north := dsp.Linear(p.measured, p.east, middle), dsp.Linear(p.measured, p.north, middle)
 	if l.placedByHeader {
 		l.Spec.X, l.Spec.Y = new(*l.Spec.X+east), new(*l.Spec.Y+north)
-		l.notef("the middle of the logs lies %.0f m east and %.0f m north of the wellhead, and the well is placed there", east, north)
+		l.note("deviation.located", "the middle of the logs lies {east_m:.0f} m east and {north_m:.0f} m north of the wellhead, and the well is located there", east, north)
 	}
 }

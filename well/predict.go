@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 // relation gives a log from Vp, with an rms error in the logarithm.
@@ -28,10 +30,15 @@ type Prediction struct {
 	FirstMs, LastMs float64
 }
 
-// Predict fills in the shear and density that wells lack, from their Vp. It fits a power law to the wells that have
-// both logs, or with too few such rows takes a published relation. It returns a line for each log that it fills, and
-// records the error in the well.
+// Predict is PredictLogs, with a line for each notice.
 func Predict(wells []*Well, p Prediction) (notes []string) {
+	return PredictLogs(wells, p).Lines(notice.Estimate)
+}
+
+// PredictLogs fills in the shear and density that wells lack, from their Vp. It fits a power law to the wells that have
+// both logs, or with too few such rows takes a published relation. It returns a notice for each log that it fills, and
+// records the error in the well.
+func PredictLogs(wells []*Well, p Prediction) (notices notice.List) {
 	spans := make([][2]float64, len(wells))
 	for i, w := range wells {
 		if spans[i] = [2]float64{p.FirstMs, p.LastMs}; p.FirstMs == p.LastMs {
@@ -67,12 +74,12 @@ func Predict(wells []*Well, p Prediction) (notes []string) {
 			if filled > 0 {
 				share := float64(filled) / float64(len(inside))
 				*logError, *predicted = r.logError*math.Sqrt(share), share > 0.5
-				notes = append(notes, fmt.Sprintf("%s: %.3g%% of the %s log is predicted by %s; its error of %.1f%% widens the prior",
-					w.Spec.Path, 100*share, job.name, r.name, 100*r.logError))
+				notices.Add(notice.Guess("well.predicted", "{predicted_percent:.3g}% of the {log} log is predicted by {relation}; "+
+					"its error of {error_percent:.1f}% widens the prior", 100*share, job.name, r.name, 100*r.logError).About(w.Spec.Path))
 			}
 		}
 	}
-	return notes
+	return notices
 }
 
 // fitRelation fits log = a Vp^b by least squares in the logarithms.

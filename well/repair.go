@@ -1,6 +1,10 @@
 package well
 
-import "math"
+import (
+	"math"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
+)
 
 const (
 	// Sonic and density tools average over about half a metre, so rock cannot give a sharp jump that is thinner.
@@ -24,11 +28,12 @@ func (l loader) repair() error {
 		if len(rows) == 0 {
 			return
 		}
-		report := l.notef
+		level := notice.Estimate
 		if 20*len(rows) > len(validRows(logs[k])) {
-			report = l.warnf
+			level = notice.Warning
 		}
-		report("%s: %s are left out (%d, the first at %.1f %s)", quantities[k].name, what, len(rows), index[rows[0]], unit)
+		l.say(notice.New(level, "well.values-left-out", "{log}: {what} are left out ({rows}, the first at {first:.1f} {unit})",
+			quantities[k].name, what, len(rows), index[rows[0]], unit))
 		for _, i := range rows {
 			logs[k][i] = math.NaN()
 		}
@@ -134,12 +139,13 @@ func (l loader) bridgeGaps(q quantity, log []float64) {
 		}
 	}
 	if bridged > 0 {
-		l.notef("%s: gaps of up to %g %s are bridged (%d)", q.name, short, unit, bridged)
+		l.note("well.gaps-bridged", "{log}: gaps of up to {length:g} {unit} are bridged ({gaps})", q.name, short, unit, bridged)
 	}
 	if open > 0 {
-		l.warnf("%s: long gaps are left out (%d, the longest %.1f %s from %.1f %[4]s); fill them if they lie in the window", q.name, open, longest, unit, longestAt)
+		l.say(notice.Warn("well.long-gaps", "{log}: long gaps are left out ({gaps}, the longest {length:.1f} {unit} from {from:.1f} {})",
+			q.name, open, longest, unit, longestAt, unit).Advise("fill them if they lie in the window"))
 	}
 	if first, last := rows[0], rows[len(rows)-1]; first > 0 || last < len(log)-1 {
-		l.notef("%s covers only %.1f to %.1f %s", q.name, index[first], index[last], unit)
+		l.note("well.short-log", "{log} covers only {first:.1f} to {last:.1f} {unit}", q.name, index[first], index[last], unit)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
@@ -73,7 +74,8 @@ func (l loader) checkshotDepths(t *table.Table, p *path, vertical []float64) (sh
 	measured, belowKB, subsea := columns[0], columns[1], columns[2]
 	if measured != nil {
 		if index, _ := t.Find(table.Column{Names: []string{"md", "measured depth"}, Optional: true}); index < 0 {
-			l.notef("the depths in %s are taken as measured along the hole; name the column TVD or TVDSS if they are vertical", t.Path)
+			l.say(notice.Guess("checkshot.measured-depths", "the depths in {file} are taken as measured along the hole", t.Path).
+				Advise("name the column TVD or TVDSS if they are vertical"))
 		}
 		return measured, l.DepthM, nil
 	}
@@ -81,7 +83,7 @@ func (l loader) checkshotDepths(t *table.Table, p *path, vertical []float64) (sh
 		return nil, nil, t.Errorf(0, "the checkshot has no depths; name their column MD, TVD or TVDSS")
 	}
 	if p == nil {
-		l.warnf("the checkshot's depths are vertical, and the hole is taken as vertical too; give deviation=FILE if it is not")
+		l.say(notice.Warn("checkshot.vertical-hole", "the checkshot's depths are vertical, and the hole is taken as vertical too").Advise("give deviation=FILE if it is not"))
 	}
 	fromSea := p != nil && p.subsea
 	if fromSea && subsea != nil {
@@ -113,7 +115,7 @@ func (l loader) referenceHeightM() (float64, bool) {
 	if !given || !known || height == 0 || height < -500 {
 		return 0, false
 	}
-	l.notef("the depths are from %.1f m above sea level, by the header's %s; kb= overrides it", height*factor, item.Mnemonic)
+	l.say(notice.Guess("well.datum", "the depths are from {height_m:.1f} m above sea level, by the header's {item}", height*factor, item.Mnemonic).Advise("kb= overrides it"))
 	return height * factor, true
 }
 
@@ -145,7 +147,7 @@ func (l loader) correctDrift(p *path, vertical []float64) error {
 	if err != nil {
 		return err
 	}
-	l.Notes = append(l.Notes, t.Notes...)
+	l.Notices.Add(t.Notices...)
 	shotDepths, shotMs, err := orderShots(t, depths, timesMs)
 	if err != nil {
 		return err
@@ -167,16 +169,18 @@ func (l loader) correctDrift(p *path, vertical []float64) error {
 			return t.Errorf(0, "the checkshot runs from %.0f to %.0f m and the logs from %.0f to %.0f m; check the units of depth, or give sonic-start=MS instead",
 				shotDepths[0], shotDepths[len(shotDepths)-1], top, base)
 		}
-		l.warnf("no checkshot lies within the logs, so their time is interpolated and may be far out; raise ‹max shift› if the well ties poorly")
+		l.say(notice.Warn("checkshot.outside", "no checkshot lies within the logs, so their time is interpolated and may be far out").
+			Advise("raise ‹max shift› if the well ties poorly"))
 		meet(middle, dsp.Linear(shotDepths, shotMs, middle))
 	}
 	for row, sonic := range l.TimeMs {
 		l.TimeMs[row] += dsp.Linear(knots, drifts, sonic)
 	}
 	driftMs, spanMs := drifts[len(drifts)-1]-drifts[0], knots[len(knots)-1]-knots[0]
-	l.notef("the sonic drifts %+.1f ms from %d checkshots over %.0f ms, and is corrected", driftMs, len(knots), spanMs)
+	l.note("checkshot.drift", "the sonic drifts {drift_ms:+.1f} ms from {checkshots} checkshots over {span_ms:.0f} ms, and is corrected", driftMs, len(knots), spanMs)
 	if spanMs > 20 && math.Abs(driftMs) > 0.15*spanMs {
-		l.warnf("the checkshot and the sonic differ by %.0f%% in time; check the checkshot's units, and give deviation=FILE for a slanting hole", 100*driftMs/spanMs)
+		l.say(notice.Warn("checkshot.disagrees", "the checkshot and the sonic differ by {drift_percent:.0f}% in time", 100*driftMs/spanMs).
+			Advise("check the checkshot's units, and give deviation=FILE for a slanting hole"))
 	}
 	return nil
 }

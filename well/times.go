@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
@@ -31,7 +32,7 @@ func (l loader) readTimes() error {
 	times := l.withoutStrayNulls(c)
 	if median(times) < 0 {
 		times = scaled(times, -1)
-		l.notef("%s is negative, so its sign is changed", c.Mnemonic)
+		l.note("well.negative", "{curve} is negative, so its sign is changed", c.Mnemonic)
 	}
 	ratio, vertical := l.sonicRatio(times)
 	unit := cmp.Or(l.Spec.Time.Unit, c.Unit)
@@ -44,7 +45,7 @@ func (l loader) readTimes() error {
 		default:
 			return l.file.errorf(0, "curve %s could be in ms or s; say which with time-unit=ms or time-unit=s", textfile.Quote(c.Mnemonic))
 		}
-		l.notef("%s has no unit and is taken as %s, which alone fits the logs", c.Mnemonic, unit)
+		l.note("well.time-unit", "{curve} has no unit and is taken as {unit}, which alone fits the logs", c.Mnemonic, unit)
 	}
 	factor, ok := units.Time.Factor(unit)
 	if !ok {
@@ -59,7 +60,8 @@ func (l loader) readTimes() error {
 	}
 	// A slanting hole is longer than it is deep, so without vertical depths the sonic may well give more time.
 	if fit := ratio / factor; fit < 0.7 || fit > 1.4 && vertical || fit > 10 {
-		l.warnf("the sonic log gives %.3g times the time that %s does; check time-unit=, time-kind= and the units of depth and velocity", fit, c.Mnemonic)
+		l.say(notice.Warn("well.sonic-disagrees", "the sonic log gives {ratio:.3g} times the time that {curve} does", fit, c.Mnemonic).
+			Advise("check time-unit=, time-kind= and the units of depth and velocity"))
 	}
 	l.Sources.Time, l.Sources.TimeKind = Choice{Mnemonic: l.label(c), Unit: unit}, kind
 	l.TimeMs = scaled(times, factor)
@@ -86,7 +88,8 @@ func (l loader) timeKind(c *Curve, ratio float64, vertical bool) (string, error)
 	case ratio > 1.6 && ratio < 2.5 && vertical:
 		return oneWay, nil
 	case l.DepthM == nil:
-		l.warnf("%s is taken as two-way time, as the seismic is; confirm it with time-kind=two-way, or give time-kind=one-way", c.Mnemonic)
+		l.say(notice.Warn("well.two-way", "{curve} is taken as two-way time, as the seismic is", c.Mnemonic).
+			Advise("confirm it with time-kind=two-way, or give time-kind=one-way"))
 		return twoWay, nil
 	}
 	return "", l.file.errorf(0, "curve %s could be one-way or two-way time; say which with time-kind=one-way or time-kind=two-way", textfile.Quote(c.Mnemonic))
@@ -124,7 +127,7 @@ func (l loader) sortRows() {
 	index, _ := l.index()
 	rows := byDepth(index)
 	if dropped := len(index) - len(rows); dropped > 0 {
-		l.notef("rows with no index are left out (%d)", dropped)
+		l.note("well.no-index", "rows with no index are left out ({rows})", dropped)
 	}
 	l.keepRows(rows)
 }
@@ -151,10 +154,11 @@ func (l loader) keepRisingTimes() error {
 		return l.file.errorf(0, "time rises with depth in only %d of %d rows; choose the right curve with time=CURVE", len(rows), total)
 	}
 	if len(timed) < total {
-		l.notef("rows beyond the ends of the time curve are left out (%d)", total-len(timed))
+		l.note("well.beyond-times", "rows beyond the ends of the time curve are left out ({rows})", total-len(timed))
 	}
 	if len(rows) < len(timed) {
-		l.warnf("rows at which time does not rise are left out (%d); check the time curve, unless the well turns upward", len(timed)-len(rows))
+		l.say(notice.Warn("well.time-falls", "rows at which time does not rise are left out ({rows})", len(timed)-len(rows)).
+			Advise("check the time curve, unless the well turns upward"))
 	}
 	l.keepRows(rows)
 	return nil
@@ -181,7 +185,7 @@ func (l loader) fillTimes() {
 		filled += interpolate(l.TimeMs, l.DepthM, knots[k-1], knots[k])
 	}
 	if filled > 0 {
-		l.notef("time is interpolated in depth where it is missing or repeated (%d rows)", filled)
+		l.note("well.time-interpolated", "time is interpolated in depth where it is missing or repeated ({rows} rows)", filled)
 	}
 }
 

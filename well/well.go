@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
 
@@ -32,8 +33,10 @@ type Well struct {
 	// VsPredicted and RhoPredicted are true of a log that was predicted over most of its length.
 	VsPredicted, RhoPredicted bool
 
-	Notes    []string // guesses and repairs; each starts with the file's path
-	Warnings []string // what the user should act on
+	// Notices holds the guesses and repairs, as estimates, and the warnings. The subject of each is a file.
+	Notices  notice.List
+	Notes    []string // the estimates as lines; each starts with the file's path
+	Warnings []string // the warnings as lines
 
 	placedByHeader bool
 }
@@ -73,6 +76,7 @@ func load(spec Spec, f *File) (*Well, error) {
 	if first, _ := l.SpanMs(); math.IsNaN(first) {
 		return nil, f.errorf(0, "the logs have no time in common; choose other curves, or leave one out with vs=none or rho=none")
 	}
+	l.Notes, l.Warnings = l.Notices.Lines(notice.Estimate), l.Notices.Lines(notice.Warning)
 	return l.Well, nil
 }
 
@@ -110,12 +114,10 @@ func (l loader) readTimesAndRepair() error {
 	return l.timesFromDepths(p)
 }
 
-func (l loader) notef(format string, a ...any) {
-	l.Notes = append(l.Notes, l.file.Path+": "+fmt.Sprintf(format, a...))
-}
+func (l loader) say(n notice.Notice) { l.Notices.Add(n.About(l.file.Path)) }
 
-func (l loader) warnf(format string, a ...any) {
-	l.Warnings = append(l.Warnings, l.file.Path+": "+fmt.Sprintf(format, a...))
+func (l loader) note(code notice.Code, wording string, values ...any) {
+	l.say(notice.Guess(code, wording, values...))
 }
 
 // readPlace takes the map coordinates from the header, where the spec gives no place.
@@ -134,14 +136,15 @@ func (l loader) readPlace() {
 		_, after, _ := strings.Cut(item.Value, " ")
 		factor, ok := units.Length.Factor(cmp.Or(item.Unit, after, "m"))
 		if !ok {
-			l.warnf("the header's coordinate %q is not in m or ft, so it is not used; give the place with x= and y=", item.Mnemonic)
+			l.say(notice.Warn("well.coordinate-unit", "the header's coordinate {item:q} is not in m or ft, so it is not used", item.Mnemonic).
+				Advise("give the location with x= and y="))
 			return
 		}
 		place[i] = v * factor
 	}
 	if place != [2]float64{} {
 		l.Spec.X, l.Spec.Y, l.placedByHeader = &place[0], &place[1], true
-		l.notef("the header places the well at x=%.1f, y=%.1f m", place[0], place[1])
+		l.note("well.located", "the header locates the well at x={x_m:.1f}, y={y_m:.1f} m", place[0], place[1])
 	}
 }
 

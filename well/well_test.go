@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 func axis(startMs, intervalMs float64, samples int) gather.Axis {
@@ -154,6 +155,9 @@ func TestFaultsAreRepairedOrLeftOutAndReported(t *testing.T) {
 		if !mentions(w.Notes, want) {
 			t.Errorf("no note says %q: %q", want, w.Notes)
 		}
+	}
+	if n := w.Notices.At(notice.Warning); !n.Has("well.long-gaps") || n[0].Subject != w.Spec.Path || n[0].String() != w.Warnings[0] {
+		t.Errorf("%#v", n)
 	}
 	if first, _ := w.SpanMs(); first != 901 || !mentions(w.Warnings, "density: long gaps") {
 		t.Errorf("the span starts at %v, and the warnings are %q", first, w.Warnings)

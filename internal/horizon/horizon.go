@@ -1,4 +1,4 @@
-// Package horizon reads interpreted horizons, and gives their time at any place.
+// Package horizon reads interpreted horizons, and gives their time at any location.
 package horizon
 
 import (
@@ -11,13 +11,15 @@ import (
 	"gonum.org/v1/gonum/spatial/kdtree"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // Horizon is a surface of two-way times. It is safe for many goroutines.
 type Horizon struct {
-	Notes []string // what was guessed
+	Notices notice.List // what was guessed
+	Notes   []string
 
 	path      string
 	key       key
@@ -63,22 +65,23 @@ func Read(path string, places []gather.Place) (*Horizon, error) {
 		covered := len(slices.DeleteFunc(slices.Clone(places), func(p gather.Place) bool { return !h.covers(p) }))
 		if 2*covered >= len(places) {
 			if covered < len(places) {
-				h.notef("its picks miss about %.0f%% of the gathers, where the nearest are held", 100-100*float64(covered)/float64(len(places)))
+				h.guess("horizon.misses", "its picks miss about {missed_percent:.0f}% of the gathers, where the nearest are held", 100-100*float64(covered)/float64(len(places)))
 			}
 			if !t.HasHeader() {
-				h.notef("has no header, and is taken as %s, then time, which fits the survey", k.name)
+				h.guess("horizon.no-header", "has no header, and is taken as {columns}, then time, which fits the survey", k.name)
 			}
+			h.Notes = h.Notices.Lines(notice.Estimate)
 			return h, nil
 		}
 		n, first, last := len(k.columns), k.at(places[0]), k.at(places[len(places)-1])
 		missed = cmp.Or(missed, fmt.Errorf("%s: misses the line: its picks run over %s %.10g to %.10g, and the gathers from %.10g to %.10g; "+
 			"give a horizon that covers them, or invert only the part that it covers", path, k.name, h.low[:n], h.high[:n], first[:n], last[:n]))
 	}
-	return nil, cmp.Or(missed, fmt.Errorf("%s: has no picks with a place; give columns inline,crossline,time_ms or cdp,time_ms or x,y,time_ms", path))
+	return nil, cmp.Or(missed, fmt.Errorf("%s: has no picks with a location; give columns inline,crossline,time_ms or cdp,time_ms or x,y,time_ms", path))
 }
 
-func (h *Horizon) notef(format string, a ...any) {
-	h.Notes = append(h.Notes, h.path+": "+fmt.Sprintf(format, a...))
+func (h *Horizon) guess(code notice.Code, wording string, values ...any) {
+	h.Notices.Add(notice.Guess(code, wording, values...).About(h.path))
 }
 
 // read returns the picks by one key, or nil where the table has none.
@@ -97,7 +100,7 @@ func read(t *table.Table, k key, timesMs []float64) (*Horizon, error) {
 			coordinates[row][axis] = value
 		}
 	}
-	h := &Horizon{Notes: slices.Clone(t.Notes), path: t.Path, key: k, timesMs: map[[2]float64]float64{}}
+	h := &Horizon{Notices: slices.Clone(t.Notices), path: t.Path, key: k, timesMs: map[[2]float64]float64{}}
 	var points kdtree.Points
 	downward := true
 	for row, at := range coordinates {
@@ -121,7 +124,7 @@ func read(t *table.Table, k key, timesMs []float64) (*Horizon, error) {
 		return nil, nil
 	}
 	if downward {
-		h.notef("its times are all negative, as Petrel writes them, so their sign is changed")
+		h.guess("horizon.negative", "its times are all negative, as Petrel writes them, so their sign is changed")
 		for at := range h.timesMs {
 			h.timesMs[at] *= -1
 		}

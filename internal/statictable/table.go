@@ -6,10 +6,10 @@ import (
 	"io"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/units"
@@ -41,7 +41,8 @@ type Table struct {
 	Comments []string  // the lines above the header, without their "# "
 	BandsHz  []float64 // the rising centres of the bands; empty for time statics alone
 	Stations []Station
-	Notes    []string // what Read guessed, for the user to see
+	Notices  notice.List // what Read guessed
+	Notes    []string
 
 	rows *table.Table // where the stations were read, for messages
 }
@@ -112,7 +113,8 @@ func parse(text *textfile.Text) (*Table, error) {
 		return nil, err
 	}
 	// The format itself puts x and y in metres, so that is no guess.
-	t.Notes = slices.DeleteFunc(t.rows.Notes, func(note string) bool { return strings.HasSuffix(note, "is taken as m") })
+	t.Notices = t.rows.Notices.Without(notice.UnitTaken)
+	t.Notes = t.Notices.Lines(notice.Estimate)
 	return t, nil
 }
 

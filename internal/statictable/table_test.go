@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -33,7 +34,7 @@ func TestStoredTablesAreReadAndWrittenBackUnchanged(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := fmt.Sprint(table.Comments, table.BandsHz, table.Stations, table.Notes); got != want {
+		if got := fmt.Sprint(table.Comments, table.BandsHz, table.Stations, table.Notices); got != want {
 			t.Errorf("%s holds %s", path, got)
 		}
 		var out strings.Builder
@@ -131,4 +132,18 @@ func FuzzTable(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestCoordinatesWithNoUnitAreNoGuessButOtherGuessesAreKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "statics.csv")
+	if err := os.WriteFile(path, []byte("kind,x,y,delay\nsource,10,20,44\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	table, err := Read(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if n := table.Notices; len(n) != 1 || n[0].Code != "table.time-unit" || n[0].Subject != path {
+		t.Errorf("%#v", n)
+	}
 }

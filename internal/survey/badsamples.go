@@ -1,70 +1,54 @@
 package survey
 
 import (
-	"fmt"
-	"maps"
-	"regexp"
-	"strconv"
+	"slices"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
-// badSamples is the warning of samples that are not finite.
-type badSamples struct {
-	count      int
-	firstTrace int  // from 1
-	ofShare    bool // the rest of the file was not checked
+// badSamples warns of samples that are not finite. The first trace counts from 1. Where only a share was checked, the
+// count has another name among the figures.
+func badSamples(count, firstTrace int, ofShare bool) notice.Notice {
+	samples := "{samples} samples"
+	if ofShare {
+		samples = "{shard_samples} samples of this shard"
+	}
+	return notice.Warn(notice.BadSamples, samples+" are NaN, infinite or beyond 3.4e38, the first in trace {first_trace}", count, firstTrace).
+		Advise("give ‹sample format› if the file's format code is wrong")
 }
 
-const ofShare = " of this shard"
-
-var badSamplesWarning = regexp.MustCompile(`^(.*): (\d+) samples(` + ofShare + `)? are NaN, infinite or beyond 3\.4e38, the first in trace (\d+);`)
-
-func (b badSamples) String() string {
-	where := ""
-	if b.ofShare {
-		where = ofShare
+// Widen takes the Notices of all the shares of a survey, in order, among any others. It rewrites each that speaks only
+// of its share to be what a whole opening says. Where a share has only sentences the total is unknown, and nothing changes.
+func Widen(shares []notice.List) {
+	if slices.ContainsFunc(shares, func(l notice.List) bool { return l.Has(notice.Sentence) }) {
+		return
 	}
-	return fmt.Sprintf("%d samples%s are NaN, infinite or beyond 3.4e38, the first in trace %d; "+
-		"give ‹sample format› if the file's format code is wrong", b.count, where, b.firstTrace)
-}
-
-func parseBadSamples(warning string) (path string, b badSamples, is bool) {
-	match := badSamplesWarning.FindStringSubmatch(warning)
-	if match == nil {
-		return "", b, false
-	}
-	b.count, _ = strconv.Atoi(match[2])
-	b.firstTrace, _ = strconv.Atoi(match[4])
-	b.ofShare = match[3] != ""
-	return match[1], b, true
-}
-
-// WidenWarnings takes the Warnings of all the shares of a survey, in order, among any other lines. It rewrites each that
-// speaks only of its share to be what a whole opening says.
-func WidenWarnings(shares [][]string) {
-	totals, known := map[string]badSamples{}, map[string]badSamples{}
-	for _, warnings := range shares {
-		own := map[string]badSamples{} // a file may be opened twice
-		for _, warning := range warnings {
-			if path, b, is := parseBadSamples(warning); is {
-				own[path] = b
+	totals := map[string]notice.Notice{} // by file
+	for _, share := range shares {
+		for i, n := range share {
+			if _, found := totals[n.Subject]; n.Code == notice.BadSamples && !found {
+				totals[n.Subject] = badSamplesIn(shares, n)
 			}
-		}
-		for path, b := range own {
-			if !b.ofShare { // this share had the catalogue
-				known[path] = b
-			}
-			if earlier, found := totals[path]; found {
-				b.count, b.firstTrace = earlier.count+b.count, earlier.firstTrace
-			}
-			totals[path] = badSamples{count: b.count, firstTrace: b.firstTrace}
-		}
-	}
-	maps.Copy(totals, known)
-	for _, warnings := range shares {
-		for i, warning := range warnings {
-			if path, _, is := parseBadSamples(warning); is {
-				warnings[i] = path + ": " + totals[path].String()
+			if total := totals[n.Subject]; n.Code == notice.BadSamples {
+				share[i].Finding, share[i].Figures = total.Finding, total.Figures
 			}
 		}
 	}
+}
+
+// badSamplesIn adds up a file's bad samples, given the first share's warning of them.
+func badSamplesIn(shares []notice.List, first notice.Notice) notice.Notice {
+	count := 0
+	for _, share := range shares {
+		// A file may be opened twice, and counts once.
+		i := slices.IndexFunc(share, func(n notice.Notice) bool { return n.Code == first.Code && n.Subject == first.Subject })
+		switch {
+		case i < 0:
+		case share[i].Number("samples") > 0: // this share had the catalogue
+			return share[i]
+		default:
+			count += int(share[i].Number("shard_samples"))
+		}
+	}
+	return badSamples(count, int(first.Number("first_trace")), false)
 }

@@ -18,11 +18,12 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
 // catalogueVersion is part of a catalogue's name. Raise it when the format changes, or what a scan concludes.
-const catalogueVersion = 1
+const catalogueVersion = 2
 
 // CatalogueEnding ends the name of a catalogue.
 const CatalogueEnding = ".catalogue"
@@ -41,11 +42,11 @@ type catalogue struct {
 }
 
 type findings struct {
-	InStep          bool // if not, there are no rows, and each run must scan for itself
-	Count, Fold     int
-	Axis            gather.Axis
-	Notes, Warnings []string
-	Files           []fileFindings
+	InStep      bool // if not, there are no rows, and each run must scan for itself
+	Count, Fold int
+	Axis        gather.Axis
+	Notices     notice.List
+	Files       []fileFindings
 }
 
 type fileFindings struct {
@@ -86,7 +87,7 @@ func (s *Survey) cataloguePath(o Options) string {
 }
 
 func (s *Survey) findings() findings {
-	found := findings{InStep: s.index == nil, Count: s.count, Fold: s.fold, Axis: s.axis, Notes: s.notes, Warnings: s.warnings}
+	found := findings{InStep: s.index == nil, Count: s.count, Fold: s.fold, Axis: s.axis, Notices: s.notices}
 	for _, f := range s.files {
 		own := fileFindings{ID: f.id, Traces: f.scan.traces, Group: f.group, Coordinates: f.coordinates,
 			Offsets: f.scan.offsets.Range, CDPs: f.scan.groups[ByCDP].keys[0].Range, Distinct: f.scan.distinct}
@@ -100,7 +101,7 @@ func (s *Survey) findings() findings {
 
 // restore gives a survey whose files are open all that reading its gathers needs.
 func (s *Survey) restore(c *catalogue) {
-	s.catalogue, s.count, s.fold, s.axis, s.notes, s.warnings = c, c.Count, c.Fold, c.Axis, c.Notes, c.Warnings
+	s.catalogue, s.count, s.fold, s.axis, s.notices = c, c.Count, c.Fold, c.Axis, c.Notices
 	for i, f := range s.files {
 		own := c.Files[i]
 		f.startRuns()

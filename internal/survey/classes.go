@@ -1,8 +1,9 @@
 package survey
 
 import (
-	"fmt"
 	"math"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 // angleClasses divides a range of angles into classes of equal width.
@@ -15,14 +16,14 @@ func (c *angleClasses) index(angleDeg float64) int {
 	return int(max(0, min(float64(len(c.anglesDeg)-1), (angleDeg-c.leastDeg)/c.widthDeg)))
 }
 
-// ShareAngles gives the gathers common angles where each has its own, which shows as at least twice as many angles in
+// ClassAngles gives the gathers common angles where each has its own, which shows as at least twice as many angles in
 // the survey as traces in a gather. The range is cut into one class for each trace, and from then on Offsets and Read
 // give a class's mean angle in place of its members'. It returns what to tell the user.
-func (s *Survey) ShareAngles() (notes, warnings []string) {
+func (s *Survey) ClassAngles() notice.List {
 	angles := s.Offsets()
 	least, greatest := s.OffsetRange()
 	if least == greatest || angles != nil && len(angles) < 2*s.fold {
-		return nil, nil
+		return nil
 	}
 	c := &angleClasses{least, (greatest - least) / float64(s.fold), make([]float64, s.fold)}
 	counts := make([]float64, s.fold)
@@ -42,14 +43,14 @@ func (s *Survey) ShareAngles() (notes, warnings []string) {
 	for _, angle := range angles {
 		moveDeg = max(moveDeg, math.Abs(c.anglesDeg[c.index(angle)]-angle))
 	}
-	said := fmt.Sprintf("%s: the angles differ from gather to gather, so they are put in %d classes, which moves them by up to %.1f°",
-		s.name(), len(s.Offsets()), moveDeg)
+	said := notice.Guess("survey.angle-classes", "the angles differ from gather to gather, so they are put in {classes} classes, "+
+		"which moves them by up to {move_deg:.1f}°", len(s.Offsets()), moveDeg).About(s.name())
 	// At 30°, this many degrees change the weight of Zs by about a fifth.
 	const mostQuietMoveDeg = 3
 	if moveDeg > mostQuietMoveDeg {
-		return nil, []string{said + "; make gathers with the same angles throughout, or invert the parts of the survey apart"}
+		said.Level, said.Advice = notice.Warning, "make gathers with the same angles throughout, or invert the parts of the survey apart"
 	}
-	return []string{said}, nil
+	return notice.List{said}
 }
 
 // of replaces angles by those of their classes, if there are classes.

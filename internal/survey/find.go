@@ -103,11 +103,11 @@ func (s *Survey) FindCDP(cdp int) (int, error) {
 	case err != nil:
 		return 0, err
 	case again:
-		return 0, fmt.Errorf("%s: CDP %d is at more than one place; give inline=N,crossline=N or x=X,y=Y", s.name(), cdp)
+		return 0, fmt.Errorf("%s: CDP %d is at more than one location; give inline=N,crossline=N or x=X,y=Y", s.name(), cdp)
 	case found >= 0:
 		return found, nil
 	case !all.used():
-		return 0, fmt.Errorf("%s: has no CDP %d, since its traces have no CDP numbers; give the place in another way, "+
+		return 0, fmt.Errorf("%s: has no CDP %d, since its traces have no CDP numbers; give the location in another way, "+
 			"or say where they are with ‹header byte› cdp=BYTE", s.name(), cdp)
 	}
 	return 0, fmt.Errorf("%s: %w at CDP %d; its CDPs run from %.0f to %.0f, so choose one that it has",
@@ -140,7 +140,7 @@ func (s *Survey) FindLine(inline, crossline int) (int, error) {
 			"or say where they are with ‹header byte› inline=BYTE,crossline=BYTE", s.name(), inline, crossline)
 	case found < 0:
 		return 0, fmt.Errorf("%s: %w at inline %d crossline %d; its inlines run from %.0f to %.0f and its "+
-			"crosslines from %.0f to %.0f, so choose a place that it has",
+			"crosslines from %.0f to %.0f, so choose a location that it has",
 			s.name(), ErrNoGather, inline, crossline, inlines.Min, inlines.Max, crosslines.Min, crosslines.Max)
 	}
 	return found, nil
@@ -180,7 +180,7 @@ func (s *Survey) FindXY(x, y float64) (int, error) {
 			"‹header byte› cdp_x=BYTE,cdp_y=BYTE", s.name(), x, y)
 	case !(distance <= bins*max(bin, leastBin)):
 		return 0, fmt.Errorf("%s: x=%.10g,y=%.10g is %.0f m from the nearest gather, %v; the survey covers x from %.0f to %.0f "+
-			"and y from %.0f to %.0f m, so check the coordinates and ‹coordinate scalar›, or give the place by its numbers",
+			"and y from %.0f to %.0f m, so check the coordinates and ‹coordinate scalar›, or give the location by its numbers",
 			s.name(), x, y, distance, nearest, xs.Min, xs.Max, ys.Min, ys.Max)
 	}
 	return found, nil

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -77,7 +78,7 @@ func (f *file) findLines() {
 	for _, pair := range s.pairs {
 		if pair.gridlike(s.groups[ByCDP]) {
 			f.lines = pair
-			f.notef("the inline is in bytes %s and the crossline in %s, since those form a grid "+
+			f.guess("survey.line-bytes", "the inline is in bytes {inline_bytes} and the crossline in {crossline_bytes}, since those form a grid "+
 				"(‹header byte› inline=BYTE,crossline=BYTE or ‹group by› cdp overrides)", pair.at[0], pair.at[1])
 			return
 		}
@@ -102,7 +103,7 @@ func (f *file) chooseGeometry(group Grouping) error {
 	if group == Automatic {
 		group = f.likeliestGrouping()
 	} else if group != ByLine && f.lines != f.scan.pairs[0] && group.keyed() {
-		f.lines, f.notes = nil, nil // the user's grouping overrides a guessed grid
+		f.lines, f.notices = nil, nil // the user's grouping overrides a guessed grid
 	}
 	if err := f.groupBy(group); err != nil {
 		return err
@@ -134,7 +135,7 @@ func (f *file) likeliestGrouping() Grouping {
 		}
 		if constant || splitsGathers {
 			f.lines = nil
-			f.notef("gathers go by CDP, since bytes 189-196 do not tell its places apart (‹group by› overrides)")
+			f.guess("survey.by-cdp", "gathers go by CDP, since bytes 189-196 do not tell its locations apart (‹group by› overrides)")
 		}
 	}
 	const why = "since the traces have no CDP, inline or crossline numbers (‹group by› or ‹header byte› cdp=BYTE overrides)"
@@ -142,16 +143,16 @@ func (f *file) likeliestGrouping() Grouping {
 	case cdp.used():
 		return ByCDP
 	case xy.count > 1 && (2*xy.count <= s.traces && xy.repeats == 0 || 2*s.offsetChanges < s.traces && s.offsets.varies()):
-		f.notef("a gather is the traces with the same coordinates, %s", why)
+		f.guess("survey.by-coordinates", "a gather is the traces with the same coordinates, "+why)
 		return ByCoordinates
 	case shot.count > 1 && 2*shot.count <= s.traces && s.offsets.varies():
-		f.notef("a gather is the traces of one shot, %s", why)
+		f.guess("survey.by-shot", "a gather is the traces of one shot, "+why)
 		return ByShot
 	case !s.offsets.varies():
-		f.notef("each trace stands alone, %s", why)
+		f.guess("survey.by-trace", "each trace stands alone, "+why)
 		return EachTrace
 	}
-	f.notef("a gather ends where bytes 37-40 start over, which gives %d, %s", s.groups[ByOffsets].count, why)
+	f.guess("survey.by-offsets", "a gather ends where bytes 37-40 start over, which gives {gathers}, "+why, s.groups[ByOffsets].count)
 	return ByOffsets
 }
 
@@ -187,7 +188,7 @@ func (f *file) findCoordinates() {
 	default:
 		f.coordinates = ofReceiver
 	}
-	f.notef("the coordinates are from %s, since bytes 181-188 hold none that tell places apart "+
+	f.guess("survey.coordinates", "the coordinates are from {bytes}, since bytes 181-188 hold none that tell locations apart "+
 		"(‹header byte› cdp_x=BYTE,cdp_y=BYTE overrides)", f.coordinates)
 }
 
@@ -217,11 +218,11 @@ func (f *file) locate(t *segy.Trace, h *segy.Header) {
 	}
 }
 
-// missingOffsets returns advice where the traces of a gather cannot be told apart, naming bytes that could be angles.
-func (f *file) missingOffsets() string {
+// missingOffsets warns where the traces of a gather cannot be told apart, naming bytes that could be angles.
+func (f *file) missingOffsets() (n notice.Notice, missing bool) {
 	s := &f.scan
 	if f.HasAngle || !s.offsets.any || s.offsets.varies() || f.runs.fold == 1 && f.runs.sorted() && (s.offsets.used() || f.holds() != segy.Angle) {
-		return ""
+		return n, false
 	}
 	var likely []string
 	for i, field := range standardFields {
@@ -229,12 +230,12 @@ func (f *file) missingOffsets() string {
 			likely = append(likely, fmt.Sprintf("‹header byte› angle=%d:%s (%g to %g)", field.Byte, field.Type, e.Min, e.Max))
 		}
 	}
-	advice := fmt.Sprintf("bytes 37-40 hold %g on every trace, so the traces have no offsets or angles; ", s.offsets.Min)
+	n = notice.Warn("survey.no-offsets", "bytes 37-40 hold {value:g} on every trace, so the traces have no offsets or angles", s.offsets.Min)
 	if len(likely) > 0 && f.runs.count < s.traces {
-		return advice + "the scan suggests " + strings.Join(likely, " or ")
+		return n.Advise("the scan suggests {}", strings.Join(likely, " or ")), true
 	}
-	return advice + "say where they are with ‹header byte› offset=BYTE, or give a stack's angle as FILE,angle=DEGREES; " +
-		"for a full stack, use 'invert poststack' or 'tie ‹stack›'"
+	return n.Advise("say where they are with ‹header byte› offset=BYTE, or give a stack's angle as FILE,angle=DEGREES; " +
+		"for a full stack, use 'invert poststack' or 'tie ‹stack›'"), true
 }
 
 var notAngles = []string{"line_sequence", "file_sequence", "cdp", "inline", "crossline", "samples", "hour", "minute", "second"}

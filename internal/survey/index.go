@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -27,7 +28,7 @@ func (s *Survey) join(ctx context.Context) error {
 	if slices.ContainsFunc(s.files, func(f *file) bool { return f.group != first.group }) {
 		for _, f := range s.files {
 			if cdp := f.scan.groups[ByCDP]; f.group == ByLine && cdp.count != f.runs.count || f.groupBy(ByCDP) != nil {
-				return fmt.Errorf("%s: the inputs do not number their places in the same way, so they cannot be joined; "+
+				return fmt.Errorf("%s: the inputs do not number their locations in the same way, so they cannot be joined; "+
 					"give ‹group by›, and ‹header byte› if need be", f.Path)
 			}
 		}
@@ -79,7 +80,7 @@ func (s *Survey) buildIndex(ctx context.Context) error {
 				"unpack it with gunzip", f.Path)
 		}
 		if !f.runs.sorted() {
-			f.notef("the traces are not sorted by %s, so gathers are collected through an index and come in rising order "+
+			f.guess("survey.unsorted", "the traces are not sorted by {grouping}, so gathers are collected through an index and come in rising order "+
 				"(‹group by› overrides)", f.group)
 		}
 	}
@@ -116,7 +117,8 @@ func (s *Survey) measureIndex() {
 	}
 	for i, f := range s.files {
 		if places[i] < s.count {
-			f.warnf("has traces at %d of the %d places that the inputs cover; the other gathers go without it", places[i], s.count)
+			f.notices.Add(notice.Warn("survey.missing-locations", "has traces at {locations} of the {gathers} locations that the inputs cover; "+
+				"the other gathers go without it", places[i], s.count))
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -146,7 +147,7 @@ func (f *file) traits(fold int) traits {
 	}
 	t := traits{cdp: ofKey(s.groups[ByCDP]), chosen: ofKey(f.runs), cdpSorted: s.groups[ByCDP].sorted(), live: s.live.any,
 		broken: [2]bool{f.runs.orders[0].broken, f.runs.orders[1].broken},
-		rest:   fmt.Sprint(s.times(), s.delays.varies(), s.offsets, len(s.distinct), f.notes)}
+		rest:   fmt.Sprint(s.times(), s.delays.varies(), s.offsets, len(s.distinct), f.notices.At(notice.Estimate))}
 	for i, pair := range s.pairs {
 		t.pairs[i] = ofKey(pair)
 	}

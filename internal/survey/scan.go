@@ -12,6 +12,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -38,13 +39,12 @@ func (e *extent) used() bool   { return e.Min != 0 || e.Max != 0 }
 // file is one input, with what its scan found.
 type file struct {
 	Input
-	options  segy.Options
-	reader   *segy.Reader
-	id       File
-	digest   hash.Hash
-	scan     scan
-	notes    []string
-	warnings []string
+	options segy.Options
+	reader  *segy.Reader
+	id      File
+	digest  hash.Hash
+	scan    scan
+	notices notice.List
 
 	group       Grouping
 	runs        *runs // of the chosen grouping
@@ -84,25 +84,16 @@ func (f *file) holds() segy.OffsetKind {
 	return segy.Angle
 }
 
-func (f *file) notef(format string, a ...any) { f.notes = append(f.notes, fmt.Sprintf(format, a...)) }
-
-func (f *file) warnf(format string, a ...any) {
-	f.warnings = append(f.warnings, fmt.Sprintf(format, a...))
+func (f *file) guess(code notice.Code, wording string, values ...any) {
+	f.notices.Add(notice.Guess(code, wording, values...))
 }
 
-func (f *file) allNotes() (notes []string) {
-	for _, guess := range f.reader.Guesses() {
-		notes = append(notes, guess.String())
-	}
-	return append(notes, f.notes...)
-}
-
-func (f *file) allWarnings() []string {
-	warnings := append(f.reader.Warnings(), f.warnings...)
+func (f *file) allNotices() notice.List {
+	all := append(f.reader.Notices(), f.notices...)
 	if s := &f.scan; s.badSamples > 0 {
-		warnings = append(warnings, badSamples{s.badSamples, s.firstBad + 1, s.share != nil}.String())
+		all.Add(badSamples(s.badSamples, s.firstBad+1, s.share != nil))
 	}
-	return warnings
+	return all
 }
 
 // scan is what one pass over a file finds. Its size does not depend on the file's length.
@@ -121,9 +112,9 @@ type scan struct {
 	offsets                      extent
 	offsetChanges                int
 	distinct                     map[float64]bool // offsets, up to one more than MaxOffsets
-	otherInterval                string
-	fields                       []extent     // by segy.Fields
-	xy                           [3][2]extent // of the CDP, the source and the receiver
+	otherInterval                notice.List      // of the first trace with another sample interval
+	fields                       []extent         // by segy.Fields
+	xy                           [3][2]extent     // of the CDP, the source and the receiver
 	groups                       map[Grouping]*runs
 	pairs                        []*runs // the places where an inline and a crossline may be
 	tried                        []*runs // groups and pairs together
@@ -236,9 +227,9 @@ func (s *scan) addHeader(t *segy.Trace, h *segy.Header, intervalMs float64) {
 		if len(s.distinct) <= MaxOffsets {
 			s.distinct[h.Offset] = true
 		}
-		if h.IntervalMs != intervalMs && s.otherInterval == "" {
-			s.otherInterval = fmt.Sprintf("trace %d has a sample interval of %g ms after traces of %g ms; resample it, "+
-				"or give ‹sample interval› if its header is wrong", t.Index+1, h.IntervalMs, intervalMs)
+		if h.IntervalMs != intervalMs && s.otherInterval == nil {
+			s.otherInterval.Add(notice.Warn("survey.other-interval", "trace {trace} has a sample interval of {interval_ms:g} ms after traces of {earlier_ms:g} ms",
+				t.Index+1, h.IntervalMs, intervalMs).Advise("resample it, or give ‹sample interval› if its header is wrong"))
 		}
 	}
 	if blank(h) {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 // Share is the part of a survey that one of several runs takes. Every gather can still be read.
@@ -19,11 +21,12 @@ type Share struct {
 	Folder string
 }
 
-// Remarks lists what the user should know of how a Share was opened. Unlike Notes, they differ from run to run.
-func (s *Survey) Remarks() []string { return s.remarks }
+// remark notes how a Share was opened, which differs from run to run.
+func (s *Survey) remark(n notice.Notice) { s.remarks.Add(n.About(s.name())) }
 
-func (s *Survey) remarkf(format string, a ...any) {
-	s.remarks = append(s.remarks, s.name()+": "+fmt.Sprintf(format, a...))
+// remarkReadsAll notes why every run must scan the whole survey.
+func (s *Survey) remarkReadsAll(reason, advice string) {
+	s.remark(notice.Remark("shard.reads-all", "every shard reads all of it, since {reason}", reason).Advise(advice))
 }
 
 // seekable says whether any trace can be reached without reading those before it.
@@ -60,8 +63,8 @@ func openShare(ctx context.Context, inputs []Input, o Options) (*Survey, error) 
 	})
 	if err != nil {
 		if s, err = fromCatalogue(); err == nil && s.files[0].id.Identity != identity {
-			s.remarkf("is less regular than a sample of it suggests, so shards that started before this one may have misread it; " +
-				"if merge refuses them, run them again into the same folder")
+			s.remark(notice.Remark("shard.irregular", "is less regular than a sample of it suggests, so shards that started before this one may have misread it").
+				Advise("if merge refuses them, run them again into the same folder"))
 		}
 		return s, err
 	}
@@ -93,8 +96,7 @@ func (s *Survey) refutedByCatalogue(o Options) bool {
 // learnFromCatalogue takes the survey from its catalogue, which it makes if no other run has.
 func (s *Survey) learnFromCatalogue(ctx context.Context, o Options) error {
 	if !s.seekable() {
-		s.remarkf("every shard reads all of it, since a file is gzipped or its traces vary in length; " +
-			"unpack it, or give the traces one length")
+		s.remarkReadsAll("a file is gzipped or its traces vary in length", "unpack it, or give the traces one length")
 		return s.scanWhole(ctx, o)
 	}
 	path := s.cataloguePath(o)
@@ -119,8 +121,7 @@ func (s *Survey) learnFromCatalogue(ctx context.Context, o Options) error {
 }
 
 func (s *Survey) remarkUnsorted() {
-	s.remarkf("every shard reads all of it, since the traces are not sorted by gather or the files hold different places; " +
-		"sort it first if it is large")
+	s.remarkReadsAll("the traces are not sorted by gather or the files hold different locations", "sort it first if it is large")
 }
 
 // makeCatalogue scans the survey, and leaves what it found for the other runs.
@@ -135,9 +136,9 @@ func (s *Survey) makeCatalogue(ctx context.Context, o Options, path string) erro
 	case s.index != nil:
 		s.remarkUnsorted()
 	case err != nil:
-		s.remarkf("every shard reads all of it, since no catalogue could be left for the others: %v", err)
+		s.remarkReadsAll("no catalogue could be left for the others: "+err.Error(), "")
 	default:
-		s.remarkf("was read whole, to leave the other shards a catalogue in %s, which can be deleted after the merge", path)
+		s.remark(notice.Remark("shard.catalogue", "was read whole, to leave the other shards a catalogue in {file}, which can be deleted after the merge", path))
 		s.catalogue, err = readCatalogue(path, len(s.files))
 		if err == nil {
 			s.useCatalogue()

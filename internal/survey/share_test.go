@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -167,7 +168,7 @@ func TestAFlawInOneShareChangesItsIdentityAndASecondRunAgrees(t *testing.T) {
 	if whole := mustOpen(t, Options{}, in); !slices.Equal(identities(late), identities(whole)) || slices.Equal(identities(early), identities(whole)) {
 		t.Errorf("identities: early %v, late %v, whole %v", identities(early), identities(late), identities(whole))
 	}
-	mentions(t, late.Remarks(), "less regular", "run them again")
+	mentions(t, late.Notices().At(notice.Note), "less regular", "run them again")
 	mentions(t, early.Places(func(int, gather.Place) bool { return true }), "less regular", "run this shard again")
 	if again := mustOpen(t, Options{Share: shareOf(0, 2, folder)}, in); !slices.Equal(again.Offsets(), []float64{5, 8, 31}) {
 		t.Errorf("the second run has the angles %v", again.Offsets())
@@ -194,7 +195,7 @@ func TestSharesThatStartTogetherMakeOneCatalogue(t *testing.T) {
 				t.Error(err)
 				return
 			}
-			makers[i] = len(s.Remarks())
+			makers[i] = len(s.Notices().At(notice.Note))
 			_ = s.Close()
 		})
 	}
@@ -220,14 +221,14 @@ func TestAStaleOrDamagedCatalogueIsNeverBelieved(t *testing.T) {
 	open()
 	path := catalogues(t, folder)[0]
 	flip(path, func(int) int { return 100 })
-	mentions(t, open().Remarks(), "was read whole")
+	mentions(t, open().Notices().At(notice.Note), "was read whole")
 	flip(path, func(size int) int { return size - 6 })
 	_, err := open().Read(199)
 	mentions(t, err, path, "damaged", "delete it")
 	if err := os.Chtimes(in.Path, time.Time{}, time.Now().Add(time.Hour)); err != nil {
 		t.Fatal(err)
 	}
-	mentions(t, open().Remarks(), "was read whole")
+	mentions(t, open().Notices().At(notice.Note), "was read whole")
 }
 
 func TestASurveyThatCannotBeSharedIsReadWholeWithARemark(t *testing.T) {
@@ -235,10 +236,10 @@ func TestASurveyThatCannotBeSharedIsReadWholeWithARemark(t *testing.T) {
 	unsorted[0], unsorted[60] = unsorted[60], unsorted[0]
 	in, folder := fileOf(t, unsorted), t.TempDir()
 	for i := range 2 {
-		mentions(t, mustOpen(t, Options{Share: shareOf(i, 2, folder)}, in).Remarks(), "reads all of it", "not sorted")
+		mentions(t, mustOpen(t, Options{Share: shareOf(i, 2, folder)}, in).Notices().At(notice.Note), "reads all of it", "not sorted")
 	}
 	nowhere := shareOf(0, 2, filepath.Join(folder, "missing"))
-	mentions(t, mustOpen(t, Options{Share: nowhere}, fileOf(t, line(50, 2)[1:])).Remarks(), "reads all of it", "no catalogue")
+	mentions(t, mustOpen(t, Options{Share: nowhere}, fileOf(t, line(50, 2)[1:])).Notices().At(notice.Note), "reads all of it", "no catalogue")
 }
 
 // bytesRead returns the kernel's count of the bytes that this process reads during some work.

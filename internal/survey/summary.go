@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -65,11 +66,14 @@ type Summary struct {
 	Depth          *Range          `json:"receiver_depth,omitempty"` // in m, of a VSP
 	DistinctOffset []float64       `json:"offsets,omitempty"`        // nil past MaxOffsets
 
-	Fields   []FieldUse `json:"fields"`
-	Text     []string   `json:"text,omitempty"`
-	Notes    []string   `json:"guesses"`
-	Warnings []string   `json:"warnings"`
+	Fields   []FieldUse  `json:"fields"`
+	Text     []string    `json:"text,omitempty"`
+	Notes    []string    `json:"guesses"` // the Notices as lines
+	Warnings []string    `json:"warnings"`
+	Notices  notice.List `json:"notices"`
 }
+
+var noTraces = notice.Warn("survey.no-traces", "holds a file header but no traces").Advise("check that it was written whole")
 
 // Summarize describes a file, which may be a pipe, have no traces or give no sample interval.
 func Summarize(ctx context.Context, path string, o Options) (*Summary, error) {
@@ -105,11 +109,12 @@ func Summarize(ctx context.Context, path string, o Options) (*Summary, error) {
 		}
 	}
 	if s.traces == 0 {
-		f.warnf("holds a file header but no traces; check that it was written whole")
+		f.notices.Add(noTraces)
 	} else if err := m.addGeometry(ctx, f, o.Group); err != nil {
 		return nil, err
 	}
-	m.Notes, m.Warnings = append([]string{}, f.allNotes()...), append([]string{}, f.allWarnings()...)
+	m.Notices = f.allNotices()
+	m.Notes, m.Warnings = append([]string{}, m.Notices.Lines(notice.Estimate)...), append([]string{}, m.Notices.Lines(notice.Warning)...)
 	return m, nil
 }
 
@@ -145,14 +150,11 @@ func (m *Summary) addGeometry(ctx context.Context, f *file, group Grouping) erro
 			m.CoordinatesIn = "bytes " + f.options.Fields["cdp_x"].String()
 		}
 	}
-	missing := f.missingOffsets()
 	if f.scan.inBorehole() {
-		m.Depth, missing = &f.scan.depths.Range, ""
+		m.Depth = &f.scan.depths.Range
+	} else if n, missing := f.missingOffsets(); missing {
+		f.notices.Add(n)
 	}
-	for _, warning := range []string{missing, f.scan.otherInterval} {
-		if warning != "" {
-			f.warnf("%s", warning)
-		}
-	}
+	f.notices.Add(f.scan.otherInterval...)
 	return nil
 }

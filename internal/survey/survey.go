@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -91,17 +92,16 @@ type File struct {
 
 // Survey is the gathers of one or more files. It is for one goroutine at a time.
 type Survey struct {
-	files    []*file
-	count    int
-	fold     int
-	axis     gather.Axis
-	index    *index         // nil where every file holds the same gathers in runs
-	places   []gather.Place // all of them, once a short survey's have been read
-	classes  *angleClasses  // nil unless ShareAngles made some
-	notes    []string
-	warnings []string
-	remarks  []string
-	scratch  []float32
+	files   []*file
+	count   int
+	fold    int
+	axis    gather.Axis
+	index   *index         // nil where every file holds the same gathers in runs
+	places  []gather.Place // all of them, once a short survey's have been read
+	classes *angleClasses  // nil unless ClassAngles made some
+	notices notice.List
+	remarks notice.List
+	scratch []float32
 
 	catalogue *catalogue   // nil unless the survey was opened for a Share
 	complete  func() error // fetches the catalogue of a survey that was only sampled
@@ -163,7 +163,7 @@ func (s *Survey) scanWhole(ctx context.Context, o Options) error {
 			return err
 		}
 		if f.scan.traces == 0 {
-			return fmt.Errorf("%s: holds a file header but no traces; check that it was written whole", f.Path)
+			return fmt.Errorf("%s: %v", f.Path, noTraces)
 		}
 		if err := f.identify(); err != nil {
 			return err
@@ -191,7 +191,7 @@ func (s *Survey) settle(o Options) error {
 	return s.check(o)
 }
 
-// check refuses gathers that are too large or have no angles, and collects the files' notes.
+// check refuses gathers that are too large or have no angles, and collects the files' notices.
 func (s *Survey) check(o Options) error {
 	if s.fold > MaxFold || s.fold*s.axis.Samples > MaxGatherSamples {
 		return fmt.Errorf("%s: a gather has %d traces of %d samples, and the limits are %d traces and %d samples in all; "+
@@ -199,12 +199,12 @@ func (s *Survey) check(o Options) error {
 	}
 	for i, f := range s.files {
 		if slices.ContainsFunc(s.files[:i], func(g *file) bool { return g.id.SHA256 == f.id.SHA256 }) {
-			f.warnf("has the same bytes as an earlier input, so its traces count twice; check the names")
+			f.notices.Add(notice.Warn("survey.same-file", "has the same bytes as an earlier input, so its traces count twice").Advise("check the names"))
 		}
-		if advice := f.missingOffsets(); advice != "" && o.Holds == segy.Angle {
-			return fmt.Errorf("%s: %s", f.Path, advice)
-		} else if advice != "" && o.Holds != "" {
-			f.warnf("%s", advice)
+		if n, missing := f.missingOffsets(); missing && o.Holds == segy.Angle {
+			return fmt.Errorf("%s: %v", f.Path, n)
+		} else if missing && o.Holds != "" {
+			f.notices.Add(n)
 		}
 		if offsets := f.scan.offsets; o.Holds == segy.Angle && max(-offsets.Min, offsets.Max) > 90 {
 			return fmt.Errorf("%s: bytes 37-40 run from %g to %g, which are not angles in degrees; make angle gathers with "+
@@ -212,15 +212,10 @@ func (s *Survey) check(o Options) error {
 		}
 		if repeated := f.runs.repeats > 0 || f.liveFold > len(f.scan.distinct); repeated && f.group.keyed() &&
 			f.holds() != segy.Distance && len(f.scan.distinct) <= MaxOffsets {
-			f.warnf("some traces have the same place and the same %s, and all are kept; "+
-				"check ‹group by› and ‹header byte›%s", f.holds(), f.possibleLines())
+			f.notices.Add(notice.Warn("survey.duplicates", "some traces have the same location and the same {holds}, and all are kept", f.holds()).
+				Advise("check ‹group by› and ‹header byte›{}", f.possibleLines()))
 		}
-		for _, note := range f.allNotes() {
-			s.notes = append(s.notes, f.Path+": "+note)
-		}
-		for _, warning := range f.allWarnings() {
-			s.warnings = append(s.warnings, f.Path+": "+warning)
-		}
+		s.notices.Add(f.allNotices().About(f.Path)...)
 	}
 	return nil
 }
@@ -234,8 +229,8 @@ func (s *Survey) settleAxis() error {
 			return fmt.Errorf("%s: has a sample interval of %g ms, and %s of %g ms; resample one of them",
 				f.Path, own, s.name(), interval)
 		}
-		if f.scan.otherInterval != "" {
-			return fmt.Errorf("%s: %s", f.Path, f.scan.otherInterval)
+		if f.scan.otherInterval != nil {
+			return fmt.Errorf("%s: %v", f.Path, f.scan.otherInterval[0])
 		}
 		own := f.scan.times()
 		times.add(own.Min)
@@ -249,7 +244,7 @@ func (s *Survey) settleAxis() error {
 	s.axis = gather.Axis{StartMs: times.Min, IntervalMs: interval, Samples: int(samples)}
 	for _, f := range s.files {
 		if f.scan.delays.varies() || f.scan.lengths.varies() || f.scan.times() != times {
-			f.notef("the traces differ in delay or length, so they are put on one axis from %g to %g ms, with zeros "+
+			f.guess("survey.one-axis", "the traces differ in delay or length, so they are put on one axis from {first_ms:g} to {last_ms:g} ms, with zeros "+
 				"where they have no samples (‹trace delay› overrides)", s.axis.StartMs, s.axis.EndMs())
 		}
 	}
@@ -322,11 +317,12 @@ func (s *Survey) WriterOptions() segy.WriterOptions {
 		Offsets: r.Layout().Offsets, Binary: r.Binary()}
 }
 
-// Notes lists what was guessed, with the reasons.
-func (s *Survey) Notes() []string { return s.notes }
+// Notices lists what was guessed and what the user should act on. Remarks on how a Share was opened follow, at the level
+// Note, and differ from run to run.
+func (s *Survey) Notices() notice.List { return slices.Concat(s.notices, s.remarks) }
 
-// Warnings lists what the user should act on.
-func (s *Survey) Warnings() []string { return s.warnings }
+// Text returns the lines of the first input's textual header.
+func (s *Survey) Text() []string { return s.files[0].reader.Text() }
 
 // Close closes the files.
 func (s *Survey) Close() (err error) {

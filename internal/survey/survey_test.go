@@ -18,6 +18,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -97,7 +98,7 @@ func TestLineNumbersAndCoordinatesAreFoundInTheirUsualBytes(t *testing.T) {
 				t.Errorf("bytes %v, fold %d: gather %d of %d at %+v, %v", at, fold, i, s.Len(), p, err)
 			}
 			if at[1] == 21 {
-				mentions(t, s.Notes(), fmt.Sprint("inline is in bytes ", at[0]), "bytes 73-80")
+				mentions(t, s.Notices().At(notice.Estimate), fmt.Sprint("inline is in bytes ", at[0]), "bytes 73-80")
 			}
 		}
 	}
@@ -129,12 +130,12 @@ func TestStacksAreJoinedByPlace(t *testing.T) {
 	if got := membership(t, s); got != "[[1 3] [2] [3 2] [1]]" || !slices.Equal(mustRead(t, s, 2).Offsets, []float64{8, 30.5}) {
 		t.Error(got)
 	}
-	mentions(t, s.Warnings(), "3 of the 4 places")
+	mentions(t, s.Notices().At(notice.Warning), "3 of the 4 locations")
 	s = mustOpen(t, Options{Holds: segy.Angle}, near, stackOf(t, 20, 1, 2, 3))
 	if got := membership(t, s); got != "[[1 1] [2 2] [3 3]]" || s.index != nil {
 		t.Error("stacks in step need no index:", got)
 	}
-	mentions(t, s.Warnings(), "same bytes")
+	mentions(t, s.Notices().At(notice.Warning), "same bytes")
 }
 
 func TestAGatherPastTheLimitsIsRefusedUnread(t *testing.T) {
@@ -152,7 +153,7 @@ func TestLineNumbersThatShotOrderHidesAreSuggested(t *testing.T) {
 	s := mustOpen(t, Options{Holds: segy.Angle}, fileOf(t, loops(2, 4, 3, func(line, shot, k int) header {
 		return with(header{CDP: 1 + shot + k, Offset: float64(10 * k)}, 221, 50+line)
 	})))
-	mentions(t, s.Warnings(), "same place", "‹header byte› inline=221,crossline=21")
+	mentions(t, s.Notices().At(notice.Warning), "same location", "‹header byte› inline=221,crossline=21")
 }
 
 func TestTooManyFilesAreRefusedUnopened(t *testing.T) {
@@ -169,7 +170,7 @@ func TestAnglesThatDifferByGatherAreShared(t *testing.T) {
 		s := mustOpen(t, Options{Holds: segy.Angle}, fileOf(t, loops(3, 2, 1, func(i, j, _ int) segy.Header {
 			return segy.Header{CDP: 1 + i, Offset: float64(5 + 20*j + c.stepDeg*i)}
 		})))
-		_, warnings := s.ShareAngles()
+		warnings := s.ClassAngles().At(notice.Warning)
 		if all, last := fmt.Sprint(s.Offsets()), fmt.Sprint(mustRead(t, s, 2).Offsets); all != c.want || last != c.want || len(warnings) != c.warnings {
 			t.Errorf("steps of %d°: the survey has %s and its last gather %s, with warnings %q", c.stepDeg, all, last, warnings)
 		}
@@ -178,7 +179,7 @@ func TestAnglesThatDifferByGatherAreShared(t *testing.T) {
 
 func TestDuplicateKeysAreKeptAndReported(t *testing.T) {
 	s := mustOpen(t, Options{Holds: segy.Angle}, fileOf(t, append(angleGathers(2, 2), angleGathers(1, 1)...)))
-	if mentions(t, s.Warnings(), "same place and the same angle"); membership(t, s) != "[[1 2 5] [3 4]]" {
+	if mentions(t, s.Notices().At(notice.Warning), "same location and the same angle"); membership(t, s) != "[[1 2 5] [3 4]]" {
 		t.Error(membership(t, s))
 	}
 }

@@ -99,7 +99,7 @@ func (t *Table) TwoWayTimes(sonicRatio func(times []float64) float64) ([]float64
 			for _, scale := range scales {
 				// Drift between sonic and seismic times is a few per cent, and the choices differ twofold.
 				if fit := ratio / (way * scale); fit > 0.8 && fit < 1.25 {
-					t.notef("%s is multiplied by %g to give two-way ms, which fits the sonic log", t.label(column), way*scale)
+					t.guess("table.time-scaled", "{column} is multiplied by {factor:g} to give two-way ms, which fits the sonic log", t.label(column), way*scale)
 					return t.scale(times, way*scale)
 				}
 			}

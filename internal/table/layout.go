@@ -19,7 +19,7 @@ const (
 func Parse(text *textfile.Text) (*Table, error) {
 	t := &Table{Path: text.Path, separator: findSeparator(text.Lines)}
 	if text.Guess != "" {
-		t.notef("%s, since %s", text.Guess, text.Reason)
+		t.guess("text.encoding", "{}, since {}", text.Guess, text.Reason)
 	}
 	rows, err := t.split(text.Lines)
 	if err != nil {
@@ -320,7 +320,7 @@ func (t *Table) keep(rows []row, body shape) error {
 		end--
 	}
 	if end < len(rows) {
-		t.notef("from line %d on, the file is taken as a footer or a total, and is skipped", rows[end].line)
+		t.guess("table.footer", "from line {line} on, the file is taken as a footer or a total, and is skipped", rows[end].line)
 	}
 	rows = rows[:end]
 	if len(rows)*len(t.Headings) > textfile.MaxValues {

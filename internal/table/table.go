@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
@@ -21,8 +22,9 @@ type Heading struct {
 // Table is the rows of a file below its header.
 type Table struct {
 	Path     string
-	Headings []Heading // blank where the file has no header
-	Notes    []string  // what was guessed or skipped, for the user to see
+	Headings []Heading   // blank where the file has no header
+	Notices  notice.List // what was guessed or skipped
+	Notes    []string
 
 	rows       []row
 	separator  byte
@@ -75,9 +77,11 @@ func (t *Table) Errorf(row int, format string, a ...any) error {
 // HasHeader reports whether the columns have names.
 func (t *Table) HasHeader() bool { return t.headerLine > 0 }
 
-func (t *Table) notef(format string, a ...any) {
-	if note := t.Path + ": " + fmt.Sprintf(format, a...); !slices.Contains(t.Notes, note) {
-		t.Notes = append(t.Notes, note)
+// guess notes a guess once, however often a column is read.
+func (t *Table) guess(code notice.Code, wording string, values ...any) {
+	if n := notice.Guess(code, wording, values...).About(t.Path); !slices.Contains(t.Notices.Lines(notice.Estimate), n.String()) {
+		t.Notices.Add(n)
+		t.Notes = append(t.Notes, n.String())
 	}
 }
 
@@ -109,7 +113,7 @@ func (t *Table) Find(c Column) (int, error) {
 	unnamed := !t.HasHeader() || t.commented && !slices.ContainsFunc(t.Headings, func(h Heading) bool { return isUsualName(h.Name) })
 	switch {
 	case unnamed && c.Position > 0 && c.Position <= len(t.Headings):
-		t.notef("there is no header, so column %d is taken as %s", c.Position, c.Names[0])
+		t.guess("table.no-header", "there is no header, so column {column} is taken as {name}", c.Position, c.Names[0])
 		return c.Position - 1, nil
 	case c.Optional:
 		return -1, nil
@@ -179,7 +183,7 @@ func (t *Table) Values(column int, gaps bool) ([]float64, error) {
 	}
 	if gaps {
 		for _, i := range textfile.UsualNulls(values) {
-			t.notef("%g is taken as a null", values[i])
+			t.guess("table.null", "{value:g} is taken as a null", values[i])
 			values[i] = math.NaN()
 		}
 		return values, nil
@@ -228,9 +232,9 @@ func (t *Table) factor(column int, kind units.Kind, values []float64) (float64, 
 		return 0, textfile.Errorf(t.Path, t.headerLine, "%s could be in %s or %s; put the unit in its name in the header, as in %s",
 			t.label(column), usual[0], usual[1], textfile.Quote(name+" ("+usual[0]+")"))
 	case kind == units.Time:
-		t.notef("%s has no unit and is taken as ms, since %g is too long for seconds", t.label(column), largest)
+		t.guess("table.time-unit", "{column} has no unit and is taken as ms, since {largest:g} is too long for seconds", t.label(column), largest)
 	case kind == units.Length:
-		t.notef("%s has no unit and is taken as m", t.label(column))
+		t.guess(notice.UnitTaken, "{column} has no unit and is taken as m", t.label(column))
 	}
 	return 1, nil
 }

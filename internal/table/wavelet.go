@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
@@ -16,7 +17,8 @@ type Wavelet struct {
 	TimeMs     []float64
 	Amplitudes [][]float64 // one for each column, in the file's order
 	AnglesDeg  []float64   // from the columns' names; nil where they give none
-	Notes      []string    // what was guessed in reading it
+	Notes      []string
+	Notices    notice.List // what was guessed in reading it
 }
 
 var (
@@ -59,6 +61,7 @@ func (t *Table) wavelet() (*Wavelet, error) {
 		w.Amplitudes = append(w.Amplitudes, amplitudes)
 	}
 	w.Notes = t.Notes
+	w.Notices = t.Notices
 	return w, nil
 }
 
