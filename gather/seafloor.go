@@ -282,3 +282,26 @@ func (s *Seafloor) Scale(g *Gather, timeMs, coefficient float64, by Scaling) flo
 }
 
 func envelopeAtMiddle(piece []float64) float64 { return dsp.Envelope(piece)[len(piece)/2] }
+
+// LacksSmallRays says whether, in a τ-p gather that was scaled to a coefficient, the sea floor at timeMs is over twice
+// that on most rays from 17° to 37°. Sediment does not do that, but a gap before the first receiver does: it leaves the
+// small ray parameters, by which Scale goes, too weak.
+func (s *Seafloor) LacksSmallRays(g *Gather, timeMs, coefficient float64) bool {
+	const leastSine, reachMs = 0.3, 24
+	votes := 0
+	for j, trace := range g.Traces {
+		if sine := s.sine(timeMs, g.Offsets[j]); !s.options.Rays || sine < leastSine || sine > wideSine || !dsp.Live(trace) {
+			continue
+		}
+		atMs, peak := s.arrivalMs(timeMs, g.Offsets[j]), 0.0
+		for i, value := range trace {
+			if math.Abs(g.Axis.TimeMs(i)-atMs) <= reachMs {
+				peak = max(peak, math.Abs(float64(value)))
+			}
+		}
+		if votes--; peak > 2*coefficient {
+			votes += 2
+		}
+	}
+	return votes > 0
+}

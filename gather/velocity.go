@@ -54,7 +54,7 @@ func NewVelocities(picks []VelocityPick) (*Velocities, error) {
 		case pick.TimeMs == above.TimeMs && pick.Vrms == above.Vrms:
 			continue
 		case pick.TimeMs == above.TimeMs:
-			return nil, fmt.Errorf("%s%g ms has two velocities, %g and %g m/s; keep one, or give each its place by CDP or by inline and crossline",
+			return nil, fmt.Errorf("%s%g ms has two velocities, %g and %g m/s; keep one, or give each its location by CDP or by inline and crossline",
 				pick.where(), pick.TimeMs, above.Vrms, pick.Vrms)
 		case pick.moment() <= above.moment() && v.dixError == nil:
 			v.dixError = fmt.Errorf("%sthe rms velocity falls from %g m/s at %g ms to %g m/s at %g ms, too fast for any real interval velocity; "+

@@ -7,19 +7,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
 
 // Layout describes the result of sampling inside the bounds with the given options, keeping some whole realizations.
 func (b Bounds) Layout(kind string, o sample.Options, realizations int) *posterior.Layout {
-	method, spread := cmp.Or(o.Method, sample.Tempering), "exact"
+	method, uncertainty := cmp.Or(o.Method, sample.Tempering), "exact"
 	if method.Approximate() {
-		spread = "approximate"
+		uncertainty = "approximate"
 	}
 	l := &posterior.Layout{
 		Kind: kind, Vertical: posterior.Axis{Name: "layer", Unit: "1"}, Bins: cmp.Or(o.Bins, sample.DefaultBins),
-		Realizations: realizations, Attributes: map[string]any{"method": string(method), "spread": spread},
+		Realizations: realizations, Attributes: map[string]any{"method": string(method), "spread": uncertainty},
 	}
 	for layer := range b.Layers() {
 		l.Vertical.Values = append(l.Vertical.Values, float64(layer+1))
@@ -124,18 +125,26 @@ func Store(row []float32, values []float64) {
 	}
 }
 
-// Piled returns a warning for each bound against which a posterior piles up.
-func (b Bounds) Piled(found *sample.Posterior) (warnings []string) {
+// Piled returns the lines of Notices.
+func (b Bounds) Piled(found *sample.Posterior) []string {
+	return b.Notices(found).Lines(notice.Warning)
+}
+
+// Notices returns a warning for each bound against which a posterior piles up.
+func (b Bounds) Notices(found *sample.Posterior) (warnings notice.List) {
 	for i, s := range b.free() {
 		r, property := b.Ranges[s.property][s.layer], b.Properties[s.property]
 		share := sample.Parameter{Min: r.Min, Max: r.Max, Log: r.Log}.Fraction
 		bottom, top := r.outermost(share, found.Best[i])
-		const form = "the %s piles up against its %s, %s, which then sets its spread; %s it, unless you know it to hold"
+		warn := func(side string, bound float64, move string) {
+			warnings.Add(notice.Warn(notice.PiledOnBound, "the {parameter} piles up against its {side}, {bound:g}{}, which then sets its uncertainty",
+				b.name(s), side, bound, strings.TrimRight(" "+property.Unit, " ")).Advise("{} it, unless you know it to hold", move))
+		}
 		switch median := share(found.P50[i]); {
 		case r.Min > property.Least && piles(share(found.P10[i])-bottom, median-bottom):
-			warnings = append(warnings, fmt.Sprintf(form, b.name(s), "min", property.quantity(r.Min), "lower"))
+			warn("min", r.Min, "lower")
 		case r.Max < property.Most && piles(top-share(found.P90[i]), top-median):
-			warnings = append(warnings, fmt.Sprintf(form, b.name(s), "max", property.quantity(r.Max), "raise"))
+			warn("max", r.Max, "raise")
 		}
 	}
 	return warnings
@@ -162,7 +171,3 @@ func (r Range) outermost(share func(float64) float64, best float64) (bottom, top
 // is at most 0.2 for a density that is greatest at the bound, and 0.25 for a Gaussian that peaks one standard deviation
 // inside. The median must also have come half way to the bound, or the data have merely said little.
 func piles(decile, median float64) bool { return median < 0.25 && decile < 0.23*median+2e-4 }
-
-func (p Property) quantity(value float64) string {
-	return strings.TrimSpace(fmt.Sprintf("%g %s", value, p.Unit))
-}

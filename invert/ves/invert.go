@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -34,8 +35,9 @@ type Inversion struct {
 type Result struct {
 	Trace     *posterior.Trace
 	Converged bool
-	Noise     float64  // the inferred standard deviation of ln ρa; NaN where the sounding gave its own
-	Piled     []string // a warning for each bound against which the posterior piles up
+	Noise     float64     // the inferred standard deviation of ln ρa; NaN where the sounding gave its own
+	Piled     []string    // a warning for each bound against which the posterior piles up
+	Notices   notice.List // those warnings, and what there is to say of the noise
 }
 
 // keptDraws is the number of models from which the predictions' percentiles are taken, and which a result keeps.
@@ -112,9 +114,20 @@ func (v *Inversion) Invert(ctx context.Context, sounding int, rng *rand.Rand) (*
 	if found.Converged {
 		t.Extras[extraConverged][0] = 1
 	}
-	noise := v.storeFit(t, newLikelihood(s, forward), found)
-	return &Result{Trace: t, Converged: found.Converged, Noise: noise, Piled: v.bounds.Piled(found)}, nil
+	r := &Result{Trace: t, Converged: found.Converged, Noise: v.storeFit(t, newLikelihood(s, forward), found), Piled: v.bounds.Piled(found)}
+	if !math.IsNaN(r.Noise) {
+		r.Notices.Add(notice.Guess("noise.inferred", "the noise is inferred as {noise_percent:.2g}% of the apparent resistivity", 100*r.Noise))
+	}
+	r.Notices.Add(v.bounds.Notices(found)...)
+	if r.Noise > suspectNoise {
+		r.Notices.Add(notice.Warn(notice.Unexplained, "the layers leave much unexplained, which was taken as noise").
+			Advise("add a layer, widen the bounds or look for bad readings"))
+	}
+	return r, nil
 }
+
+// suspectNoise is the inferred standard deviation of ln ρa above which the layers are more likely wrong than the readings.
+const suspectNoise = 0.2
 
 // storeFit adds the data, the draws and their predictions to a trace, and returns the inferred noise.
 func (v *Inversion) storeFit(t *posterior.Trace, l *likelihood, found *sample.Posterior) (noise float64) {

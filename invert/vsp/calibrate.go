@@ -2,7 +2,6 @@ package vsp
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
@@ -86,11 +86,11 @@ func (v *Inversion) calibrate(ctx context.Context, r *Result, stayCut bool, rng 
 		}
 	}
 	if noisy != nil {
-		r.Estimates = append(r.Estimates, "weighted down, for residuals over twice the usual: "+levelsAt(noisy))
+		r.Notices.Add(notice.Guess("vsp.noisy-levels", "weighted down, for residuals over twice the usual: {levels}", levelsAt(noisy)))
 	}
-	r.Estimates = append(r.Estimates,
-		fmt.Sprintf("the residuals are %.1f times their rms where the signal is, and the noise is taken as that large", math.Sqrt(v.crowding)),
-		fmt.Sprintf("the prior's steps over 10 m have a std of %.2g s/km in slowness and %.2g in ln Zp", math.Sqrt(v.stepVariances[0]), math.Sqrt(v.stepVariances[1])))
+	r.Notices.Add(notice.Guess("vsp.noise", "the residuals are {ratio:.1f} times their rms where the signal is, and the noise is taken as that large", math.Sqrt(v.crowding)))
+	r.Notices.Add(notice.Guess("vsp.prior", "the prior's steps over 10 m have a std of {slowness_s_km:.2g} s/km in slowness and {ln_zp:.2g} in ln Zp",
+		math.Sqrt(v.stepVariances[0]), math.Sqrt(v.stepVariances[1])))
 	return model, evaluations, nil
 }
 

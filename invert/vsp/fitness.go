@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -269,13 +270,13 @@ func (t *target) problemAt(temperature float64) sample.Problem {
 // maximiseFitness runs the settings' method at the critical temperature.
 func (v *Inversion) maximiseFitness(ctx context.Context, r *Result, rng *rand.Rand) (found *sample.Posterior, err error) {
 	t, o := v.newTarget(), v.settings.Sampler
-	r.Estimates = append(r.Estimates, fmt.Sprintf("the fitness takes %d frequencies from %.1f to %.1f Hz", t.count, t.hz(0), t.hz(t.count-1)))
+	r.Notices.Add(notice.Guess("vsp.frequencies", "the fitness takes {frequencies} frequencies from {low_hz:.1f} to {high_hz:.1f} Hz", t.count, t.hz(0), t.hz(t.count-1)))
 	var spent int64
 	if r.Temperature = v.settings.Fitness.Temperature; r.Temperature == 0 {
 		if r.Temperature, spent, err = sample.CriticalTemperature(ctx, t.problemAt(1), o, rng); err != nil {
 			return nil, err
 		}
-		r.Estimates = append(r.Estimates, fmt.Sprintf("critical temperature: %.2g, from %d forward models in short runs", r.Temperature, spent))
+		r.Notices.Add(notice.Guess("vsp.temperature", "critical temperature: {temperature:.2g}, from {evaluations} forward models in short runs", r.Temperature, spent))
 		if o.Evaluations > 0 {
 			o.Evaluations = max(o.Evaluations-spent, o.Evaluations/2, 1)
 		}
@@ -290,6 +291,7 @@ func (v *Inversion) maximiseFitness(ctx context.Context, r *Result, rng *rand.Ra
 	if o.Method == sample.HeatBath {
 		binnedAt *= sample.MeltingFactor
 	}
-	r.Estimates = append(r.Estimates, fmt.Sprintf("the best model's fitness is %.4f; the spread is that at a temperature of %.2g, not the noise's", r.Fitness, binnedAt))
+	r.Notices.Add(notice.Guess("vsp.fitness",
+		"the best model's fitness is {fitness:.4f}; the uncertainty is that at a temperature of {temperature:.2g}, not the noise's", r.Fitness, binnedAt))
 	return found, nil
 }

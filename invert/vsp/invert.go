@@ -3,7 +3,6 @@ package vsp
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,13 +11,14 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
 
-// keptDraws is the number of whole models that a result keeps, and from which the times' spread is taken.
+// keptDraws is the number of whole models that a result keeps, and from which the times' uncertainty is taken.
 const keptDraws = 300
 
 // The order of a result's TraceExtras. The draws of each property follow.
@@ -73,7 +73,8 @@ type Result struct {
 	Converged           bool
 	Fitness             float64 // of the best model; NaN under the likelihood
 	Temperature         float64 // the critical one of the fitness; 0 under the likelihood
-	Estimates, Warnings []string
+	Notices             notice.List
+	Estimates, Warnings []string // the lines of Notices
 }
 
 // poorFit is the residual's share of the data's rms from which the layers do not explain the waves.
@@ -107,13 +108,14 @@ func (v *Inversion) Invert(ctx context.Context, rng *rand.Rand) (*Result, error)
 	v.layers.StoreDraws(t.Extras[extraDraws:], found.Draws[:keptDraws])
 	run.storeTimes(t, draws)
 	unexplained := run.storeFit(t, best)
-	r.Estimates = append(r.Estimates, fmt.Sprintf("the best model leaves %.1f%% of the data's rms, which is taken as noise", 100*unexplained))
+	r.Notices.Add(notice.Guess("vsp.residual", "the best model leaves {residual_percent:.1f}% of the data's rms, which is taken as noise", 100*unexplained))
 	if unexplained > poorFit {
-		r.Warnings = append(r.Warnings, "the layers leave much unexplained; check the spreading and the band, and look for tube waves")
+		r.Notices.Add(notice.Warn(notice.Unexplained, "the layers leave much unexplained").Advise("check the spreading and the band, and look for tube waves"))
 	}
 	if found.Converged {
-		r.Warnings = append(r.Warnings, v.layers.Piled(found)...)
+		r.Notices.Add(v.layers.Notices(found)...)
 	}
+	r.Estimates, r.Warnings = r.Notices.Lines(notice.Estimate), r.Notices.Lines(notice.Warning)
 	return r, nil
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/seismogram"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -57,8 +58,8 @@ type Inversion struct {
 	weights       []float64  // of each level: one over its noise's relative variance
 	crowding      float64    // the noise's variance where the signal is, over its mean
 
-	layout              *posterior.Layout
-	estimates, warnings []string
+	layout  *posterior.Layout
+	notices notice.List
 }
 
 // fewestLevels leaves some data at each frequency, after the two waves that are fitted there.
@@ -92,8 +93,9 @@ func Prepare(p Profile, layers Layers, s Settings) (*Inversion, error) {
 		return nil, err
 	}
 	v.onsetMs = onsetMs(recorded, v.delaysMs)
-	v.notef("%d levels from %g to %g m, %d frequencies; the direct wave begins at %.1f ms at the first level",
-		len(p.Traces), float32(p.DepthsM[0]), float32(p.DepthsM[len(p.DepthsM)-1]), v.data.count, v.onsetMs)
+	v.notices.Add(notice.Guess("vsp.levels",
+		"{levels} levels from {top_m:g} to {base_m:g} m, {frequencies} frequencies; the direct wave begins at {onset_ms:.1f} ms at the first level",
+		len(p.Traces), float32(p.DepthsM[0]), float32(p.DepthsM[len(p.DepthsM)-1]), v.data.count, v.onsetMs))
 	if s.Wavelet != nil {
 		v.source = seismogram.Source(s.Wavelet.Resample(p.Axis.IntervalMs), v.data.firstHz, v.data.stepHz, v.data.count, 0)
 		if !slices.ContainsFunc(v.source, func(value complex128) bool { return value != 0 }) {
@@ -120,15 +122,14 @@ func (s Settings) check(p Profile) error {
 	return s.Fitness.check()
 }
 
-// Estimates lists what Prepare chose.
-func (v *Inversion) Estimates() []string { return v.estimates }
+// Notices lists what Prepare chose, and what it found that the user should look into.
+func (v *Inversion) Notices() notice.List { return v.notices }
 
-// Warnings lists what Prepare found that the user should look into.
-func (v *Inversion) Warnings() []string { return v.warnings }
+// Estimates returns the lines of the estimates among Notices.
+func (v *Inversion) Estimates() []string { return v.notices.Lines(notice.Estimate) }
 
-func (v *Inversion) notef(format string, a ...any) {
-	v.estimates = append(v.estimates, fmt.Sprintf(format, a...))
-}
+// Warnings returns the lines of the warnings among Notices.
+func (v *Inversion) Warnings() []string { return v.notices.Lines(notice.Warning) }
 
 // keepLive drops the levels that are zero or not finite.
 func (v *Inversion) keepLive(p *Profile) {
@@ -142,7 +143,7 @@ func (v *Inversion) keepLive(p *Profile) {
 		}
 	}
 	if p.DepthsM, p.Traces, v.partial = depths, traces, lost != nil; v.partial {
-		v.warnings = append(v.warnings, "left out, as dead or not finite: "+levelsAt(lost))
+		v.notices.Add(notice.Warn("vsp.dead-levels", "left out, as dead or not finite: {levels}", levelsAt(lost)))
 	}
 }
 
@@ -166,7 +167,7 @@ func (v *Inversion) window(p *Profile) (gather.Axis, error) {
 	times := v.settings.WindowMs
 	if times == [2]float64{} {
 		window := chooseWindow(p)
-		v.notef("window: %g to %g ms", window.StartMs, window.EndMs())
+		v.notices.Add(notice.Guess("window.chosen", "window: {first_ms:g} to {last_ms:g} ms", window.StartMs, window.EndMs()))
 		return window, nil
 	}
 	first, last := max(p.Axis.Index(times[0]), 0), min(p.Axis.Index(times[1]), p.Axis.Samples-1)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -55,7 +56,8 @@ type Result struct {
 	Trace     *posterior.Trace
 	Converged bool
 	Noise     float64 // the inferred standard deviation of white noise; NaN where the noise was given
-	Warnings  []string
+	Notices   notice.List
+	Warnings  []string // the lines of the warnings among Notices
 }
 
 // Invert finds the posterior of a gather on the settings' axis. It leaves out traces that are missing, dead or not finite
@@ -91,6 +93,7 @@ func (v *Inversion) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand
 	if r.Trace.Misfit = math.Sqrt(squares / o.count() / l.variance(squares)); o.inferred {
 		r.Noise = math.Sqrt(l.variance(squares))
 		r.Trace.Extras[extraNoise][0] = float32(r.Noise)
+		r.Notices.Add(notice.Guess("noise.inferred", "the noise is inferred as white, with a std of {noise_std:.3g}", r.Noise))
 	}
 	data, synthetic := v.band.limit(traces), v.band.limit(o.traces(l.modeller.Response(earthOf(best))))
 	for row, ray := range live {
@@ -98,7 +101,8 @@ func (v *Inversion) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand
 		layered.Store(r.Trace.Extras[extraData][ray*n:][:n], data.RawRowView(row))
 		layered.Store(r.Trace.Extras[extraSynthetic][ray*n:][:n], synthetic.RawRowView(row))
 	}
-	r.Warnings = v.cautions(found, data, synthetic)
+	r.Notices.Add(v.cautions(found, data, synthetic)...)
+	r.Warnings = r.Notices.Lines(notice.Warning)
 	return r, nil
 }
 
@@ -124,12 +128,13 @@ func (v *Inversion) explore(ctx context.Context, o *observation, rng *rand.Rand)
 }
 
 // cautions says where a converged posterior is not to be believed.
-func (v *Inversion) cautions(found *sample.Posterior, data, synthetic *mat.Dense) (warnings []string) {
+func (v *Inversion) cautions(found *sample.Posterior, data, synthetic *mat.Dense) (warnings notice.List) {
 	const leastDensity, mostDensity = 1.15, 3.2 // g/cm³, from the softest mud to gabbro
 	var residual mat.Dense
 	residual.Sub(data, synthetic)
 	if share := mat.Norm(&residual, 2) / mat.Norm(data, 2); share > 0.9 {
-		warnings = append(warnings, fmt.Sprintf("the best model leaves %.0f%% of the data's rms; check the wavelet's scale and polarity, and the layers' times", 100*share))
+		warnings.Add(notice.Warn("waveform.residual", "the best model leaves {residual_percent:.0f}% of the data's rms", 100*share).
+			Advise("check the wavelet's scale and polarity, and the layers' times"))
 	}
 	if !found.Converged {
 		return warnings
@@ -137,10 +142,11 @@ func (v *Inversion) cautions(found *sample.Posterior, data, synthetic *mat.Dense
 	mean := v.bounds.Model(found.Mean)
 	for layer := 1; layer < len(mean[vpIndex]); layer++ {
 		if density := mean[zpIndex][layer] / mean[vpIndex][layer]; density < leastDensity || density > mostDensity {
-			warnings = append(warnings, fmt.Sprintf("layer %d has a density of %.2f g/cm³, which no rock has; check the wavelet's scale, or narrow vp and zp", layer+1, density))
+			warnings.Add(notice.Warn("waveform.density", "layer {layer} has a density of {density_g_cm3:.2f} g/cm³, which no rock has", layer+1, density).
+				Advise("check the wavelet's scale, or narrow vp and zp"))
 		}
 	}
-	return append(warnings, v.bounds.Piled(found)...)
+	return append(warnings, v.bounds.Notices(found)...)
 }
 
 // liveTraces returns the window of the traces that can be used, with their ray parameters and their places in the settings'.

@@ -14,6 +14,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/reflectivity"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -49,7 +50,7 @@ type Inversion struct {
 	syntheses []*synthesis // the cheapest first
 	signal    float64      // the norm of a typical model's whitened data
 	layout    *posterior.Layout
-	estimates []string
+	notices   notice.List
 }
 
 // mostSamples bounds the window, whose band costs the cube of its length to find.
@@ -83,23 +84,22 @@ func Prepare(bounds layered.Bounds, s Settings) (*Inversion, error) {
 	if v.band, err = newBand(window, v.settings.BandHz[0], v.settings.BandHz[1], v.settings.Noise); err != nil {
 		return nil, err
 	}
-	v.notef("%d independent data in each of %d traces", v.band.size(), len(s.Rays))
+	v.notices.Add(notice.Guess("waveform.data", "{data} independent data in each of {traces} traces", v.band.size(), len(s.Rays)))
 	v.gradeSyntheses()
 	v.layOut()
 	return v, nil
 }
 
-// Estimates lists what Prepare chose.
-func (v *Inversion) Estimates() []string { return v.estimates }
+// Notices lists what Prepare chose.
+func (v *Inversion) Notices() notice.List { return v.notices }
 
-func (v *Inversion) notef(format string, a ...any) {
-	v.estimates = append(v.estimates, fmt.Sprintf(format, a...))
-}
+// Estimates returns the lines of Notices.
+func (v *Inversion) Estimates() []string { return v.notices.Lines(notice.Estimate) }
 
 func (v *Inversion) chooseBand() error {
 	s := &v.settings
-	pulse, nyquistHz := s.Wavelet.Mean(), 500/s.Axis.IntervalMs
-	power := dsp.Power(fourier.NewFFT(dsp.PowerOfTwo(max(4*len(pulse), 1024))), pulse)
+	source, nyquistHz := s.Wavelet.Mean(), 500/s.Axis.IntervalMs
+	power := dsp.Power(fourier.NewFFT(dsp.PowerOfTwo(max(4*len(source), 1024))), source)
 	peak := floats.Max(power)
 	strong := dsp.Runs(len(power), func(i int) bool { return power[i] >= peak/100 })
 	stepHz := nyquistHz / float64(len(power)-1)
@@ -107,7 +107,7 @@ func (v *Inversion) chooseBand() error {
 	switch b := s.BandHz; {
 	case b == [2]float64{}:
 		s.BandHz = [2]float64{low, top}
-		v.notef("band: %g to %g Hz, where the wavelet has a tenth of its peak or more", low, top)
+		v.notices.Add(notice.Guess("band.chosen", "band: {low_hz:g} to {high_hz:g} Hz, where the wavelet has a tenth of its peak or more", low, top))
 	case !(b[0] >= 0 && b[0] < b[1]):
 		return fmt.Errorf("the band %g to %g Hz is empty or below zero; give the lower frequency first", b[0], b[1])
 	case b[1] > nyquistHz:
@@ -141,7 +141,7 @@ func (v *Inversion) chooseWindow() (gather.Axis, error) {
 	case axis.Samples > mostSamples:
 		return axis, fmt.Errorf("the window holds %d samples, over the limit of %d; shorten it, or resample the traces", axis.Samples, mostSamples)
 	case s.WindowMs == [2]float64{}:
-		v.notef("window: τ from %g to %g ms", axis.StartMs, axis.EndMs())
+		v.notices.Add(notice.Guess("window.chosen", "window: τ from {first_ms:g} to {last_ms:g} ms", axis.StartMs, axis.EndMs()))
 	}
 	return axis, nil
 }
