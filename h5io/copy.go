@@ -13,7 +13,9 @@ import (
 // AppendFrom writes count traces of a result with an equal layout, from its trace first, counted from 0. They keep
 // their numbers exactly. The large variables are checked, but not compressed again.
 func (w *Writer) AppendFrom(r *Result, first, count int) error {
-	alike := func(a, b column) bool { return a.Name == b.Name && slices.Equal(a.Dims[1:], b.Dims[1:]) }
+	alike := func(a, b column) bool {
+		return a.Name == b.Name && a.Type == b.Type && slices.Equal(a.Dims[1:], b.Dims[1:])
+	}
 	switch {
 	case !slices.EqualFunc(w.columns, r.columns, alike):
 		return fmt.Errorf("%s: has other variables than %s, so its traces cannot go there", r.path, w.out.path)

@@ -8,10 +8,13 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
 	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
 // The attributes that every layout has.
@@ -115,23 +118,82 @@ func Format(path string) (string, error) {
 	return name, file.Close()
 }
 
-// openInput opens a finished file of the given format, and returns its other attributes.
-func openInput(path string, f format) (*hdf5.File, map[string]any, error) {
-	file, attributes, err := openHDF5(path)
-	if err != nil {
-		return nil, nil, err
+// input is a finished file of any layout, open for reading.
+type input struct {
+	path       string
+	file       *hdf5.File
+	attributes map[string]any // less those that every layout has
+	variables  []*netcdf.Stored
+}
+
+// open opens a file of the given format, and calls load to take in what its layout holds.
+func (in *input) open(path string, f format, load func() error) (err error) {
+	in.path = path
+	if in.file, in.attributes, err = openHDF5(path); err != nil {
+		return err
+	} else if in.file == nil {
+		return fmt.Errorf("%s: is not an HDF5 file; name %s", path, f.noun)
 	}
-	if file == nil {
-		return nil, nil, fmt.Errorf("%s: is not an HDF5 file; name %s", path, f.noun)
-	}
-	if err := f.check(attributes); err != nil {
-		_ = file.Close()
-		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	if err := f.check(in.attributes); err != nil {
+		_ = in.Close()
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	for _, name := range []string{formatAttribute, versionAttribute, completeAttribute} {
-		delete(attributes, name)
+		delete(in.attributes, name)
 	}
-	return file, attributes, nil
+	if in.variables, err = netcdf.Variables(in.file); err == nil {
+		err = load()
+	}
+	if err != nil {
+		_ = in.Close()
+		return damaged(path, err)
+	}
+	return nil
+}
+
+// Close closes the file.
+func (in *input) Close() error { return in.file.Close() }
+
+func (in *input) find(name string) *netcdf.Stored {
+	if i := slices.IndexFunc(in.variables, func(v *netcdf.Stored) bool { return v.Name == name }); i >= 0 {
+		return in.variables[i]
+	}
+	return nil
+}
+
+// Variables describes every variable in the file, without its values. Dims includes the trace dimension.
+func (in *input) Variables() []posterior.Variable {
+	variables := make([]posterior.Variable, len(in.variables))
+	for i, v := range in.variables {
+		variables[i] = v.Variable
+		variables[i].Dims = slices.Clone(v.Dims)
+	}
+	return variables
+}
+
+// Read returns count rows of a numeric variable along its first dimension, from row first, counted from 0.
+// Packed values are unpacked, and the last dimension runs fastest. A variable with no dimension has one row.
+func (in *input) Read(name string, first, count int) ([]float64, error) {
+	v := in.find(name)
+	switch {
+	case v == nil:
+		var names []string
+		for _, v := range in.variables {
+			names = append(names, v.Name)
+		}
+		return nil, fmt.Errorf("%s: has no variable %q; choose from %s", in.path, name, strings.Join(names, ", "))
+	case v.IsText:
+		return nil, fmt.Errorf("%s: %s holds text; choose a variable that holds numbers", in.path, name)
+	case first < 0 || count < 0 || count > v.Rows()-first:
+		return nil, fmt.Errorf("%s: %s has rows 1 to %d, not %d to %d", in.path, name, v.Rows(), first+1, first+count)
+	}
+	values, err := v.Read(first, count)
+	if errors.Is(err, hdf5.ErrTooLarge) {
+		return nil, fmt.Errorf("%s: %w; read fewer rows", in.path, err)
+	} else if err != nil {
+		return nil, damaged(in.path, err)
+	}
+	return values, nil
 }
 
 func (f format) check(attributes map[string]any) error {

@@ -30,7 +30,7 @@ const traceDim = "trace"
 // A column is a variable with a row for each trace.
 type column struct {
 	netcdf.Definition
-	// field points into a trace: a *[]float32, *[]float64, *float64, *int, *int64 or *posterior.Status.
+	// field points into a trace: a slice of numbers, a *float64, *int, *int64 or *posterior.Status.
 	field    func(*posterior.Trace) any
 	rowSize  int  // values in a row
 	ownChunk bool // each row is a chunk, compressed by Pack
@@ -89,9 +89,9 @@ func columns(l *posterior.Layout, traces int) []column {
 	}
 	if len(l.Parameters) > 0 {
 		add(variable("covariance", "", "posterior covariance, in the product of the two parameters' units", parameterDims(l)...),
-			hdf5.Float64, func(t *trace) any { return &t.Covariance })
+			hdf5.Float64, func(t *trace) any { return t.Covariance })
 		add(variable("correlation", "1", "posterior correlation", parameterDims(l)...),
-			hdf5.Float64, func(t *trace) any { return &t.Correlation })
+			hdf5.Float64, func(t *trace) any { return t.Correlation })
 	}
 	add(variable("rhat", "1", "worst rank-normalised split R-hat"), hdf5.Float64, func(t *trace) any { return &t.RHat })
 	add(variable("ess", "1", "least bulk effective sample size"), hdf5.Float64, func(t *trace) any { return &t.ESS })
@@ -101,7 +101,17 @@ func columns(l *posterior.Layout, traces int) []column {
 	add(variable("status", "1", "0 inverted; 1 dead, so the prior is given; 2 inverted with bad samples or traces left out"),
 		hdf5.Uint8, func(t *trace) any { return &t.Status })
 	for i, v := range l.TraceExtras {
-		add(v, hdf5.Float32, func(t *trace) any { return &t.Extras[i] })
+		add(v, netcdf.TypeOf(v, hdf5.Float32), func(t *trace) any {
+			switch v.DataType {
+			case posterior.Float64:
+				return posterior.Values[float64](l, t, v.Name)
+			case posterior.Int64:
+				return posterior.Values[int64](l, t, v.Name)
+			case posterior.Uint8:
+				return posterior.Values[uint8](l, t, v.Name)
+			}
+			return t.Extras[i]
+		})
 	}
 	return all
 }
@@ -125,24 +135,24 @@ func propertyColumns(l *posterior.Layout, p, traces int) []column {
 		return newColumn(v, kind, traces, func(t *posterior.Trace) any { return field(&t.Properties[p]) })
 	}
 	all := []column{
-		of("_mean", "posterior mean", hdf5.Float32, func(s *summary) any { return &s.Mean }, vertical),
-		of("_std", "posterior standard deviation", hdf5.Float32, func(s *summary) any { return &s.Std }, vertical),
-		of("_p10", "10th percentile (the low value)", hdf5.Float32, func(s *summary) any { return &s.P10 }, vertical),
-		of("_p50", "median", hdf5.Float32, func(s *summary) any { return &s.P50 }, vertical),
-		of("_p90", "90th percentile (the high value)", hdf5.Float32, func(s *summary) any { return &s.P90 }, vertical),
-		of("_map", "best model found", hdf5.Float32, func(s *summary) any { return &s.Best }, vertical),
-		of("_prior_mean", "prior mean", hdf5.Float32, func(s *summary) any { return &s.PriorMean }, vertical),
+		of("_mean", "posterior mean", hdf5.Float32, func(s *summary) any { return s.Mean }, vertical),
+		of("_std", "posterior standard deviation", hdf5.Float32, func(s *summary) any { return s.Std }, vertical),
+		of("_p10", "10th percentile (the low value)", hdf5.Float32, func(s *summary) any { return s.P10 }, vertical),
+		of("_p50", "median", hdf5.Float32, func(s *summary) any { return s.P50 }, vertical),
+		of("_p90", "90th percentile (the high value)", hdf5.Float32, func(s *summary) any { return s.P90 }, vertical),
+		of("_map", "best model found", hdf5.Float32, func(s *summary) any { return s.Best }, vertical),
+		of("_prior_mean", "prior mean", hdf5.Float32, func(s *summary) any { return s.PriorMean }, vertical),
 	}
 	all[0].Attributes = map[string]any{titleAttribute: property.Title}
 	if l.Bins > 0 {
-		c := of("_marginal", "probability of each bin", hdf5.Uint16, func(s *summary) any { return &s.Marginal },
+		c := of("_marginal", "probability of each bin", hdf5.Uint16, func(s *summary) any { return s.Marginal },
 			vertical, posterior.Dim{Name: "bin", Size: l.Bins})
 		c.Unit = "1"
 		c.Attributes = map[string]any{netcdf.ScaleFactor: float32(1.0 / certainty), netcdf.FillValue: uint16(noProbability)}
 		all = append(all, c.chunkedByTrace())
 	}
 	if l.Realizations > 0 {
-		c := of("_realization", "draws from the posterior", hdf5.Float32, func(s *summary) any { return &s.Realizations },
+		c := of("_realization", "draws from the posterior", hdf5.Float32, func(s *summary) any { return s.Realizations },
 			posterior.Dim{Name: "realization", Size: l.Realizations}, vertical)
 		all = append(all, c.chunkedByTrace())
 	}

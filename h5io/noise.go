@@ -49,21 +49,17 @@ func WriteNoise(path string, noise *gather.Noise, offsetUnit string, attributes 
 
 // ReadNoise reads what WriteNoise stored, and the unit of its offsets.
 func ReadNoise(path string) (noise *gather.Noise, offsetUnit string, err error) {
-	file, _, err := openInput(path, noiseFormat)
+	in, found := new(input), map[string]posterior.Variable{}
+	err = in.open(path, noiseFormat, func() (err error) {
+		for i := 0; i < len(in.variables) && err == nil; i++ {
+			found[in.variables[i].Name], err = in.variables[i].Load()
+		}
+		return err
+	})
 	if err != nil {
 		return nil, "", err
 	}
-	defer func() { _ = file.Close() }()
-	stored, err := netcdf.Variables(file)
-	if err != nil {
-		return nil, "", damaged(path, err)
-	}
-	found := map[string]posterior.Variable{}
-	for _, v := range stored {
-		if found[v.Name], err = v.Load(); err != nil {
-			return nil, "", damaged(path, err)
-		}
-	}
+	_ = in.Close()
 	const mostLags = 256
 	offsets, along, across, interval := found["offset"].Values, found["autocorrelation"].Values, found["covariance"].Values, found["interval"].Values
 	n := len(offsets)

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"sync"
 
@@ -78,55 +79,39 @@ func (p *Packed) split(columns []column) ([][]byte, bool) {
 	return parts, len(rest) == 0
 }
 
-func (c *column) checkLength(length int) error {
-	if length != c.rowSize {
-		return fmt.Errorf("has %d values, but the layout has %d", length, c.rowSize)
-	}
-	return nil
-}
-
 // encode fills row with the column's values of a trace, as they are stored.
-func (c *column) encode(row []byte, t *posterior.Trace) error {
-	order := binary.LittleEndian
-	switch field := c.field(t).(type) {
-	case *[]float32:
-		if err := c.checkLength(len(*field)); err != nil {
-			return err
-		}
-		if c.Type == hdf5.Uint16 {
-			return packMarginals(row, *field, c.Dims[2].Size)
-		}
-		for i, x := range *field {
-			order.PutUint32(row[4*i:], math.Float32bits(x))
-		}
-	case *[]float64:
-		if err := c.checkLength(len(*field)); err != nil {
-			return err
-		}
-		for i, x := range *field {
-			order.PutUint64(row[8*i:], math.Float64bits(x))
-		}
-	case *float64:
-		order.PutUint64(row, math.Float64bits(*field))
-	case *int:
-		order.PutUint64(row, uint64(*field))
-	case *int64:
-		order.PutUint64(row, uint64(*field))
-	case *posterior.Status:
-		row[0] = byte(*field)
+func (c *column) encode(row []byte, t *posterior.Trace) (err error) {
+	field := c.field(t)
+	if v := reflect.ValueOf(field); v.Kind() == reflect.Slice && v.Len() != c.rowSize {
+		return fmt.Errorf("has %d values, but the layout has %d", v.Len(), c.rowSize)
 	}
-	return nil
+	switch field := field.(type) {
+	case []float32: // most of a result, and faster so than by binary.Encode
+		if c.Type == hdf5.Uint16 {
+			return packMarginals(row, field, c.Dims[2].Size)
+		}
+		for i, x := range field {
+			binary.LittleEndian.PutUint32(row[4*i:], math.Float32bits(x))
+		}
+	case *int:
+		binary.LittleEndian.PutUint64(row, uint64(*field))
+	default:
+		_, err = binary.Encode(row, binary.LittleEndian, field)
+	}
+	return err
 }
 
 // decode puts a row that was read and unpacked into a trace that has room for it.
 func (c *column) decode(t *posterior.Trace, row []float64) {
 	switch field := c.field(t).(type) {
-	case *[]float32:
-		for i, x := range row {
-			(*field)[i] = float32(x)
-		}
-	case *[]float64:
-		copy(*field, row)
+	case []float32:
+		convert(field, row)
+	case []float64:
+		copy(field, row)
+	case []int64:
+		convert(field, row)
+	case []uint8:
+		convert(field, row)
 	case *float64:
 		*field = row[0]
 	case *int:
@@ -135,6 +120,12 @@ func (c *column) decode(t *posterior.Trace, row []float64) {
 		*field = int64(row[0])
 	case *posterior.Status:
 		*field = posterior.Status(row[0])
+	}
+}
+
+func convert[T float32 | int64 | uint8](dst []T, values []float64) {
+	for i, value := range values {
+		dst[i] = T(value)
 	}
 }
 

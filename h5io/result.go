@@ -1,37 +1,28 @@
 package h5io
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
-	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
 // Result is an open result. Only the variables of the whole run are held in memory. Several goroutines may read at once.
 type Result struct {
-	path      string
-	file      *hdf5.File
-	variables []*netcdf.Stored
-	layout    *posterior.Layout
-	columns   []column
-	traces    int
+	input
+	layout  *posterior.Layout
+	columns []column
+	traces  int
 }
 
 // Open opens a finished result. For a missing file the error wraps fs.ErrNotExist.
 func Open(path string) (*Result, error) {
-	file, attributes, err := openInput(path, posteriorFormat)
-	if err != nil {
+	r := new(Result)
+	if err := r.open(path, posteriorFormat, r.load); err != nil {
 		return nil, err
-	}
-	r := &Result{path: path, file: file}
-	if err := r.load(attributes); err != nil {
-		_ = file.Close()
-		return nil, damaged(path, err)
 	}
 	return r, nil
 }
@@ -41,49 +32,6 @@ func (r *Result) Layout() *posterior.Layout { return r.layout }
 
 // Len returns the number of traces.
 func (r *Result) Len() int { return r.traces }
-
-// Variables describes every variable in the file, without its values. Dims includes the trace dimension.
-func (r *Result) Variables() []posterior.Variable {
-	return described(r.variables)
-}
-
-func described(stored []*netcdf.Stored) []posterior.Variable {
-	variables := make([]posterior.Variable, len(stored))
-	for i, v := range stored {
-		variables[i] = v.Variable
-		variables[i].Dims = slices.Clone(v.Dims)
-	}
-	return variables
-}
-
-// Read returns count rows of a numeric variable along its first dimension, from row first, counted from 0.
-// Packed values are unpacked, and the last dimension runs fastest. A variable with no dimension has one row.
-func (r *Result) Read(name string, first, count int) ([]float64, error) {
-	return readRows(r.path, r.variables, name, first, count)
-}
-
-func readRows(path string, stored []*netcdf.Stored, name string, first, count int) ([]float64, error) {
-	v := findVariable(stored, name)
-	switch {
-	case v == nil:
-		var names []string
-		for _, v := range stored {
-			names = append(names, v.Name)
-		}
-		return nil, fmt.Errorf("%s: has no variable %q; choose from %s", path, name, strings.Join(names, ", "))
-	case v.IsText:
-		return nil, fmt.Errorf("%s: %s holds text; choose a variable that holds numbers", path, name)
-	case first < 0 || count < 0 || count > v.Rows()-first:
-		return nil, fmt.Errorf("%s: %s has rows 1 to %d, not %d to %d", path, name, v.Rows(), first+1, first+count)
-	}
-	values, err := v.Read(first, count)
-	if errors.Is(err, hdf5.ErrTooLarge) {
-		return nil, fmt.Errorf("%s: %w; read fewer rows", path, err)
-	} else if err != nil {
-		return nil, damaged(path, err)
-	}
-	return values, nil
-}
 
 // Places returns where count traces lie, from trace first, counted from 0.
 func (r *Result) Places(first, count int) ([]gather.Place, error) {
@@ -122,22 +70,6 @@ func (r *Result) Trace(i int) (*posterior.Trace, error) {
 	return t, nil
 }
 
-// Close closes the file.
-func (r *Result) Close() error { return r.file.Close() }
-
-func (r *Result) find(name string) *netcdf.Stored {
-	return findVariable(r.variables, name)
-}
-
-func findVariable(stored []*netcdf.Stored, name string) *netcdf.Stored {
-	for _, v := range stored {
-		if v.Name == name {
-			return v
-		}
-	}
-	return nil
-}
-
 // dimSize returns 0 for a dimension that the named variable lacks, or where there is no such variable.
 func (r *Result) dimSize(name string, axis int) int {
 	if v := r.find(name); v != nil && axis < len(v.Dims) {
@@ -154,16 +86,13 @@ func (r *Result) loadVariable(name string) (posterior.Variable, error) {
 }
 
 // load rebuilds the layout, and checks that the file holds what that layout implies.
-func (r *Result) load(attributes map[string]any) (err error) {
-	if r.variables, err = netcdf.Variables(r.file); err != nil {
-		return err
-	}
+func (r *Result) load() error {
 	take := func(name string) string {
-		text, _ := attributes[name].(string)
-		delete(attributes, name)
+		text, _ := r.attributes[name].(string)
+		delete(r.attributes, name)
 		return text
 	}
-	l := &posterior.Layout{Kind: take(kindAttribute), Attributes: attributes}
+	l := &posterior.Layout{Kind: take(kindAttribute), Attributes: r.attributes}
 	r.layout, r.traces = l, r.dimSize("cdp", 0)
 	axis, err := r.loadVariable(take(verticalAttribute))
 	if err != nil {
@@ -229,7 +158,9 @@ func (r *Result) loadExtras() error {
 		switch {
 		case standard[v.Name]:
 		case len(v.Dims) > 0 && v.Dims[0] == posterior.Dim{Name: traceDim, Size: r.traces} && !v.IsText:
-			l.TraceExtras = append(l.TraceExtras, variable(v.Name, v.Unit, v.Title, append([]posterior.Dim(nil), v.Dims[1:]...)...))
+			extra := v.Variable
+			extra.Dims = append([]posterior.Dim(nil), v.Dims[1:]...)
+			l.TraceExtras = append(l.TraceExtras, extra)
 		default:
 			whole, err := v.Load()
 			if err != nil {

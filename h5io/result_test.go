@@ -185,3 +185,46 @@ func TestOpenRefusesByCause(t *testing.T) {
 		t.Errorf("a missing file gave %v", err)
 	}
 }
+
+func TestVariablesOfAnyTypeAndDimensionsAreSetByNameAndComeBack(t *testing.T) {
+	l, facies := smallLayout(), posterior.Dim{Name: "facies", Size: 3}
+	l.Extras = append(l.Extras, posterior.Variable{Name: "facies", Dims: []posterior.Dim{facies}, Values: []float64{1, 4, 9}, DataType: posterior.Int64})
+	l.TraceExtras = append([]posterior.Variable{
+		{Name: "facies_count", Dims: []posterior.Dim{verticalDim(l), facies}, DataType: posterior.Int64},
+		{Name: "likeliest", Dims: []posterior.Dim{verticalDim(l)}, DataType: posterior.Uint8},
+		{Name: "evidence", DataType: posterior.Float64},
+	}, l.TraceExtras...)
+	fill := func(l *posterior.Layout, i int) *posterior.Trace {
+		trace := l.NewTrace()
+		copy(posterior.Values[int64](l, trace, "facies_count"), []int64{-1, 0, 1<<40 + 1, 3, 4, int64(i)})
+		copy(posterior.Values[uint8](l, trace, "likeliest"), []uint8{255, uint8(i)})
+		posterior.Values[float64](l, trace, "evidence")[0], posterior.Values[float32](l, trace, "step")[0] = math.Pi, 0.5
+		return trace
+	}
+	path := filepath.Join(t.TempDir(), "facies.h5")
+	must(t, write(path, l, 2, fill))
+	first, err := Open(path)
+	must(t, err)
+	w, err := Create(path+".copy", first.Layout(), 2, Options{})
+	must(t, err)
+	must(t, errors.Join(w.AppendFrom(first, 0, 2), w.Commit(), first.Close()))
+	r, err := Open(path + ".copy")
+	must(t, err)
+	defer func() { must(t, r.Close()) }()
+	same(t, r.Layout(), l)
+	trace, err := r.Trace(1)
+	must(t, err)
+	same(t, trace, fill(l, 1))
+	same(t, posterior.Values[int64](l, trace, "facies_count"), []int64{-1, 0, 1<<40 + 1, 3, 4, 1})
+	same(t, trace.Extras[4], []float32{0.5})
+	same(t, r.columns[len(r.columns)-5].Type, hdf5.Int64)
+	if posterior.Values[float32](l, trace, "likeliest") != nil || posterior.Values[int64](l, trace, "absent") != nil {
+		t.Error("a variable was found under another type or name")
+	}
+
+	trace = smallTrace(smallLayout(), 0)
+	trace.Extras = append(make([][]float32, 3), trace.Extras...)
+	refused(t, write(path, l, 1, func(*posterior.Layout, int) *posterior.Trace { return trace }), "facies_count", "has 0 values")
+	l.TraceExtras[0].DataType = "complex"
+	refused(t, write(path, l, 1, fill), `unknown data type "complex"`)
+}

@@ -10,41 +10,28 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
-	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
 // Traces is an open file that [WriteTraces] wrote.
 type Traces struct {
-	path       string
-	file       *hdf5.File
-	attributes map[string]any
-	variables  []*netcdf.Stored
-	coding     coding
+	input
+	coding coding
 
 	traces, samples, headerBytes int
 }
 
 // OpenTraces opens a file of traces. It refuses one that is not ours, is unfinished or has a later format version.
 func OpenTraces(path string) (*Traces, error) {
-	file, attributes, err := openInput(path, tracesFormat)
-	if err != nil {
+	t := new(Traces)
+	if err := t.open(path, tracesFormat, t.load); err != nil {
 		return nil, err
-	}
-	t := &Traces{path: path, file: file, attributes: attributes}
-	if err := t.load(); err != nil {
-		_ = file.Close()
-		return nil, damaged(path, err)
 	}
 	return t, nil
 }
 
-func (t *Traces) load() (err error) {
-	if t.variables, err = netcdf.Variables(t.file); err != nil {
-		return err
-	}
+func (t *Traces) load() error {
 	data, header := t.find(dataName), t.find(rawHeaderName)
 	if data == nil || header == nil || len(data.Dims) != 2 || len(header.Dims) != 2 {
 		return fmt.Errorf("%s or %s is missing", dataName, rawHeaderName)
@@ -83,8 +70,6 @@ func (t *Traces) load() (err error) {
 	return nil
 }
 
-func (t *Traces) find(name string) *netcdf.Stored { return findVariable(t.variables, name) }
-
 // Len returns the number of traces.
 func (t *Traces) Len() int { return t.traces }
 
@@ -99,17 +84,6 @@ func (t *Traces) Kind() segy.Kind {
 
 // Attributes returns the file's attributes, each an int64, a float64 or a string.
 func (t *Traces) Attributes() map[string]any { return maps.Clone(t.attributes) }
-
-// Variables describes every variable, without its values.
-func (t *Traces) Variables() []posterior.Variable { return described(t.variables) }
-
-// Read returns count rows of a variable along its first dimension, from row first, counted from 0.
-func (t *Traces) Read(name string, first, count int) ([]float64, error) {
-	return readRows(t.path, t.variables, name, first, count)
-}
-
-// Close closes the file.
-func (t *Traces) Close() error { return t.file.Close() }
 
 // Restore writes the SEG-Y or SU file that the traces came from, and says whether it has that file's digest. It has
 // not if the file was edited: changes to data and the raw variables are written, and those to header variables are not.

@@ -37,7 +37,7 @@ func StoreTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 		return nil, err
 	}
 	times, notices := s.timeAxis()
-	if notices = append(readerNotices(r), notices...); o.Spell != nil {
+	if notices = append(r.Notices(), notices...); o.Spell != nil {
 		notices = notices.Reworded(o.Spell)
 	}
 	w := &traceWriter{traceScan: s, columns: s.headerColumns(), streams: map[string]*netcdf.Stream{}}
@@ -69,14 +69,6 @@ func StoreTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 		return nil, sourceChanged(path)
 	}
 	return notices, w.out.commit()
-}
-
-func readerNotices(r *segy.Reader) notice.List {
-	var guesses []string
-	for _, g := range r.Guesses() {
-		guesses = append(guesses, g.String())
-	}
-	return notice.Stored(map[string]any{"guesses": strings.Join(guesses, "\n"), "warnings": strings.Join(r.Warnings(), "\n")}, "guesses")
 }
 
 func sourceChanged(path string) error {

@@ -2,7 +2,11 @@
 // neither knows the other.
 package posterior
 
-import "github.com/seisbayes/seisbayes/gather"
+import (
+	"slices"
+
+	"github.com/seisbayes/seisbayes/gather"
+)
 
 // Layout is all that is known of a result before its first trace is inverted.
 type Layout struct {
@@ -10,7 +14,7 @@ type Layout struct {
 	Vertical     Axis
 	Properties   []Property
 	Bins         int      // bins in every marginal
-	Realizations int      // whole draws kept for each trace
+	Realizations int      // kept for each trace
 	Parameters   []string // names of a layered problem's free parameters; empty where no covariance is kept
 
 	// Attributes records how the result was made. A value is a string, an int64, a uint64 or a float64.
@@ -40,7 +44,19 @@ type Variable struct {
 	Dims              []Dim
 	Values            []float64 // the last dimension runs fastest
 	Text              []string  // in place of Values, for names
+	DataType          DataType
 }
+
+// DataType is the type in which a variable's numbers are stored. Left empty, it is float32 for a variable of each trace,
+// and float64 for one of the whole run.
+type DataType string
+
+// The other data types.
+const (
+	Float64 DataType = "float64"
+	Int64   DataType = "int64"
+	Uint8   DataType = "uint8"
+)
 
 // Dim is a named dimension.
 type Dim struct {
@@ -70,7 +86,9 @@ type Trace struct {
 	Evaluations int64   // forward models spent
 	Status      Status
 
-	Extras [][]float32 // in the order of Layout.TraceExtras
+	// Extras is in the order of Layout.TraceExtras, and nil for one that has a DataType. [Values] finds any by its name.
+	Extras [][]float32
+	typed  map[string]any
 }
 
 // PoorMisfit is the Misfit above which a trace's error bars are not to be trusted.
@@ -93,6 +111,7 @@ func (l *Layout) NewTrace() *Trace {
 		Properties:  make([]Summary, len(l.Properties)),
 		Covariance:  make([]float64, parameters*parameters),
 		Correlation: make([]float64, parameters*parameters),
+		typed:       map[string]any{},
 	}
 	for p := range t.Properties {
 		s := &t.Properties[p]
@@ -103,9 +122,39 @@ func (l *Layout) NewTrace() *Trace {
 		s.Realizations = make([]float32, l.Realizations*n)
 	}
 	for _, v := range l.TraceExtras {
-		t.Extras = append(t.Extras, make([]float32, v.Size()))
+		var extra []float32
+		switch v.DataType {
+		case Float64:
+			t.typed[v.Name] = make([]float64, v.Size())
+		case Int64:
+			t.typed[v.Name] = make([]int64, v.Size())
+		case Uint8:
+			t.typed[v.Name] = make([]uint8, v.Size())
+		default:
+			extra = make([]float32, v.Size())
+		}
+		t.Extras = append(t.Extras, extra)
 	}
 	return t
+}
+
+// Values returns the named one of a layout's TraceExtras in a trace from NewTrace, to be read or filled in. The last
+// dimension runs fastest. It is nil unless the layout declares a variable of that name and type.
+func Values[T float32 | float64 | int64 | uint8](l *Layout, t *Trace, name string) []T {
+	held := t.typed[name]
+	if i := slices.IndexFunc(l.TraceExtras, func(v Variable) bool { return v.Name == name }); held == nil && i >= 0 && i < len(t.Extras) {
+		held = t.Extras[i]
+	}
+	values, _ := held.([]T)
+	return values
+}
+
+// Extra returns the named variable of the whole run, which is empty if there is none.
+func (l *Layout) Extra(name string) Variable {
+	if i := slices.IndexFunc(l.Extras, func(v Variable) bool { return v.Name == name }); i >= 0 {
+		return l.Extras[i]
+	}
+	return Variable{}
 }
 
 // Size returns the number of values that the variable's dimensions span.

@@ -26,6 +26,19 @@ const (
 	FillValue   = "_FillValue"
 )
 
+// dataTypeAttribute holds a variable's DataType, if it has one. A variable that another program adds has none.
+const dataTypeAttribute = "data_type"
+
+var dataTypes = map[posterior.DataType]hdf5.Type{posterior.Float64: hdf5.Float64, posterior.Int64: hdf5.Int64, posterior.Uint8: hdf5.Uint8}
+
+// TypeOf returns the type that a variable asks for, or else the usual one.
+func TypeOf(v posterior.Variable, usual hdf5.Type) hdf5.Type {
+	if asked, known := dataTypes[v.DataType]; known {
+		return asked
+	}
+	return usual
+}
+
 // bareDimension starts the name by which netCDF knows a dimension that has no coordinates.
 const bareDimension = "This is a netCDF dimension but not a netCDF variable."
 
@@ -34,7 +47,7 @@ func Whole(v posterior.Variable) Definition {
 	if v.Text != nil {
 		return Definition{Variable: v, Type: hdf5.Text}
 	}
-	return Definition{Variable: v, Type: hdf5.Float64}
+	return Definition{Variable: v, Type: TypeOf(v, hdf5.Float64)}
 }
 
 var validName = regexp.MustCompile(`^[\pL\pN][^/\pC]*$`)
@@ -67,6 +80,9 @@ func NewSchema(variables []Definition) (*Schema, error) {
 			return nil, fmt.Errorf("two variables are named %s", v.Name)
 		}
 		names[v.Name] = true
+		if _, known := dataTypes[v.DataType]; !known && v.DataType != "" {
+			return nil, fmt.Errorf("%s has the unknown data type %q", v.Name, v.DataType)
+		}
 		for _, d := range v.Dims {
 			if err := s.addDim(v.Name, d); err != nil {
 				return nil, err
@@ -158,7 +174,11 @@ func (v Definition) create(f *hdf5.File) (*hdf5.Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, attributes := range []map[string]any{{"units": v.Unit, "long_name": v.Title}, v.Attributes} {
+	own := map[string]any{"units": v.Unit, "long_name": v.Title}
+	if v.DataType != "" {
+		own[dataTypeAttribute] = string(v.DataType)
+	}
+	for _, attributes := range []map[string]any{own, v.Attributes} {
 		if err := SetAttributes(d.SetAttribute, attributes); err != nil {
 			return nil, err
 		}

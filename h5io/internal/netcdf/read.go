@@ -52,6 +52,9 @@ func describe(f *hdf5.File, name string) (*Stored, error) {
 	v.Name = name
 	v.Unit, _ = v.Attributes["units"].(string)
 	v.Title, _ = v.Attributes["long_name"].(string)
+	if name, is := v.Attributes[dataTypeAttribute].(string); is {
+		v.DataType = posterior.DataType(name)
+	}
 	for axis, size := range d.Shape {
 		dim := posterior.Dim{Name: name, Size: size}
 		if v.Attributes["CLASS"] != "DIMENSION_SCALE" {
