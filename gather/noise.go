@@ -127,8 +127,9 @@ func (n *Noise) Scale(factor float64) {
 
 // NoiseOptions steer EstimateNoise.
 type NoiseOptions struct {
-	// Pulse is the signal's wavelet. The covariance between traces is measured in its band, where it matters.
-	Pulse []float64
+	// Wavelet is the signal's. The covariance between traces is measured in its band, where it matters.
+	Wavelet []float64
+	Pulse   []float64 // another name for Wavelet
 	// Floor is the variance of white noise that is added, so that no frequency is ever taken as exact.
 	Floor float64
 }
@@ -174,8 +175,11 @@ func EstimateNoise(panels [][][]float64, o NoiseOptions) (noise *Noise, independ
 	// Each frequency is whitened, then weighted by how far the pulse stands above the noise there.
 	whiten, band := dsp.Power(s.fft, ar.Filters[order]), everywhere
 	floats.Scale(1/ar.Variances[order], whiten)
-	if len(o.Pulse) > 0 {
-		band = dsp.Power(s.fft, o.Pulse)
+	if o.Wavelet == nil {
+		o.Wavelet = o.Pulse
+	}
+	if len(o.Wavelet) > 0 {
+		band = dsp.Power(s.fft, o.Wavelet)
 		floats.Mul(band, whiten)
 		knee := 0.05 * floats.Max(band)
 		for f, clear := range band {

@@ -68,7 +68,7 @@ func RayNoise(gathers []*Gather, o RayNoiseOptions) (noise *Noise, factor float6
 	}
 	var band NoiseOptions
 	if o.Seafloor != nil {
-		band.Pulse = o.Seafloor.pulse[max(0, len(o.Seafloor.pulse)-(end-first))/2:][:min(len(o.Seafloor.pulse), end-first)]
+		band.Wavelet = o.Seafloor.pulse[max(0, len(o.Seafloor.pulse)-(end-first))/2:][:min(len(o.Seafloor.pulse), end-first)]
 	}
 	if noise, _, err = EstimateNoise(residuals, band); err != nil {
 		return nil, 0, err
@@ -150,9 +150,9 @@ func aboutMean(gathers []*Gather, floor *Seafloor, first, end int) (mean [][]flo
 
 // unmuted returns a trace with NaN for the samples that are muted or not finite.
 func unmuted(trace []float32) []float64 {
-	series := make([]float64, len(trace))
-	for t, value := range trace {
-		if series[t] = float64(value); math.IsInf(series[t], 0) {
+	series := dsp.Double(trace)
+	for t, value := range series {
+		if math.IsInf(value, 0) {
 			series[t] = math.NaN()
 		}
 	}

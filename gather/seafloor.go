@@ -147,12 +147,9 @@ func (s *Seafloor) within(g *Gather, live []int, timeMs, sine float64) int {
 func cut(trace []float32, centre float64, reach int) []float64 {
 	first := min(max(int(centre)-reach-2*shiftReach, 0), len(trace))
 	end := min(max(int(centre)+reach+2*shiftReach, first), len(trace))
-	piece, wide := make([]float32, 2*reach+1), make([]float64, 2*reach+1)
+	piece := make([]float32, 2*reach+1)
 	Shift(piece, trace[first:end], float64(reach+first)-centre)
-	for i, value := range piece {
-		wide[i] = float64(value)
-	}
-	return wide
+	return dsp.Double(piece)
 }
 
 // reflection returns the piece of trace j about a time, tapered to leave out the events below.

@@ -10,6 +10,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
@@ -67,7 +68,7 @@ func ReadNoise(path string) (noise *gather.Noise, offsetUnit string, err error) 
 		return nil, "", fmt.Errorf("%s: its offset, covariance, autocorrelation and interval are missing or do not agree in size; make it again", path)
 	}
 	const rounding = 1e-9 // x × (1/x) is not always 1
-	if !(math.Abs(along[0]-1) < rounding) || dsp.Levinson(along).Order() != len(along)-1 || !new(mat.Cholesky).Factorize(mat.NewSymDense(n, across)) {
+	if !(math.Abs(along[0]-1) < rounding) || dsp.Levinson(along).Order() != len(along)-1 || linalg.Cholesky(mat.NewDense(n, n, slices.Clone(across))) != nil {
 		return nil, "", fmt.Errorf("%s: does not hold a covariance, as it is not positive definite or lag 0 is not 1; make it again", path)
 	}
 	noise = &gather.Noise{Across: slices.Collect(slices.Chunk(across, n)), Along: along, Offsets: offsets, IntervalMs: interval[0]}

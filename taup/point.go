@@ -116,7 +116,7 @@ func (t *Transform) pointSolver(s *spread, f *frame, frequencies int) (solve sol
 		} else if err := factorise(omega); err != nil {
 			return err
 		}
-		solveCholesky(lower, m)
+		substitute(lower, m)
 		for k, measure := range t.measure {
 			m[k] = times(1/measure, m[k])
 		}
@@ -125,8 +125,8 @@ func (t *Transform) pointSolver(s *spread, f *frame, frequencies int) (solve sol
 	return solve, func() { t.factors.keep(set) }
 }
 
-// solveCholesky overwrites x with (L Lᵀ)⁻¹ x, for a lower triangle L that is packed by rows.
-func solveCholesky(lower []float64, x []complex128) {
+// substitute overwrites x with (L Lᵀ)⁻¹ x, for a lower triangle L that is packed by rows.
+func substitute(lower []float64, x []complex128) {
 	for k := range x {
 		row, sum := lower[k*(k+1)/2:], x[k]
 		for i, l := range row[:k] {

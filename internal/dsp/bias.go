@@ -8,11 +8,7 @@ func Debias(trace []float32) {
 	if !Live(trace) {
 		return
 	}
-	series, energy := Double(trace), 0.0
-	for _, value := range series {
-		energy += value * value
-	}
-	if bias := Median(series); 5*math.Abs(bias) > math.Sqrt(energy/float64(len(series))) {
+	if bias := Median(Double(trace)); 5*math.Abs(bias) > math.Sqrt(Energy(trace)/float64(len(trace))) {
 		for i := range trace {
 			trace[i] -= float32(bias)
 		}

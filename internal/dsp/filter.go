@@ -114,8 +114,7 @@ func Mutes(trace []float32) [][2]int {
 	})
 }
 
-// Sum adds values in their order. Gonum's order depends on a short slice's address, so its last bit can differ between
-// two runs, and a sampler magnifies that into other draws.
+// Sum adds values one by one, in their order. vec.Sum is as repeatable, but adds eight at a time and so rounds otherwise.
 func Sum(values []float64) (sum float64) {
 	for _, value := range values {
 		sum += value
@@ -132,11 +131,16 @@ func Double(trace []float32) []float64 {
 	return series
 }
 
+// Energy returns a trace's sum of squares.
+func Energy(trace []float32) (sum float64) {
+	for _, value := range trace {
+		sum += float64(value) * float64(value)
+	}
+	return sum
+}
+
 // Live says whether a trace holds data: its samples are finite, and not all zero.
 func Live(trace []float32) bool {
-	var sum float64
-	for _, value := range trace {
-		sum += math.Abs(float64(value))
-	}
-	return sum > 0 && !math.IsInf(sum, 0)
+	energy := Energy(trace)
+	return energy > 0 && !math.IsInf(energy, 0)
 }

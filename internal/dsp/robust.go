@@ -21,9 +21,7 @@ func QuietWeights(traces [][]float32, chosen []int) []float64 {
 	}
 	weights := make([]float64, len(chosen))
 	for k, j := range chosen {
-		for _, value := range traces[j] {
-			weights[k] += float64(value) * float64(value)
-		}
+		weights[k] = Energy(traces[j])
 	}
 	usual := Median(weights)
 	for k, energy := range weights {

@@ -107,19 +107,29 @@ func Cholesky(m *mat.Dense) error {
 		right.Zero()
 		return Cholesky(corner)
 	}
-	for j := range n {
-		pivot := m.RawRowView(j)
-		square := pivot[j] - floats.Dot(pivot[:j], pivot[:j])
+	var rows [leaf][]float64
+	for i := range n {
+		rows[i] = m.RawRowView(i)
+		for j := range i {
+			rows[i][j], rows[j][i] = rows[j][i], 0
+		}
+		square := CholeskyRow(rows[:i], rows[i])
 		if !(square > 0) {
 			return ErrNotPositive
 		}
-		pivot[j] = math.Sqrt(square)
-		for i := j + 1; i < n; i++ {
-			row := m.RawRowView(i)
-			row[j], pivot[i] = (pivot[i]-floats.Dot(row[:j], pivot[:j]))/pivot[j], 0
-		}
+		rows[i][i] = math.Sqrt(square)
 	}
 	return nil
+}
+
+// CholeskyRow turns a row of a symmetric matrix, left of its diagonal, into that of L, given L's rows above it. It returns
+// the square of the diagonal element, which is positive if the matrix is positive definite.
+func CholeskyRow(above [][]float64, row []float64) (square float64) {
+	for j, earlier := range above {
+		row[j] = (row[j] - floats.Dot(row[:j], earlier[:j])) / earlier[j]
+	}
+	i := len(above)
+	return row[i] - floats.Dot(row[:i], row[:i])
 }
 
 // SolveLower overwrites b with L⁻¹ b, for a lower triangle L.

@@ -104,23 +104,45 @@ func receive[T any](ctx context.Context, from <-chan T) (value T, ok bool) {
 	}
 }
 
-// Each calls work for items 0 to count-1 on some workers, of which 0 means one for each core. It stops early when
-// ctx ends or a call fails. Where several fail, the error is that of the lowest item, however many workers there are.
-func Each(ctx context.Context, workers, count int, work func(item int) error) error {
-	if workers == 1 || count <= 1 { // there is nothing to share
-		var err error
-		for item := 0; item < count && err == nil && ctx.Err() == nil; item++ {
-			err = work(item)
-		}
-		return cmp.Or(err, ctx.Err())
+// InOrder does items 0 to count-1 on some workers, of which 0 means one for each core, and hands keep their results in
+// order. It stops early when ctx ends or an item fails. The error is the lowest item's, however many workers there are.
+func InOrder[T any](ctx context.Context, workers, count int, work func(ctx context.Context, item int) (T, error), keep func(item int, out T)) error {
+	type result struct {
+		out T
+		err error
 	}
-	err := Job[struct{}, error]{
-		Count: count, Workers: workers,
-		Read: func(int) (struct{}, error) { return struct{}{}, nil },
-		NewWorker: func() func(context.Context, int, struct{}) (error, error) {
-			return func(_ context.Context, item int, _ struct{}) (error, error) { return work(item), nil }
-		},
-		Write: func(_ int, failure error) error { return failure },
-	}.Run(ctx)
+	do := func(ctx context.Context, item int, _ struct{}) (r result, _ error) {
+		r.out, r.err = work(ctx, item)
+		return r, nil
+	}
+	write := func(item int, r result) error {
+		if r.err == nil {
+			keep(item, r.out)
+		}
+		return r.err
+	}
+	var err error
+	if workers == 1 { // as inside another loop's worker, where goroutines would only cost time
+		for item := 0; item < count && err == nil && ctx.Err() == nil; item++ {
+			r, _ := do(ctx, item, struct{}{})
+			err = write(item, r)
+		}
+	} else {
+		err = Job[struct{}, result]{
+			Count: count, Workers: workers, Write: write, Read: func(int) (struct{}, error) { return struct{}{}, nil },
+			NewWorker: func() func(context.Context, int, struct{}) (result, error) { return do },
+		}.Run(ctx)
+	}
 	return cmp.Or(err, ctx.Err())
+}
+
+// Map is InOrder, and returns the results.
+func Map[T any](ctx context.Context, workers, count int, work func(ctx context.Context, item int) (T, error)) (outs []T, err error) {
+	err = InOrder(ctx, workers, count, work, func(_ int, out T) { outs = append(outs, out) })
+	return outs, err
+}
+
+// Each is InOrder for work that has no result.
+func Each(ctx context.Context, workers, count int, work func(item int) error) error {
+	return InOrder(ctx, workers, count, func(_ context.Context, item int) (int, error) { return item, work(item) }, func(int, int) {})
 }

@@ -56,3 +56,30 @@ func TestEachStopsEarly(t *testing.T) {
 		}
 	}
 }
+
+func TestMapKeepsTheOrderOfItemsThatEndOutOfOrder(t *testing.T) {
+	lastEnded := make(chan struct{})
+	squares, err := Map(t.Context(), 2, 4, func(_ context.Context, i int) (int, error) {
+		switch i {
+		case 0:
+			<-lastEnded
+		case 3:
+			close(lastEnded)
+		}
+		return i * i, nil
+	})
+	if err != nil || !slices.Equal(squares, []int{0, 1, 4, 9}) {
+		t.Errorf("got %v and %v", squares, err)
+	}
+}
+
+// BenchmarkEach gives the cost of one loop over items that do nothing. One worker takes no goroutine.
+func BenchmarkEach(b *testing.B) {
+	for _, workers := range []int{1, 2} {
+		b.Run(fmt.Sprint("workers=", workers), func(b *testing.B) {
+			for b.Loop() {
+				_ = Each(b.Context(), workers, 16, func(int) error { return nil })
+			}
+		})
+	}
+}

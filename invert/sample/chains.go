@@ -148,7 +148,7 @@ func (e *ensemble) converge(ctx context.Context, o Options, rule stoppingRule, r
 	pool := func(first, every int) *tally {
 		t := newTally(parameters, o, rng)
 		for k := first; k < len(e.runs); k += every {
-			t.merge(e.tallies[k], 0)
+			t.merge(e.tallies[k])
 			t.consider(e.runs[k].record().best.model, e.runs[k].record().best.energy)
 		}
 		return t
@@ -184,26 +184,17 @@ func (e *ensemble) converge(ctx context.Context, o Options, rule stoppingRule, r
 // by eye. Here two halves of the runs must agree to 0.05 in every cumulative marginal, to 0.1 of a standard deviation in
 // every mean and standard deviation, and to 0.1 in every correlation.
 func runsAgree(a, b *tally) bool {
-	std := make([]float64, len(a.mean))
-	for i, p := range a.parameters {
-		stdA, stdB := math.Sqrt(a.covariance(i, i)), math.Sqrt(b.covariance(i, i))
-		std[i] = max(stdA, stdB, p.Step/2, 1e-12*(p.Max-p.Min)) // levels resolve nothing finer
-		if max(math.Abs(a.mean[i]-b.mean[i]), math.Abs(stdA-stdB)) > 0.1*std[i] {
-			return false
-		}
+	for i, fine := range a.fine {
 		apart := 0.0
-		for bin, w := range a.fine[i] {
+		for bin, w := range fine {
 			if apart += w/a.weight - b.fine[i][bin]/b.weight; math.Abs(apart) > 0.05 {
 				return false
 			}
 		}
-		for j := range i {
-			if math.Abs(a.correlation(i, j)-b.correlation(i, j))*math.Sqrt(a.covariance(i, i)*a.covariance(j, j)) > 0.1*std[i]*std[j] {
-				return false
-			}
-		}
 	}
-	return true
+	return a.agrees(b, 0.1, func(i, j int) float64 {
+		return (a.correlation(i, j) - b.correlation(i, j)) * math.Sqrt(a.covariance(i, i)*a.covariance(j, j))
+	})
 }
 
 // budgetOr returns the options' evaluations, or else a method's default.

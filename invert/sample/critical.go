@@ -57,7 +57,7 @@ func CriticalTemperature(ctx context.Context, p Problem, o Options, rng *rand.Ra
 	runs, seed := make([]*heatBathChain, trialRungs*trialStarts), rng.Uint64()
 	sweeps := int(min(max(o.budgetOr(math.MaxInt64)/4/int64(len(runs))/sweepCost(levels), 1), trialSweeps))
 	held := make([]float64, len(runs))
-	err = parallel.Each(ctx, o.workers(), len(runs), func(k int) error {
+	err = parallel.Each(ctx, o.Workers, len(runs), func(k int) error {
 		start := k % trialStarts
 		runs[k] = &heatBathChain{levels: levels, thrifty: true, plainRun: plainRun{
 			explorer: newExplorer(p, rand.New(rand.NewPCG(seed, uint64(start)))),

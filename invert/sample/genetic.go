@@ -54,9 +54,7 @@ func newPopulation(s *searcher, size int) *population {
 	n := len(s.parameters)
 	size += size % 2
 	p := &population{searcher: s, model: make([]float64, n), shares: make([]float64, size), memory: map[uint64]float64{}}
-	for _, parameter := range s.parameters {
-		p.levels = append(p.levels, parameter.levels(geneLevels))
-	}
+	p.levels = levelsOf(s.parameters, geneLevels)
 	for range size {
 		genes := make([]int, n)
 		for i := range genes {

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -37,7 +38,7 @@ func newLattice(parameters []Parameter, energy Energy, levels int) *lattice {
 	n := len(parameters)
 	l := &lattice{parameters: parameters, origin: make([]float64, n), model: make([]float64, n)}
 	for _, parameter := range parameters {
-		l.steps = append(l.steps, orDefault(parameter.Step/(parameter.Max-parameter.Min), 1/float64(levels)))
+		l.steps = append(l.steps, cmp.Or(parameter.Step/(parameter.Max-parameter.Min), 1/float64(levels)))
 	}
 	l.search = greedy.Search{Depth: greedyDepth, Energy: func(at []int) float64 {
 		if !l.place(at) {
@@ -148,7 +149,7 @@ func runGIS(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, 
 	}
 	total := newTally(p.Parameters, o, rng)
 	for _, s := range streams {
-		total.merge(s.tally, 0)
+		total.merge(s.tally)
 	}
 	return total, d, nil
 }

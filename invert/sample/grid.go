@@ -82,7 +82,7 @@ func weighModels(ctx context.Context, p Problem, o Options, total *tally, count 
 		return nil
 	})
 	for _, part := range parts {
-		total.merge(part, 0)
+		total.merge(part)
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -91,7 +92,7 @@ func (h *HMC) Run(ctx context.Context, target NearGaussian, rng *rand.Rand, visi
 	if err := h.warmUp(ctx); err != nil {
 		return Report{}, err
 	}
-	rhat, ess := orDefault(h.RHat, defaultRHat), orDefault(h.ESS, defaultESS)
+	rhat, ess := cmp.Or(h.RHat, defaultRHat), cmp.Or(h.ESS, defaultESS)
 	wanted := max(firstDraws, int(math.Ceil(max(ess, float64(h.Keep))/Chains)))
 	_, quantities, parameters := target.Size()
 	most, drawn, last := max(min(mostDraws, mostWork/h.steps), 4*wanted), 0, 0
@@ -143,13 +144,6 @@ func (h *HMC) Draw(dst []float32, draw int) {
 	for i := range dst {
 		dst[i] = from[i*Chains]
 	}
-}
-
-func orDefault(value, otherwise float64) float64 {
-	if value == 0 {
-		return otherwise
-	}
-	return value
 }
 
 // column collects one quantity's draws.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/linalg"
 )
 
 // gaussian is one weighted part of a mixture.
@@ -56,7 +57,7 @@ func rowDot(row, vector []float64) (sum float64) {
 }
 
 // fitGaussian fits the points with the given weights, which sum to the Gaussian's own. Where the points are few for
-// their dimension, the covariance leans toward its diagonal, so that no direction is shut off.
+// their dimension, the covariance is shrunk toward its diagonal, so that no direction is shut off.
 func (c cloud) fitGaussian(weights []float64) gaussian {
 	n := len(c.points[0])
 	g := gaussian{weight: dsp.Sum(weights), mean: make([]float64, n), root: triangle(n), inverse: triangle(n)}
@@ -85,15 +86,12 @@ func (c cloud) fitGaussian(weights []float64) gaussian {
 	return g
 }
 
-// factor turns the covariance in root into its Cholesky factor, after raising its diagonal by the share lean.
-func (g *gaussian) factor(lean float64) {
+// factor turns the covariance in root into its Cholesky factor, after raising its diagonal by a share.
+func (g *gaussian) factor(share float64) {
 	for i, row := range g.root {
-		least := lean*row[i] + 1e-24
+		least := share*row[i] + 1e-24
 		row[i] += least
-		for j := range i {
-			row[j] = (row[j] - floats.Dot(row[:j], g.root[j][:j])) / g.root[j][j]
-		}
-		row[i] = math.Sqrt(max(row[i]-floats.Dot(row[:i], row[:i]), least))
+		row[i] = math.Sqrt(max(linalg.CholeskyRow(g.root[:i], row), least))
 		g.logSize += math.Log(row[i])
 		for j := range i {
 			floats.AddScaled(g.inverse[i][:j+1], -row[j]/row[i], g.inverse[j])

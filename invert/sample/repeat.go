@@ -49,9 +49,7 @@ func (s *searcher) visit(model []float64) float64 {
 
 // admit is visit for an energy that was computed elsewhere.
 func (s *searcher) admit(model []float64, energy float64) {
-	if s.evaluations++; energy < s.best.energy {
-		s.best.model, s.best.energy = append(s.best.model[:0], model...), energy
-	}
+	s.note(model, energy)
 	s.list(model, energy)
 }
 
@@ -120,10 +118,13 @@ const (
 	fewestRuns  = 20 // the paper's number
 	// These are evaluations for each parameter: in a run of the first rounds, and in all unless the options say otherwise.
 	firstEffort, repeatedBudget = 200, 100_000
+	// roughly is how far two halves of the runs may differ, in standard deviations: about the method's own bias. The
+	// chains' test, runsAgree, would spend ten times as much on a precision that it cannot use.
+	roughly = 0.25
 )
 
 // repeated makes a method of many runs from independent starts, in rounds that run in parallel. It stops when the odd and
-// the even runs give the same estimates, by roughlyAgree. While they do not, each round's runs are half as long again as
+// the even runs give roughly the same estimates. While they do not, each round's runs are half as long again as
 // the last's, since runs too short to reach the same valley never would.
 func repeated(run search) method {
 	return method{approximate: true, run: func(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
@@ -150,30 +151,12 @@ func repeated(run search) method {
 			if left -= runsInRound * effort; runs < fewestRuns {
 				continue
 			}
-			d.Converged = roughlyAgree(halves[0].tally, halves[1].tally)
+			odd, even := halves[0].tally, halves[1].tally
+			d.Converged = odd.agrees(even, roughly, func(i, j int) float64 { return odd.covariance(i, j) - even.covariance(i, j) })
 			if d.Converged || left <= runsInRound*effort/2 {
 				return all.tally, d, nil
 			}
 			effort = min(effort+(effort+1)/2, left/runsInRound+1)
 		}
 	}}
-}
-
-// roughlyAgree says whether every mean and standard deviation is the same to a quarter of a standard deviation, and every
-// covariance to a quarter of the product of two. That is about the repeated optimisers' own bias; runsAgree, which is
-// meant for chains, would spend ten times as much on a precision that they cannot use.
-func roughlyAgree(a, b *tally) bool {
-	const tolerance = 0.25
-	std := make([]float64, len(a.mean))
-	agree := a.weight > 0 && b.weight > 0
-	for i := 0; i < len(std) && agree; i++ {
-		p := a.parameters[i]
-		std[i] = max(math.Sqrt(max(a.covariance(i, i), b.covariance(i, i))), p.Step/2, 1e-12*(p.Max-p.Min))
-		apart := max(math.Abs(a.mean[i]-b.mean[i]), math.Abs(math.Sqrt(a.covariance(i, i))-math.Sqrt(b.covariance(i, i))))
-		for j := range i {
-			apart = max(apart, math.Abs(a.covariance(i, j)-b.covariance(i, j))/std[j])
-		}
-		agree = apart <= tolerance*std[i]
-	}
-	return agree
 }

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -80,9 +81,7 @@ var ErrImpossible = errors.New("no possible model was found inside the bounds; w
 
 // Run finds the posterior of a problem.
 func Run(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*Posterior, error) {
-	if o.Method == "" {
-		o.Method = Tempering
-	}
+	o.Method = cmp.Or(o.Method, Tempering)
 	m, known := methods[o.Method]
 	if !known {
 		return nil, fmt.Errorf("%q is not a method; choose from %v", o.Method, Methods())
@@ -90,11 +89,13 @@ func Run(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*Posterior,
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	o.Workers = o.workers()
+	if o.Workers <= 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
+	}
 	if o.Bins <= 0 {
 		o.Bins = DefaultBins
 	}
-	o.RHat, o.ESS = orDefault(o.RHat, defaultRHat), orDefault(o.ESS, defaultESS)
+	o.RHat, o.ESS = cmp.Or(o.RHat, defaultRHat), cmp.Or(o.ESS, defaultESS)
 	t, diagnosis, err := m.run(ctx, p.withoutNaN(), o, rng)
 	if err != nil {
 		return nil, err
@@ -118,13 +119,6 @@ func (p Problem) check() error {
 		return fmt.Errorf("the guess has %d values for %d parameters", len(p.Guess), len(p.Parameters))
 	}
 	return nil
-}
-
-func (o Options) workers() int {
-	if o.Workers <= 0 {
-		return runtime.GOMAXPROCS(0)
-	}
-	return o.Workers
 }
 
 const defaultRHat, defaultESS = 1.05, 100

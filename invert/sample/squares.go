@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/invert/internal/marquardt"
 )
 
 // Squares is an energy near one model, as the sum over some terms of Σ Residuals² / (2 Variance). It is nil for a model that
@@ -121,29 +122,25 @@ const flatPrecision = 12
 // energy cannot be expected to fall below a ceiling, or the mover has spent its budget.
 func (m *mover) descend(ctx context.Context, w walker, ceiling float64, budget int64) (o optimum, ok bool) {
 	const mostSteps, smallGain = 40, 0.1
-	damping := 10.0 * flatPrecision
-	for step := 0; ; step++ {
-		if o, ok = m.linearise(w); !ok || step == mostSteps || m.evaluations > budget || ctx.Err() != nil {
-			return o, ok
-		}
-		trial := w.clone()
-		for try := 0; !(trial.energy < w.energy); try++ {
-			if try == 8 {
-				return o, true
-			}
-			if try > 0 {
-				damping *= 6
-			}
-			o.stepTo(trial.place, damping)
-			m.cube.fill(&trial)
-			trial.energy = m.evaluate(trial.model)
+	var trial walker
+	steps := -1
+	linearise := func() bool {
+		o, ok = m.linearise(w)
+		steps, trial = steps+1, w.clone()
+		return ok && steps < mostSteps && m.evaluations <= budget && ctx.Err() == nil
+	}
+	try := func(damping float64) (taken, done bool) {
+		o.stepTo(trial.place, damping)
+		m.cube.fill(&trial)
+		if trial.energy = m.evaluate(trial.model); !(trial.energy < w.energy) {
+			return false, false
 		}
 		gain := w.energy - trial.energy
-		if gain < smallGain || step > 1 && trial.energy-8*gain > ceiling {
-			return o, true
-		}
-		w, damping = trial, max(damping/5, 1)
+		w = trial
+		return true, gain < smallGain || steps > 1 && w.energy-8*gain > ceiling
 	}
+	marquardt.Schedule{First: 10 * flatPrecision, Raise: 6, Lower: 5, Least: 1, MostRefused: 8}.Descend(linearise, try)
+	return o, ok
 }
 
 // stepTo sets a place to the damped Gauss-Newton step's end. A parameter that would leave the cube stays at its face, and
@@ -191,12 +188,12 @@ func (o *optimum) laplace(beta float64) (g gaussian, logMass float64) {
 	linalg.AddToDiagonal(precision, flatPrecision)
 	covariance := linalg.Identity(n)
 	_ = linalg.SolvePositive(precision, covariance) // a Gram matrix and a positive diagonal
-	pull, shift := make([]float64, n), make([]float64, n)
+	gradient, shift := make([]float64, n), make([]float64, n)
 	for i, u := range o.place {
-		pull[i] = -beta*o.gradient[i] - flatPrecision*(u-0.5)
+		gradient[i] = -beta*o.gradient[i] - flatPrecision*(u-0.5)
 		logMass -= flatPrecision * (u - 0.5) * (u - 0.5) / 2
 	}
-	linalg.MulVec(shift, covariance, pull)
+	linalg.MulVec(shift, covariance, gradient)
 	g = gaussian{weight: 1, mean: slices.Clone(o.place), root: triangle(n), inverse: triangle(n)}
 	for i, row := range g.root {
 		g.mean[i] = min(max(g.mean[i]+shift[i], 0), 1)

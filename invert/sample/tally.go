@@ -35,10 +35,9 @@ func newTally(parameters []Parameter, o Options, rng *rand.Rand) *tally {
 	n := len(parameters)
 	t := &tally{
 		parameters: parameters, bins: o.Bins, rng: branch(rng), logUnit: math.Inf(-1), bestEnergy: math.Inf(1),
-		mean: make([]float64, n), off: make([]float64, n), best: make([]float64, n), draws: make([][]float64, o.Draws),
+		scatter: triangle(n), mean: make([]float64, n), off: make([]float64, n), best: make([]float64, n), draws: make([][]float64, o.Draws),
 	}
-	for i := range n {
-		t.scatter = append(t.scatter, make([]float64, i+1))
+	for range n {
 		t.fine = append(t.fine, make([]float64, (fineBins+o.Bins-1)/o.Bins*o.Bins))
 	}
 	return t
@@ -108,20 +107,16 @@ func (t *tally) replaceDraws(probability float64, with func(draw int) []float64)
 	}
 }
 
-// logWeight returns the logarithm of the total weight.
-func (t *tally) logWeight() float64 { return t.logUnit + math.Log(t.weight) }
-
 // effectiveDraws returns Kish's (Σw)² / Σw².
 func (t *tally) effectiveDraws() float64 { return t.weight * t.weight / t.squaredWeight }
 
-// merge adds another tally with its weights multiplied by exp(logFactor). A logFactor of -other.logWeight() counts each
-// run equally.
-func (t *tally) merge(other *tally, logFactor float64) {
+// merge adds another tally.
+func (t *tally) merge(other *tally) {
 	t.consider(other.best, other.bestEnergy)
 	if other.weight == 0 {
 		return
 	}
-	w := t.relative(other.logWeight() + logFactor)
+	w := t.relative(other.logUnit + math.Log(other.weight))
 	if w == 0 {
 		return
 	}
@@ -147,6 +142,24 @@ func (t *tally) correlation(i, j int) float64 {
 		return t.covariance(i, j) / product
 	}
 	return 0
+}
+
+// agrees says whether two tallies have every mean and standard deviation the same to a tolerance, in standard deviations,
+// and every covariance to that tolerance in the product of two. apart measures how two covariances differ.
+func (t *tally) agrees(other *tally, tolerance float64, apart func(i, j int) float64) bool {
+	std := make([]float64, len(t.mean))
+	for i, p := range t.parameters {
+		own, others := math.Sqrt(t.covariance(i, i)), math.Sqrt(other.covariance(i, i))
+		std[i] = max(own, others, p.Step/2, 1e-12*(p.Max-p.Min)) // levels resolve nothing finer
+		worst := max(math.Abs(t.mean[i]-other.mean[i]), math.Abs(own-others))
+		for j := range i {
+			worst = max(worst, math.Abs(apart(i, j))/std[j])
+		}
+		if !(worst <= tolerance*std[i]) { // an empty tally gives NaN
+			return false
+		}
+	}
+	return true
 }
 
 // marginal returns the probability of each of a parameter's bins.

@@ -28,7 +28,7 @@ func TestMergedTalliesAgreeWithDirectSums(t *testing.T) {
 				low += math.Exp(logWeight)
 			}
 		}
-		parts[0].merge(parts[1], 0)
+		parts[0].merge(parts[1])
 		got, sum := parts[0].posterior(Diagnosis{}), floats.Sum(weights)
 		mean, std := stat.PopMeanStdDev(ys, weights)
 		want := []float64{mean, std, stat.Correlation(xs, ys, weights), low / sum, sum * sum / floats.Dot(weights, weights), floats.Min(xs)}
@@ -47,7 +47,7 @@ func TestTallyKeepsDrawsByTheirWeight(t *testing.T) {
 	a.add([]float64{1}, 0, math.Log(2))
 	b.add([]float64{0}, 0, math.Log(2))
 	b.add([]float64{1}, 0, 0)
-	a.merge(b, 0)
+	a.merge(b)
 	ones := 0.0
 	for _, draw := range a.draws {
 		ones += draw[0]

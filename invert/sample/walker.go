@@ -39,9 +39,11 @@ func newExplorer(p Problem, rng *rand.Rand) *explorer {
 
 func (e *explorer) record() *explorer { return e }
 
-func (e *explorer) evaluate(model []float64) float64 {
+func (e *explorer) evaluate(model []float64) float64 { return e.note(model, e.energy(model)) }
+
+// note counts an evaluation, and returns its energy.
+func (e *explorer) note(model []float64, energy float64) float64 {
 	e.evaluations++
-	energy := e.energy(model)
 	if energy < e.best.energy {
 		e.best.model, e.best.energy = append(e.best.model[:0], model...), energy
 	}

@@ -1,6 +1,7 @@
 package statics
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 )
 
@@ -46,26 +48,26 @@ func (p *problem) plan(ctx context.Context, o Options) ([]plan, error) {
 	if o.Method == Quench {
 		return []plan{{method: Quench}}, nil
 	}
-	sides, critical := [2]float64{p.sideHolding(mixedCMPs), 0}, [2]float64{}
-	err := each(ctx, len(sides), o.Workers, func(ctx context.Context, i int) (float64, error) {
-		return p.criticalTemperature(ctx, sides[i], invert.Random(o.Seed, -1-i)), ctx.Err()
-	}, func(i int, temperature float64) { critical[i] = temperature })
+	sides := [2]float64{p.sideHolding(mixedCMPs), 0}
+	critical, err := parallel.Map(ctx, o.Workers, len(sides), func(ctx context.Context, i int) (float64, error) {
+		return p.criticalTemperature(ctx, sides[i], invert.Random(o.Seed, -1-i)), nil
+	})
+	if err != nil {
+		return nil, err
+	}
 	runs, sweeps := 4, 6
 	if len(p.traces) < lowFold*p.cmps.count {
 		runs, sweeps = 8, 10
 	}
-	if o.Runs > 0 {
-		runs = o.Runs
-	}
 	if o.Method == Metropolis {
 		sweeps *= 5 // it tries one shift where the heat bath weighs them all
 	}
-	plans := make([]plan, runs)
+	plans := make([]plan, cmp.Or(o.Runs, runs))
 	for i := range plans {
 		kind := i % 4 / 3
 		plans[i] = plan{o.Method, sweeps, sides[kind], critical[kind], critical[1]}
 	}
-	return plans, err
+	return plans, nil
 }
 
 // melted returns a state of random statics.

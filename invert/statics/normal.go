@@ -36,7 +36,7 @@ func (g *geometry) evenNormal() *normal { return g.newNormal(filled(len(g.ends),
 
 func filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
 
-func (n *normal) meanDiagonal() float64 { return vec.Sum(n.diagonal) / float64(len(n.diagonal)) }
+func (n *normal) meanDiagonal() float64 { return vec.Mean(n.diagonal) }
 
 // pull adds to each station the pull of its traces' time errors against the mean of their CMPs.
 func (n *normal) pull(stations, errors []float64) {

@@ -1,7 +1,6 @@
 package statics
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // phaseSpectrum is a trace's Fourier transform over the frequencies that the bands reach.
@@ -54,10 +54,7 @@ func newPhaseProblem(ctx context.Context, s Survey, delays *Result, bands gather
 		return nil, errors.New("the delays are not this survey's; give one for each source and each receiver")
 	}
 	first, count, _ := window(s, o) // CheckBands has tried it
-	live := slices.DeleteFunc(slices.Clone(s.Traces), func(t Trace) bool {
-		return !slices.ContainsFunc(t.Samples[first:first+count], func(v float32) bool { return v != 0 && finite(v) })
-	})
-	slices.SortStableFunc(live, func(a, b Trace) int { return cmp.Compare(a.CMP, b.CMP) })
+	live := liveByCMP(s, first, count)
 	g := newGeometry(s, live)
 	if g.cmps.count == len(live) {
 		return nil, errors.New("no CMP has two live traces, so no phase can be estimated; check the CMP numbers and the window")
@@ -78,23 +75,18 @@ func newPhaseProblem(ctx context.Context, s Survey, delays *Result, bands gather
 	p.independent = float64(count) / float64(n)
 	lowest := p.layBins(n, s.Axis.IntervalMs)
 	const batch = 256
-	return p, each(ctx, (len(live)+batch-1)/batch, o.Workers, func(_ context.Context, item int) (int, error) {
+	return p, parallel.Each(ctx, o.Workers, (len(live)+batch-1)/batch, func(item int) error {
 		fft, series, shifted := fourier.NewFFT(n), make([]float64, count), make([]float32, count)
 		for i := item * batch; i < min((item+1)*batch, len(live)); i++ {
 			delayMs := delays.Sources[live[i].Source].DelayMs + delays.Receivers[live[i].Receiver].DelayMs
 			gather.Shift(shifted, live[i].Samples, -delayMs/s.Axis.IntervalMs-float64(first))
-			for t, v := range shifted {
-				if series[t] = 0; finite(v) {
-					series[t] = float64(v) * dsp.Tukey(t, count, 0.05)
-				}
-			}
 			p.traces[i].bins = make([]complex64, len(p.binsHz))
-			for f, bin := range dsp.Spectrum(fft, series)[lowest:][:len(p.binsHz)] {
+			for f, bin := range dsp.Spectrum(fft, tapered(series, shifted))[lowest:][:len(p.binsHz)] {
 				p.traces[i].bins[f] = complex64(bin)
 			}
 		}
-		return item, nil
-	}, func(int, int) {})
+		return nil
+	})
 }
 
 // layBins finds the frequencies of a transform of length n that each band reaches, and returns the lowest one's index.
@@ -140,7 +132,7 @@ func (p *phaseProblem) stack(ctx context.Context, lags []float64) (sums phaseSum
 		slopes []float64
 	}
 	rest := p.traces
-	err = each(ctx, (len(p.gathers)+phaseBatch-1)/phaseBatch, p.workers, func(_ context.Context, item int) (out part, _ error) {
+	err = parallel.InOrder(ctx, p.workers, (len(p.gathers)+phaseBatch-1)/phaseBatch, func(_ context.Context, item int) (out part, _ error) {
 		out.phaseSums, out.slopes = p.stackGathers(p.gathers[item*phaseBatch:min((item+1)*phaseBatch, len(p.gathers))], turns)
 		return out, nil
 	}, func(_ int, out part) {

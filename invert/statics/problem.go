@@ -1,6 +1,7 @@
 package statics
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,19 +41,15 @@ func newProblem(ctx context.Context, s Survey, o Options) (*problem, error) {
 		return nil, err
 	}
 	p := &problem{boundMs: o.MaxShiftMs, windowMs: [2]float64{s.Axis.TimeMs(first), s.Axis.TimeMs(first + count - 1)}}
-	var live []Trace
-	for _, t := range s.Traces {
-		t.Samples = t.Samples[first : first+count]
-		if slices.ContainsFunc(t.Samples, func(v float32) bool { return v != 0 && finite(v) }) {
-			live = append(live, t)
-		}
-	}
+	live := liveByCMP(s, first, count)
 	if len(live) == 0 {
 		return nil, fmt.Errorf("every trace is zero from %g to %g ms; choose a window that holds reflections", p.windowMs[0], p.windowMs[1])
 	}
-	slices.SortStableFunc(live, func(a, b Trace) int { return a.CMP - b.CMP })
 	if p.geometry = newGeometry(s, live); p.cmps.count == len(live) {
 		return nil, errors.New("no CMP has two live traces, so statics cannot change the stack; give unstacked traces with their CMP numbers")
+	}
+	for i, t := range live {
+		live[i].Samples = t.Samples[first : first+count]
 	}
 	if err := p.transform(ctx, live, s.Axis.IntervalMs); err != nil {
 		return nil, err
@@ -63,6 +60,25 @@ func newProblem(ctx context.Context, s Survey, o Options) (*problem, error) {
 		z.setAdvance(p.omega, float64(i-p.reach)*p.stepMs)
 	}
 	return p, nil
+}
+
+// liveByCMP returns the traces that hold data in a window, in order of CMP.
+func liveByCMP(s Survey, first, count int) []Trace {
+	live := slices.DeleteFunc(slices.Clone(s.Traces), func(t Trace) bool {
+		return !slices.ContainsFunc(t.Samples[first:first+count], func(v float32) bool { return v != 0 && finite(v) })
+	})
+	slices.SortStableFunc(live, func(a, b Trace) int { return cmp.Compare(a.CMP, b.CMP) })
+	return live
+}
+
+// tapered sets dst to a window's finite samples, faded at its edges, which would otherwise align. It returns dst.
+func tapered(dst []float64, samples []float32) []float64 {
+	for i, v := range samples {
+		if dst[i] = 0; finite(v) {
+			dst[i] = float64(v) * dsp.Tukey(i, len(samples), 0.05)
+		}
+	}
+	return dst
 }
 
 func finite(v float32) bool { return math.Abs(float64(v)) <= math.MaxFloat32 }
@@ -89,14 +105,7 @@ func (p *problem) transform(ctx context.Context, live []Trace, intervalMs float6
 	count := len(live[0].Samples)
 	n := fastLength(count + int(4*p.boundMs/intervalMs)) // two traces differ by four statics, which must not wrap round
 	fft, series := fourier.NewFFT(n), make([]float64, count)
-	spectrumOf := func(t Trace) []complex128 {
-		for i, v := range t.Samples {
-			if series[i] = 0; finite(v) {
-				series[i] = float64(v) * dsp.Tukey(i, count, 0.05) // or the window's edges would align
-			}
-		}
-		return dsp.Spectrum(fft, series)
-	}
+	spectrumOf := func(t Trace) []complex128 { return dsp.Spectrum(fft, tapered(series, t.Samples)) }
 	power := make([]float64, (n+1)/2) // without 0 Hz and the Nyquist frequency, which have no phase to shift
 	for _, t := range live {
 		for f, v := range spectrumOf(t)[1:len(power)] {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 )
 
@@ -24,7 +25,7 @@ func (p *problem) appraise(ctx context.Context, delays []float64, o Options) ([]
 	s.correct()
 	f := s.linearise()
 	damping, variance := filled(len(delays), f.prior), make([]float64, len(delays))
-	err := each(ctx, draws, o.Workers, func(ctx context.Context, draw int) ([]float64, error) {
+	err := parallel.InOrder(ctx, o.Workers, draws, func(ctx context.Context, draw int) ([]float64, error) {
 		rng := invert.Random(o.Seed, -10-draw)
 		forces, errors := make([]float64, len(delays)), make([]float64, len(p.traces))
 		for k := range forces {

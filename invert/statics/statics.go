@@ -4,6 +4,7 @@
 package statics
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 )
 
@@ -83,9 +85,7 @@ type Result struct {
 
 // Estimate finds the statics that maximise the stack's power.
 func Estimate(ctx context.Context, s Survey, o Options) (*Result, error) {
-	if o.Method == "" {
-		o.Method = HeatBath
-	}
+	o.Method = cmp.Or(o.Method, HeatBath)
 	if err := check(s, o); err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func Estimate(ctx context.Context, s Survey, o Options) (*Result, error) {
 	o.Progress(0, len(plans))
 	var best *run
 	var powers []float64
-	err = each(ctx, len(plans), o.Workers, func(ctx context.Context, i int) (*run, error) {
+	err = parallel.InOrder(ctx, o.Workers, len(plans), func(ctx context.Context, i int) (*run, error) {
 		return p.search(ctx, plans[i], invert.Random(o.Seed, i))
 	}, func(i int, r *run) {
 		if powers = append(powers, r.power); best == nil || r.power > best.power {
@@ -149,16 +149,4 @@ func check(s Survey, o Options) error {
 		}
 	}
 	return nil
-}
-
-// each does count pieces of work on several cores, and hands their results over in order.
-func each[T any](ctx context.Context, count, workers int, work func(context.Context, int) (T, error), keep func(int, T)) error {
-	return invert.Job[int, T]{
-		Count: count, Workers: workers,
-		Read: func(i int) (int, error) { return i, nil },
-		NewWorker: func() func(context.Context, int, int) (T, error) {
-			return func(ctx context.Context, i, _ int) (T, error) { return work(ctx, i) }
-		},
-		Write: func(i int, out T) error { keep(i, out); return nil },
-	}.Run(ctx)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/internal/sparse"
 )
@@ -94,28 +95,20 @@ func (d *Deconvolution) search(ctx context.Context, traces [][]float64, zeroPhas
 	var starts []sparse.Start
 	best := sparse.Solution{Merit: math.Inf(-1)}
 	short := best
-	job := invert.Job[sparse.Start, sparse.Solution]{
-		Workers: o.Workers,
-		Read:    func(i int) (sparse.Start, error) { return starts[i], nil },
-		NewWorker: func() func(context.Context, int, sparse.Start) (sparse.Solution, error) {
-			return func(ctx context.Context, i int, from sparse.Start) (sparse.Solution, error) {
-				return sparse.Blind(ctx, traces, zeroPhase, from, d.rules, invert.Random(o.Seed, i))
-			}
-		},
-		Write: func(i int, s sparse.Solution) error {
-			if s.Merit > best.Merit {
-				best = s
-			}
-			if s.Merit > short.Merit && starts[i].Reach == starts[0].Reach {
-				short = s
-			}
-			return nil
-		},
+	solve := func(ctx context.Context, i int) (sparse.Solution, error) {
+		return sparse.Blind(ctx, traces, zeroPhase, starts[i], d.rules, invert.Random(o.Seed, i))
+	}
+	keep := func(i int, s sparse.Solution) {
+		if s.Merit > best.Merit {
+			best = s
+		}
+		if s.Merit > short.Merit && starts[i].Reach == starts[0].Reach {
+			short = s
+		}
 	}
 	for _, lenient := range []bool{false, true} {
 		starts = sparse.Starts(len(zeroPhase)/2, d.rules.Band, lenient)
-		job.Count = len(starts)
-		if err := job.Run(ctx); err != nil || best.Left < littleLeft {
+		if err := parallel.InOrder(ctx, o.Workers, len(starts), solve, keep); err != nil || best.Left < littleLeft {
 			return best, math.Inf(1), err
 		}
 	}
@@ -134,55 +127,30 @@ type pilot struct {
 }
 
 func pilotsOf(ctx context.Context, gathers []*gather.Gather, workers int) (pilots []pilot, err error) {
-	err = invert.Job[*gather.Gather, pilot]{
-		Count: len(gathers), Workers: workers,
-		Read: func(i int) (*gather.Gather, error) {
-			g := gathers[i]
-			if g.Axis != gathers[0].Axis || !(g.Axis.IntervalMs > 0) || len(g.Offsets) != len(g.Traces) ||
-				slices.ContainsFunc(g.Traces, func(trace []float32) bool { return len(trace) != g.Axis.Samples }) {
-				return nil, fmt.Errorf("gather %d needs the first one's time axis, and a ray parameter for each trace", i+1)
+	for i, g := range gathers {
+		if g.Axis != gathers[0].Axis || !(g.Axis.IntervalMs > 0) || len(g.Offsets) != len(g.Traces) ||
+			slices.ContainsFunc(g.Traces, func(trace []float32) bool { return len(trace) != g.Axis.Samples }) {
+			return nil, fmt.Errorf("gather %d needs the first one's time axis, and a ray parameter for each trace", i+1)
+		}
+	}
+	pilots, err = parallel.Map(ctx, workers, len(gathers), func(_ context.Context, i int) (pilot, error) {
+		g, p, live, rays := gathers[i], pilot{gather: i}, []int{}, []float64{}
+		for j, recorded := range g.Traces {
+			trace := slices.Clone(recorded)
+			if dsp.Debias(trace); dsp.Live(trace) {
+				p.traces, live, rays = append(p.traces, dsp.Double(trace)), append(live, j), append(rays, g.Offsets[j])
 			}
-			return g, nil
-		},
-		NewWorker: func() func(context.Context, int, *gather.Gather) (pilot, error) {
-			return func(_ context.Context, i int, g *gather.Gather) (pilot, error) {
-				p, live, rays := pilot{gather: i}, []int{}, []float64{}
-				for j, trace := range g.Traces {
-					if series, energy := double(trace); energy > 0 {
-						p.traces, live, rays = append(p.traces, series), append(live, j), append(rays, g.Offsets[j])
-					}
-				}
-				if len(rays) > 0 {
-					p.average, p.moveout = sparse.Average(p.traces, dsp.QuietWeights(g.Traces, live), rays, g.Axis.StartMs/g.Axis.IntervalMs)
-				}
-				return p, nil
-			}
-		},
-		Write: func(_ int, p pilot) error {
-			if floats.Norm(p.average, 1) > 0 {
-				pilots = append(pilots, p)
-			}
-			return nil
-		},
-	}.Run(ctx)
+		}
+		if len(rays) > 0 {
+			p.average, p.moveout = sparse.Average(p.traces, dsp.QuietWeights(g.Traces, live), rays, g.Axis.StartMs/g.Axis.IntervalMs)
+		}
+		return p, nil
+	})
+	pilots = slices.DeleteFunc(pilots, func(p pilot) bool { return !(floats.Norm(p.average, 1) > 0) })
 	if err == nil && len(pilots) == 0 {
 		err = errors.New("the traces that should give the wavelet are all dead, empty or not finite; choose another window or other ray parameters")
 	}
 	return pilots, err
-}
-
-// double returns a trace, less any bias of the recorder, and its sum of squares, which is 0 if a sample is not finite.
-func double(trace []float32) (series []float64, energy float64) {
-	series, trace = make([]float64, len(trace)), slices.Clone(trace)
-	dsp.Debias(trace)
-	for i, value := range trace {
-		series[i] = float64(value)
-		energy += series[i] * series[i]
-	}
-	if !(energy <= math.MaxFloat64) {
-		return nil, 0
-	}
-	return series, energy
 }
 
 // unstretch fits the pulse once more, to the traces as they were recorded, since taking out moveout stretches it.
@@ -250,11 +218,12 @@ func FirstStrong(spikes []Spike) int {
 // what the spikes leave. A spike between samples is spread over its neighbours as a band-limited impulse. A trace that
 // is not finite becomes zeros. Many goroutines may call it at once.
 func (d *Deconvolution) Deconvolve(trace []float32) (energy, misfit float64) {
-	series, energy := double(trace)
-	if clear(trace); energy == 0 {
+	if dsp.Debias(trace); !dsp.Live(trace) {
+		clear(trace)
 		return 0, 0
 	}
-	spikes, misfit := sparse.Deconvolve(d.pulse, series, d.rules, invert.Random(d.seed, 0))
+	energy = dsp.Energy(trace)
+	spikes, misfit := sparse.Deconvolve(d.pulse, dsp.Double(trace), d.rules, invert.Random(d.seed, 0))
 	copy(trace, dsp.Single(sparse.Series(spikes, len(trace))))
 	return energy, misfit
 }

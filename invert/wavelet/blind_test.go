@@ -75,8 +75,8 @@ func TestBlindFindsTheWaveletAndOneSpikeForEachReflection(t *testing.T) {
 				t.Errorf("the wavelet is off by %.3f", miss)
 			}
 			d.Deconvolve(g.Traces[9])
-			series, _ := double(g.Traces[9])
-			clean, _ := double(planeWaves(pulse, blindSpikes, 0).Traces[9])
+			series := dsp.Double(g.Traces[9])
+			clean := dsp.Double(planeWaves(pulse, blindSpikes, 0).Traces[9])
 			rebuilt := make([]float64, len(series))
 			dsp.Convolve(rebuilt, series, found, len(found)/2)
 			if miss := floats.Distance(rebuilt, clean, 2) / floats.Norm(clean, 2); miss > 0.07 {

@@ -103,12 +103,6 @@ func New(o Options, rng *rand.Rand) *Annealer {
 // Done says whether the last iteration is over.
 func (a *Annealer) Done() bool { return a.started && a.iteration >= a.o.Iterations }
 
-// Iteration returns the number of iterations that are over.
-func (a *Annealer) Iteration() int { return a.iteration }
-
-// Temperature returns the acceptance temperature.
-func (a *Annealer) Temperature() float64 { return a.temperature }
-
 // Current returns the model last accepted, and its energy. The slice is the annealer's own.
 func (a *Annealer) Current() (model []float64, energy float64) { return a.current, a.energy }
 

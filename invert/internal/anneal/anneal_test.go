@@ -55,8 +55,8 @@ func TestCoolingFollowsTheRootOfTheIteration(t *testing.T) {
 	o := window(3, 1)
 	o.Iterations, o.Temperature, o.FinalTemperature = 28, 1000, 1 // c = ln 1000 / ∛27 = ln 10
 	for a := New(o, stream(1)); !a.Done(); a.Tell(0) {
-		if want := 1000 * math.Pow(10, -math.Cbrt(float64(a.Iteration()))); math.Abs(a.Temperature()/want-1) > 1e-9 {
-			t.Fatalf("iteration %d is at %g, not %g", a.Iteration(), a.Temperature(), want)
+		if want := 1000 * math.Pow(10, -math.Cbrt(float64(a.iteration))); math.Abs(a.temperature/want-1) > 1e-9 {
+			t.Fatalf("iteration %d is at %g, not %g", a.iteration, a.temperature, want)
 		}
 		a.Propose()
 	}
@@ -111,7 +111,7 @@ func TestReannealingKeepsInsensitiveParametersMoving(t *testing.T) {
 			for i, x := range model {
 				energy += x * x / widths[i] / widths[i] / 2
 			}
-			if a.Tell(energy) && a.Iteration() > 1500 {
+			if a.Tell(energy) && a.iteration > 1500 {
 				distance += step
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/seisbayes/seisbayes/invert/internal/marquardt"
 )
 
 // Rules say what a spike must be worth.
@@ -213,15 +215,16 @@ func (f *fit) spaced(spikes []Spike, from, to float64) bool {
 func (f *fit) descend(target []float64, start int, spikes []Spike, from, to float64) []float64 {
 	left := slices.Clone(target)
 	f.pulse.add(left, start, -1, spikes)
+	const mostTrials = 10
 	n, m := 2*len(spikes), len(target)
 	if n == 0 || m == 0 {
 		return left
 	}
 	columns, normal, gradient := mat.NewDense(n, m, nil), mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
-	moved, next, misfit := slices.Clone(spikes), make([]float64, m), dot(left, left)
+	moved, next, diagonal, misfit, trials := slices.Clone(spikes), make([]float64, m), make([]float64, n), dot(left, left), 0
 	var factor mat.Cholesky
 	var step mat.VecDense
-	for iteration, damping := 0, 1e-3; iteration < 10; iteration++ {
+	linearise := func() bool {
 		for k, s := range spikes {
 			bySize, byTime := columns.RawRowView(2*k), columns.RawRowView(2*k+1)
 			for i := range m {
@@ -234,10 +237,16 @@ func (f *fit) descend(target []float64, start int, spikes []Spike, from, to floa
 			for b := a; b < n; b++ {
 				normal.SetSym(a, b, dot(columns.RawRowView(a), columns.RawRowView(b)))
 			}
-			normal.SetSym(a, a, normal.At(a, a)*(1+damping))
+			diagonal[a] = normal.At(a, a)
+		}
+		return true
+	}
+	try := func(damping float64) (taken, done bool) {
+		for a, value := range diagonal {
+			normal.SetSym(a, a, value*(1+damping))
 		}
 		if !factor.Factorize(normal) {
-			break
+			return false, true
 		}
 		_ = factor.SolveVecTo(&step, gradient) // a poor step fails the test below
 		for k, s := range spikes {
@@ -251,13 +260,11 @@ func (f *fit) descend(target []float64, start int, spikes []Spike, from, to floa
 		}
 		if gain > 0 {
 			copy(spikes, moved)
-			left, next, misfit, damping = next, left, misfit-gain, damping/4
-		} else {
-			damping = max(0.03, 10*damping)
+			left, next, misfit = next, left, misfit-gain
 		}
-		if math.Abs(gain) < 1e-3*misfit {
-			break
-		}
+		trials++
+		return gain > 0, trials == mostTrials || math.Abs(gain) < 1e-3*misfit
 	}
+	marquardt.Schedule{First: 1e-3, Raise: 10, LeastRaised: 0.03, Lower: 4, MostRefused: mostTrials}.Descend(linearise, try)
 	return left
 }

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
@@ -78,7 +79,7 @@ func (s setup) compareCoverage(ctx context.Context, methods []sample.Method, ear
 		if method == sample.Tempering && !s.quick {
 			options.Evaluations = 0
 		}
-		outcomes, err := each(ctx, earths, func(ctx context.Context, i int) (outcome, error) {
+		outcomes, err := parallel.Map(ctx, 0, earths, func(ctx context.Context, i int) (outcome, error) {
 			return try(ctx, options, invert.Random(s.seed, i))
 		})
 		if err != nil {

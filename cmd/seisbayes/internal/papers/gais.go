@@ -11,6 +11,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/demo"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/prestack"
@@ -97,7 +98,7 @@ func (b *blindTest) posteriors(ctx context.Context, method prestack.Method, seed
 	if err != nil {
 		return nil, err
 	}
-	return each(ctx, len(b.gathers), func(ctx context.Context, i int) (*posterior.Trace, error) {
+	return parallel.Map(ctx, 0, len(b.gathers), func(ctx context.Context, i int) (*posterior.Trace, error) {
 		return problem.NewSolver().Invert(ctx, b.gathers[i], invert.Random(seed+1, i))
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -73,12 +74,17 @@ func marineGather(earth layered.Model, samples, step int, rng *rand.Rand) (*gath
 		}
 	}
 	s.NoiseStd = math.Sqrt(power/float64(len(traces)*s.Axis.Samples)) / 3
+	addNoise(traces, s.NoiseStd, rng)
+	return &gather.Gather{Axis: s.Axis, Offsets: s.Rays, Traces: traces}, s, nil
+}
+
+// addNoise adds white noise of a standard deviation.
+func addNoise(traces [][]float32, std float64, rng *rand.Rand) {
 	for _, trace := range traces {
 		for j := range trace {
-			trace[j] += float32(s.NoiseStd * rng.NormFloat64())
+			trace[j] += float32(std * rng.NormFloat64())
 		}
 	}
-	return &gather.Gather{Axis: s.Axis, Offsets: s.Rays, Traces: traces}, s, nil
 }
 
 func invertGather(ctx context.Context, g *gather.Gather, b layered.Bounds, s waveform.Settings, rng *rand.Rand) (*waveform.Result, error) {
@@ -87,6 +93,10 @@ func invertGather(ctx context.Context, g *gather.Gather, b layered.Bounds, s wav
 		return nil, err
 	}
 	return v.Invert(ctx, g, rng)
+}
+
+func outcomeOf(t *posterior.Trace, converged bool, earth layered.Model) outcome {
+	return outcome{heldLayers(t, earth), sample.Diagnosis{Converged: converged, Evaluations: t.Evaluations}}
 }
 
 // heldLayers returns the share of the free values that lie from P10 to P90.
@@ -148,7 +158,7 @@ func waveformCoverage(ctx context.Context, s setup) error {
 	if s.quick {
 		earths = 2
 	}
-	trials, err := each(ctx, earths, func(ctx context.Context, i int) (outcome, error) {
+	trials, err := parallel.Map(ctx, 0, earths, func(ctx context.Context, i int) (outcome, error) {
 		rng := invert.Random(s.seed, i)
 		bounds := windowsAbout(hydrateEarth, rng)
 		earth := bounds.Model(drawFrom(bounds.Parameters(), rng))
@@ -161,7 +171,7 @@ func waveformCoverage(ctx context.Context, s setup) error {
 		if err != nil {
 			return outcome{}, err
 		}
-		return outcome{heldLayers(r.Trace, earth), sample.Diagnosis{Converged: r.Converged, Evaluations: r.Trace.Evaluations}}, nil
+		return outcomeOf(r.Trace, r.Converged, earth), nil
 	})
 	if err != nil {
 		return err

@@ -42,7 +42,7 @@ func waveformMethods(ctx context.Context, s setup) error {
 		if err != nil {
 			return outcome{}, err
 		}
-		return outcome{heldLayers(r.Trace, earth), sample.Diagnosis{Converged: r.Converged, Evaluations: r.Trace.Evaluations}}, nil
+		return outcomeOf(r.Trace, r.Converged, earth), nil
 	})
 }
 
@@ -72,6 +72,6 @@ func vspMethods(ctx context.Context, s setup) error {
 		if err != nil {
 			return outcome{}, err
 		}
-		return outcome{heldLayers(r.Trace, truth), sample.Diagnosis{Converged: r.Converged, Evaluations: r.Trace.Evaluations}}, nil
+		return outcomeOf(r.Trace, r.Converged, truth), nil
 	})
 }

@@ -14,8 +14,6 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
-
-	"github.com/seisbayes/seisbayes/invert"
 )
 
 // experiment is one table of figures and its source.
@@ -76,20 +74,4 @@ func (s setup) table(rows []string) error {
 	w := tabwriter.NewWriter(s.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "%s\n\n", strings.Join(rows, "\n"))
 	return w.Flush()
-}
-
-// each does count jobs on every core, and returns their outcomes in order.
-func each[T any](ctx context.Context, count int, job func(ctx context.Context, i int) (T, error)) (outcomes []T, err error) {
-	err = invert.Job[int, T]{
-		Count: count,
-		Read:  func(i int) (int, error) { return i, nil },
-		NewWorker: func() func(context.Context, int, int) (T, error) {
-			return func(ctx context.Context, i, _ int) (T, error) { return job(ctx, i) }
-		},
-		Write: func(_ int, outcome T) error {
-			outcomes = append(outcomes, outcome)
-			return nil
-		},
-	}.Run(ctx)
-	return outcomes, err
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -66,7 +67,7 @@ func annealOnVSP(ctx context.Context, s setup) error {
 	s.sayf("%d levels 9.114 m apart, %d unknowns of %d values and 7 frequencies. The beds end anywhere, and go on below the levels.\n"+
 		"Short runs give T* = %.1e (published 5e-05), whose search the rows do not count, as the thesis does not. Unlike the\n"+
 		"thesis's, the data are plane waves and the heat bath starts from the first arrivals' slowness.", levels, 2*levels-1, values, pilot.Temperature)
-	results, err := each(ctx, len(trials), func(ctx context.Context, i int) (*vsp.Result, error) {
+	results, err := parallel.Map(ctx, 0, len(trials), func(ctx context.Context, i int) (*vsp.Result, error) {
 		return run(ctx, 2+i, trials[i], pilot.Temperature)
 	})
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -49,26 +50,22 @@ func newBorehole(levels int, meanBedM float64, rng *rand.Rand) (b borehole) {
 	return b
 }
 
-// record returns the borehole's profile, with white noise of a share of the largest amplitude.
+// record is recordOn for 1.6 s at 2 ms, under a wavelet of 40 Hz and any phase.
 func (b borehole) record(noise float64, rng *rand.Rand) (vsp.Profile, error) {
+	return b.recordOn(gather.Axis{IntervalMs: 2, Samples: 800}, wavelet.Ricker(40, 360*rng.Float64(), 2), noise, rng)
+}
+
+// recordOn returns the borehole's profile, with white noise of a share of the largest amplitude.
+func (b borehole) recordOn(axis gather.Axis, source *wavelet.Wavelet, noise float64, rng *rand.Rand) (vsp.Profile, error) {
 	layers := vsp.Layers{Bounds: layered.Bounds{Properties: vsp.ByImpedance(), Ranges: make([][]layered.Range, 2)}, InterfacesM: b.interfacesM}
 	for p, values := range [][]float64{b.slowness, b.zp} {
 		for _, value := range values {
 			layers.Ranges[p] = append(layers.Ranges[p], layered.Range{Min: value, Max: value})
 		}
 	}
-	p := vsp.Profile{Axis: gather.Axis{IntervalMs: 2, Samples: 800}, DepthsM: b.depthsM}
-	var err error
-	if p.Traces, err = vsp.Synthetic(layers, p.DepthsM, p.Axis, wavelet.Ricker(40, 360*rng.Float64(), 2), vsp.Geophone); err != nil {
-		return p, err
-	}
-	noise *= floats.Norm(dsp.Double(slices.Concat(p.Traces...)), math.Inf(1))
-	for _, trace := range p.Traces {
-		for j := range trace {
-			trace[j] += float32(noise * rng.NormFloat64())
-		}
-	}
-	return p, nil
+	traces, err := vsp.Synthetic(layers, b.depthsM, axis, source, vsp.Geophone)
+	addNoise(traces, noise*floats.Norm(dsp.Double(slices.Concat(traces...)), math.Inf(1)), rng)
+	return vsp.Profile{Axis: axis, DepthsM: b.depthsM, Traces: traces}, err
 }
 
 // blocked returns the slowness and the reflectivity of a layer about each level, from the means of slowness and ln Zp.
@@ -117,7 +114,7 @@ func vspCoverage(ctx context.Context, s setup) error {
 		squares  [2]float64
 	}
 	for k, c := range cases {
-		all, err := each(ctx, earths, func(ctx context.Context, i int) (got scores, err error) {
+		all, err := parallel.Map(ctx, 0, earths, func(ctx context.Context, i int) (got scores, err error) {
 			rng := invert.Random(s.seed, k*earths+i)
 			b := newBorehole(levels, c.bedM, rng)
 			profile, err := b.record(c.noise, rng)
@@ -131,7 +128,7 @@ func vspCoverage(ctx context.Context, s setup) error {
 			for p, values := range b.blocked() {
 				only := make(layered.Model, 2)
 				only[p] = values
-				got.outcomes[p] = outcome{heldLayers(r.Trace, only), sample.Diagnosis{Converged: r.Converged, Evaluations: r.Trace.Evaluations}}
+				got.outcomes[p] = outcomeOf(r.Trace, r.Converged, only)
 				got.squares[p] = math.Pow(floats.Distance(values, dsp.Double(r.Trace.Properties[p].Mean), 2), 2) / float64(levels)
 			}
 			return got, nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,38 +22,17 @@ func init() {
 	experiments["vsp-genetic"] = experiment{"the genetic algorithm on a VSP with a known wavelet, before and after reparameterisation", vspGenetic}
 }
 
-// knownEarth is layers whose interfaces the inversion is given, and the levels among them.
-type knownEarth struct{ interfacesM, slowness, zp, depthsM []float64 }
-
 // elevenLayers is an earth like that of Nolte and Frazer's chapter 2, with a receiver every 10 m.
-func elevenLayers() knownEarth {
-	return knownEarth{
+func elevenLayers() borehole {
+	return borehole{
 		interfacesM: floats.Span(make([]float64, 10), 50, 950), depthsM: floats.Span(make([]float64, 100), 10, 1000),
 		slowness: []float64{0.63, 0.60, 0.55, 0.57, 0.53, 0.49, 0.52, 0.50, 0.46, 0.47, 0.43},
 		zp:       []float64{2700, 3000, 3650, 3300, 3800, 4500, 3950, 4200, 4900, 4650, 5300},
 	}
 }
 
-// record returns the profile, with white noise of a share of the largest amplitude.
-func (b knownEarth) record(source *wavelet.Wavelet, noise float64, rng *rand.Rand) (p vsp.Profile, err error) {
-	fixed := layered.Bounds{Properties: vsp.ByImpedance(), Ranges: make([][]layered.Range, 2)}
-	for l, zp := range b.zp {
-		fixed.Ranges[0] = append(fixed.Ranges[0], layered.Range{Min: b.slowness[l], Max: b.slowness[l]})
-		fixed.Ranges[1] = append(fixed.Ranges[1], layered.Range{Min: zp, Max: zp})
-	}
-	p = vsp.Profile{Axis: gather.Axis{IntervalMs: 4, Samples: 400}, DepthsM: b.depthsM}
-	p.Traces, err = vsp.Synthetic(vsp.Layers{Bounds: fixed, InterfacesM: b.interfacesM}, p.DepthsM, p.Axis, source, vsp.Geophone)
-	std := noise * floats.Norm(dsp.Double(slices.Concat(p.Traces...)), math.Inf(1))
-	for _, trace := range p.Traces {
-		for j := range trace {
-			trace[j] += float32(std * rng.NormFloat64())
-		}
-	}
-	return p, err
-}
-
 // errors returns the rms errors of slowness and Zp, and that of Zp in percent once its scale is fitted.
-func (b knownEarth) errors(r *vsp.Result) string {
+func (b borehole) errors(r *vsp.Result) string {
 	slowness, zp := dsp.Double(r.Trace.Properties[0].Mean), dsp.Double(r.Trace.Properties[1].Mean)
 	root, ratios := math.Sqrt(float64(len(zp))), make([]float64, len(zp))
 	for l := range zp {
@@ -82,7 +60,7 @@ func vspGenetic(ctx context.Context, s setup) error {
 		noise  float64
 		rounds int // that the thesis took
 	}{{0, 2}, {0.05, 6}} {
-		profile, err := b.record(source, c.noise, invert.Random(s.seed, k))
+		profile, err := b.recordOn(gather.Axis{IntervalMs: 4, Samples: 400}, source, c.noise, invert.Random(s.seed, k))
 		if err != nil {
 			return err
 		}
