@@ -1,6 +1,9 @@
 # make build            bin/seisbayes
 # make demo             invert a small synthetic line into demo/
 # make test             every test, with the race detector
+# make test-short       the quick tests, without it
+# make compat           fail if an exported name, a command or a flag of the last release is lost or changed
+# make record-release   make the commit that RELEASE names the one that compat compares with
 # make interop          the tests in which h5py, xarray, ncdump and segyio read our files
 # make slurm            the tests of submit, against a private Slurm that is installed and started for them
 # make browser          the tests of the report, in a headless Chromium that is installed for them
@@ -14,7 +17,7 @@
 # make papers           rerun the papers' experiments, or the one that PAPER names; MARMOUSI names that model's file
 # make fuzz             every fuzz target, each for FUZZTIME
 #
-# PKGS narrows test, interop, lint, bench and fuzz to some packages:
+# PKGS narrows test, test-short, interop, lint, bench and fuzz to some packages:
 #     make lint PKGS="./segy/... ./well/..."
 # The first lint builds the pinned linter, which takes minutes. It can then be run directly:
 #     bin/tools/golangci-lint run ./segy/...
@@ -29,6 +32,8 @@ export RAPID_SEED       ?= 1
 export RAPID_NOFAILFILE ?= true
 
 LINTER    := $(CURDIR)/bin/tools/golangci-lint
+APIDIFF   := $(CURDIR)/bin/tools/apidiff
+COMPAT    := GO="$(GO)" bash internal/tools/compat.sh
 INSTALL   := sh internal/tools/install-packages.sh
 GENERATOR := internal/vec/gen
 GENERATED := internal/vec segy/internal/ibm invert/internal/reflectivity
@@ -38,7 +43,7 @@ GENERATE  := cd $(GENERATOR) && $(GO) run -trimpath . -pkg vec -out ../kernels_a
 	$(GO) run -trimpath ./ibm -pkg ibm -out $(IBM)/kernels_amd64.s -stubs $(IBM)/kernels_amd64.go && \
 	$(GO) run -trimpath ./reflectivity -pkg reflectivity -out $(LAYERS)/kernels_amd64.s -stubs $(LAYERS)/kernels_amd64.go
 
-.PHONY: build demo dist dist-test test interop browser slurm lint generate reference check-generated bench papers fuzz hdf5 clean
+.PHONY: build demo dist dist-test test test-short compat record-release interop browser slurm lint generate reference check-generated bench papers fuzz hdf5 clean
 
 build: hdf5
 	$(GO) build -o bin/seisbayes ./cmd/seisbayes
@@ -56,6 +61,16 @@ dist-test: dist
 # Leave every package instrumented: one that is not can lend the linker its copy of sync's generic code, and cause false reports.
 test: hdf5
 	GORACE=atexit_sleep_ms=0 $(GO) test -race -vet=off $(PKGS)
+
+test-short: hdf5
+	$(GO) test -short -vet=off $(PKGS)
+
+compat: build bin/tools/apidiff
+	$(COMPAT) api "$(APIDIFF)"
+	$(COMPAT) flags bin/seisbayes
+
+record-release: hdf5 bin/tools/apidiff
+	$(COMPAT) record "$(APIDIFF)" $(RELEASE)
 
 # The readers are outside Go's test cache, so -count=1 makes the tests run each time.
 interop: hdf5
@@ -81,6 +96,11 @@ endif
 
 bin/tools/golangci-lint: internal/tools/go.mod internal/tools/go.sum
 	$(GO) build -C internal/tools -o "$(LINTER)" github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	@touch $@
+
+# It has a module of its own, since it needs a later golang.org/x/tools than the linter is built with.
+bin/tools/apidiff: internal/tools/apidiff/go.mod internal/tools/apidiff/go.sum
+	$(GO) build -C internal/tools/apidiff -o "$(APIDIFF)" golang.org/x/exp/cmd/apidiff
 	@touch $@
 
 generate:
