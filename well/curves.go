@@ -106,10 +106,6 @@ func (l loader) mnemonics() string {
 	return textfile.List(names)
 }
 
-func (l loader) noCurve(q quantity) error {
-	return l.file.errorf(0, "no %s curve was found among %s; choose one with %s=CURVE", q.name, l.mnemonics(), q.key)
-}
-
 func (l loader) unknownUnit(q quantity, c *Curve, unit string, usual []string) error {
 	return l.file.errorf(0, "curve %s has the unknown unit %s; give the right one with %s-unit=, one of %s",
 		textfile.Quote(c.Mnemonic), textfile.Quote(unit), q.key, strings.Join(usual, ", "))
@@ -123,7 +119,7 @@ func (l loader) readLogs() (err error) {
 		return err
 	}
 	if l.Vp == nil {
-		return l.noCurve(pVelocity)
+		return l.file.errorf(0, "no P velocity curve was found among %s; choose one with vp=CURVE", l.mnemonics())
 	}
 	vp := median(l.Vp)
 	if l.Vs, err = l.readLog(sVelocity, l.Spec.Vs, &l.Sources.Vs, vp/4, vp/1.3); err != nil {

@@ -36,13 +36,7 @@ type File struct {
 }
 
 // ReadFile reads LAS 1.2, LAS 2.0, the log section of LAS 3.0 or a table of logs, told apart by their content.
-func ReadFile(path string) (*File, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	return parse(text)
-}
+func ReadFile(path string) (*File, error) { return textfile.ReadAs(path, parse) }
 
 func parse(text *textfile.Text) (*File, error) {
 	f := &File{Path: text.Path}

@@ -21,11 +21,7 @@ func (l loader) timesFromDepths(p *path) error {
 	if len(rows) < 2 {
 		return l.file.errorf(0, "the sonic log has fewer than two good values; choose another curve with vp=CURVE")
 	}
-	var kept []int
-	for row := rows[0]; row <= rows[len(rows)-1]; row++ {
-		kept = append(kept, row)
-	}
-	l.keepRows(kept)
+	l.keepRows(rowsWhere(l.Vp, func(row int) bool { return row >= rows[0] && row <= rows[len(rows)-1] }))
 	vertical := make([]float64, len(l.DepthM))
 	for row, measured := range l.DepthM {
 		vertical[row] = p.verticalAt(measured)

@@ -180,13 +180,7 @@ func (w *Well) keepRows(rows []int) {
 
 // validRows returns the rows at which a curve has a value.
 func validRows(values []float64) []int {
-	var rows []int
-	for i, v := range values {
-		if !math.IsNaN(v) {
-			rows = append(rows, i)
-		}
-	}
-	return rows
+	return rowsWhere(values, func(i int) bool { return !math.IsNaN(values[i]) })
 }
 
 // median ignores NaN, and is NaN where nothing is left.

@@ -85,13 +85,7 @@ func inert(comment string) string {
 }
 
 // Read reads a table. It needs the columns kind, x and delay; y, std and the phases may be absent.
-func Read(path string) (*Table, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	return parse(text)
-}
+func Read(path string) (*Table, error) { return textfile.ReadAs(path, parse) }
 
 func parse(text *textfile.Text) (*Table, error) {
 	t := &Table{}

@@ -155,10 +155,6 @@ func (f *file) eachBetween(ctx context.Context, first, end int, visit func(*segy
 	return nil
 }
 
-func (f *file) scanAll(ctx context.Context, progress func(bytes int64)) error {
-	return f.each(ctx, f.startScan(progress))
-}
-
 // startScan returns the function that adds a trace to the file's scan and digest.
 func (f *file) startScan(progress func(bytes int64)) func(*segy.Trace) {
 	s := &f.scan

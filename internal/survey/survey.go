@@ -155,11 +155,11 @@ func (s *Survey) openFiles(inputs []Input, o Options) error {
 func (s *Survey) scanWhole(ctx context.Context, o Options) error {
 	var before int64
 	for _, f := range s.files {
-		if err := f.scanAll(ctx, func(bytes int64) {
+		if err := f.each(ctx, f.startScan(func(bytes int64) {
 			if o.Progress != nil {
 				o.Progress(before + bytes)
 			}
-		}); err != nil {
+		})); err != nil {
 			return err
 		}
 		if f.scan.traces == 0 {

@@ -55,13 +55,7 @@ type Column struct {
 }
 
 // Read reads a table, and finds its separator, its header and its units.
-func Read(path string) (*Table, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	return Parse(text)
-}
+func Read(path string) (*Table, error) { return textfile.ReadAs(path, Parse) }
 
 // Len returns the number of rows, which is at least 1.
 func (t *Table) Len() int { return len(t.rows) }

@@ -95,6 +95,15 @@ func Read(path string) (*Text, error) {
 	return Decode(path, data.Bytes())
 }
 
+// ReadAs reads a file, and returns what parse makes of it.
+func ReadAs[T any](path string, parse func(*Text) (*T, error)) (*T, error) {
+	text, err := Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return parse(text)
+}
+
 func unreadable(path string, err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err

@@ -24,10 +24,8 @@ type Stack struct {
 // Of returns the stack of a result, with shiftM added to its depths, or nil if the result is not a profile's.
 func Of(l *posterior.Layout, shiftM float64) *Stack {
 	depths := func(name string) (values []float64) {
-		for _, v := range l.Extras {
-			for i := 0; v.Name == name && i < len(v.Values); i++ {
-				values = append(values, v.Values[i]+shiftM)
-			}
+		for _, depth := range l.Extra(name).Values {
+			values = append(values, depth+shiftM)
 		}
 		return values
 	}
