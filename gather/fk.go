@@ -41,7 +41,7 @@ type Separation struct {
 	Rising bool
 }
 
-// SeparateFK parts upgoing from downgoing waves by the sign of their wavenumber. The depths must rise, and may be uneven.
+// SeparateFK separates upgoing from downgoing waves by the sign of their wavenumber. The depths must rise, and may be uneven.
 // A trace that is zero or not finite takes no part: its upgoing wave is zero.
 func SeparateFK(axis Axis, depthsM []float64, traces [][]float32) (*Separation, error) {
 	if len(depthsM) != len(traces) || !(axis.IntervalMs > 0) {

@@ -45,6 +45,9 @@ func levelsFrom300(count int, stepM, jitterM float64) (depthsM []float64) {
 }
 
 func TestFKRecoversTheUpgoingWaves(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	even := levelsFrom300(60, 10, 0)
 	for _, c := range []struct {
 		name    string

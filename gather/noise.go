@@ -143,7 +143,7 @@ const (
 
 // EstimateNoise fits a covariance to samples of noise, such as the residuals at wells. Each panel holds one series for
 // each trace of a gather, with NaN where there is no sample. It also returns how many independent samples a trace has
-// in the pulse's band, over all panels.
+// in the wavelet's band, over all panels.
 func EstimateNoise(panels [][][]float64, o NoiseOptions) (noise *Noise, independent float64, err error) {
 	s := newNoiseSpectra(panels)
 	if dsp.Sum(s.live) == 0 {
@@ -172,7 +172,7 @@ func EstimateNoise(panels [][][]float64, o NoiseOptions) (noise *Noise, independ
 		}
 	}
 
-	// Each frequency is whitened, then weighted by how far the pulse stands above the noise there.
+	// Each frequency is whitened, then weighted by how far the wavelet stands above the noise there.
 	whiten, band := dsp.Power(s.fft, ar.Filters[order]), everywhere
 	floats.Scale(1/ar.Variances[order], whiten)
 	if o.Wavelet == nil {

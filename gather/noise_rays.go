@@ -68,7 +68,7 @@ func RayNoise(gathers []*Gather, o RayNoiseOptions) (noise *Noise, factor float6
 	}
 	var band NoiseOptions
 	if o.Seafloor != nil {
-		band.Wavelet = o.Seafloor.pulse[max(0, len(o.Seafloor.pulse)-(end-first))/2:][:min(len(o.Seafloor.pulse), end-first)]
+		band.Wavelet = o.Seafloor.wavelet[max(0, len(o.Seafloor.wavelet)-(end-first))/2:][:min(len(o.Seafloor.wavelet), end-first)]
 	}
 	if noise, _, err = EstimateNoise(residuals, band); err != nil {
 		return nil, 0, err
@@ -188,10 +188,10 @@ func levelOut(residuals [][][]float64, intervalMs float64) (stds, gain []float64
 	for a := range stds {
 		stds[a] = math.Sqrt(stds[a] / max(live[a], 1))
 	}
-	loudest := max(floats.Max(stds), math.SmallestNonzeroFloat32)
+	largest := max(floats.Max(stds), math.SmallestNonzeroFloat32)
 	for a := range stds {
 		if stds[a] == 0 {
-			stds[a] = loudest
+			stds[a] = largest
 		}
 	}
 	power, count := make([]float64, samples), make([]float64, samples)

@@ -29,6 +29,9 @@ func addKnownNoise(g *Gather, random *rand.Rand) {
 func knownStd(ray int, ms float64) float64 { return 0.004 * (1 + float64(ray)/15) * (1 + ms/800) }
 
 func TestRayNoiseRecoversAKnownCovarianceUnderADippingSeafloor(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	random := rand.New(rand.NewPCG(7, 8))
 	var line []*Gather
 	for k := range 20 {
@@ -60,6 +63,9 @@ func TestRayNoiseRecoversAKnownCovarianceUnderADippingSeafloor(t *testing.T) {
 
 // Noise that is smooth from ray to ray has a singular covariance, and few gathers see little of it.
 func TestRayNoiseUnderstatesNoCombinationOfManyRaysByMuch(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const rays, samples = 200, 120
 	random := rand.New(rand.NewPCG(9, 10))
 	mix := linalg.Fill(rays, rays, func(a, b int) float64 { return math.Exp(-math.Pow(float64(a-b)/4, 2)) * (1 + float64(a)/50) })

@@ -26,18 +26,18 @@ type SeafloorOptions struct {
 type Seafloor struct {
 	options SeafloorOptions
 	timeMs  float64
-	lateMs  float64   // how far the pulse's envelope usually peaks after a scan's time
+	lateMs  float64   // how far the wavelet's envelope usually peaks after a scan's time
 	height  float64   // the line's usual envelope peak, near vertical
-	pulse   []float64 // the line's mean reflection, with its envelope's peak at the middle sample
+	wavelet []float64 // the line's mean reflection, with its envelope's peak at the middle sample
 }
 
 const (
-	pulseReachMs = 48
+	waveletReachMs = 48
 	// Sines of the angles of incidence within which the reflection is taken to keep its amplitude, and its shape.
-	steepSine, wideSine = 0.17, 0.6
+	nearSine, wideSine = 0.17, 0.6
 )
 
-// NewSeafloor learns the reflection's pulse, its usual time and the water's velocity from some gathers of a line, which
+// NewSeafloor learns the reflection's wavelet, its usual time and the water's velocity from some gathers of a line, which
 // share one sample interval. It returns ErrNoSeafloor if half or more of those with live traces show none.
 func NewSeafloor(some []*Gather, o SeafloorOptions) (*Seafloor, error) {
 	s := &Seafloor{options: o}
@@ -63,26 +63,26 @@ func NewSeafloor(some []*Gather, o SeafloorOptions) (*Seafloor, error) {
 	for i, scan := range found {
 		times[i] = scan.timeMs
 	}
-	for range 3 { // each pass stacks the pulse at better times
-		var pulse []float64
+	for range 3 { // each pass stacks the wavelet at better times
+		var wavelet []float64
 		for i, scan := range found {
-			if s.pulse != nil {
+			if s.wavelet != nil {
 				times[i] = s.refine(scan.Gather, times[i])
 			}
 			own := s.stack(scan.Gather, times[i], wideSine)
-			if pulse == nil {
-				pulse = make([]float64, len(own))
+			if wavelet == nil {
+				wavelet = make([]float64, len(own))
 			}
-			floats.AddScaled(pulse, 1/(floats.Norm(own, 2)+math.SmallestNonzeroFloat32), own)
+			floats.AddScaled(wavelet, 1/(floats.Norm(own, 2)+math.SmallestNonzeroFloat32), own)
 		}
-		late := dsp.Peak(dsp.Envelope(pulse)) - float64(len(pulse)/2)
-		s.pulse = cut(dsp.Single(pulse), float64(len(pulse)/2)+late, len(pulse)/2)
-		// The times follow the pulse, since a ringing one can move by a period, which refine would not make up.
+		late := dsp.Peak(dsp.Envelope(wavelet)) - float64(len(wavelet)/2)
+		s.wavelet = cut(dsp.Single(wavelet), float64(len(wavelet)/2)+late, len(wavelet)/2)
+		// The times follow the wavelet, since a ringing one can move by a period, which refine would not make up.
 		floats.AddConst(late*found[0].Axis.IntervalMs, times)
 	}
 	heights := make([]float64, len(found))
 	for i, scan := range found {
-		heights[i] = envelopeAtMiddle(s.stack(scan.Gather, s.refine(scan.Gather, times[i]), steepSine))
+		heights[i] = envelopeAtMiddle(s.stack(scan.Gather, s.refine(scan.Gather, times[i]), nearSine))
 		lates[i] = times[i] - scan.timeMs
 	}
 	s.timeMs, s.lateMs = dsp.Median(times), dsp.Median(lates)
@@ -154,7 +154,7 @@ func cut(trace []float32, centre float64, reach int) []float64 {
 
 // reflection returns the piece of trace j about a time, tapered to leave out the events below.
 func reflection(g *Gather, j int, atMs float64) []float64 {
-	piece := cut(g.Traces[j], (atMs-g.Axis.StartMs)/g.Axis.IntervalMs, max(4, int(pulseReachMs/g.Axis.IntervalMs)))
+	piece := cut(g.Traces[j], (atMs-g.Axis.StartMs)/g.Axis.IntervalMs, max(4, int(waveletReachMs/g.Axis.IntervalMs)))
 	for i := range piece {
 		piece[i] *= dsp.Tukey(i, len(piece), 0.15)
 	}
@@ -176,23 +176,23 @@ func (s *Seafloor) stack(g *Gather, timeMs, sine float64) (mean []float64) {
 	return mean
 }
 
-// lag returns by how many samples, up to about most, a piece follows the pulse, and their correlation coefficient there.
+// lag returns by how many samples, up to about most, a piece follows the wavelet, and their correlation coefficient there.
 func (s *Seafloor) lag(piece []float64, most int) (samples, likeness float64) {
 	products := make([]float64, 2*most+1)
 	for i := range products {
-		products[i] = dsp.Correlate(s.pulse, piece, i-most)
+		products[i] = dsp.Correlate(s.wavelet, piece, i-most)
 	}
-	norm := floats.Norm(s.pulse, 2) * floats.Norm(piece, 2)
+	norm := floats.Norm(s.wavelet, 2) * floats.Norm(piece, 2)
 	if norm == 0 {
 		return 0, 0
 	}
 	return dsp.Peak(products) - float64(most), floats.Max(products) / norm
 }
 
-// refine moves a pick to where the stack best matches the pulse. Repeating it removes the parabola's bias.
+// refine moves a pick to where the stack best matches the wavelet. Repeating it removes the parabola's bias.
 func (s *Seafloor) refine(g *Gather, timeMs float64) float64 {
 	for range 3 {
-		late, _ := s.lag(s.stack(g, timeMs, wideSine), len(s.pulse)/4)
+		late, _ := s.lag(s.stack(g, timeMs, wideSine), len(s.wavelet)/4)
 		timeMs += late * g.Axis.IntervalMs
 	}
 	return timeMs
@@ -205,7 +205,7 @@ func (s *Seafloor) Statics(g *Gather, timeMs, mostMs float64) []float64 {
 	statics, live := make([]float64, len(g.Traces)), liveByOffset(g)
 	var picked []int
 	for _, j := range live[:s.within(g, live, timeMs, wideSine)] {
-		at, most := s.arrivalMs(timeMs, g.Offsets[j]), min(int(mostMs/g.Axis.IntervalMs)+2, len(s.pulse)/2)
+		at, most := s.arrivalMs(timeMs, g.Offsets[j]), min(int(mostMs/g.Axis.IntervalMs)+2, len(s.wavelet)/2)
 		first, _ := s.lag(reflection(g, j, at), most)
 		second, likeness := s.lag(reflection(g, j, at+first*g.Axis.IntervalMs), 1)
 		if late := (first + second) * g.Axis.IntervalMs; likeness >= leastLikeness && math.Abs(late) <= mostMs {
@@ -257,17 +257,17 @@ const (
 // timeMs is the gather's pick, which ScaleLine does not need. It returns the gather's factor, which is 0 where there is
 // no reflection at that time and nothing was done.
 func (s *Seafloor) Scale(g *Gather, timeMs, coefficient float64, by Scaling) float64 {
-	steep := s.height
+	vertical := s.height
 	if by != ScaleLine && len(liveByOffset(g)) > 0 {
-		steep = envelopeAtMiddle(s.stack(g, timeMs, steepSine))
+		vertical = envelopeAtMiddle(s.stack(g, timeMs, nearSine))
 	}
-	if steep == 0 {
+	if vertical == 0 {
 		return 0
 	}
 	for j, trace := range g.Traces {
-		height := steep
+		height := vertical
 		if by == ScaleTrace && s.sine(timeMs, g.Offsets[j]) < 1 {
-			if own := envelopeAtMiddle(reflection(g, j, s.arrivalMs(timeMs, g.Offsets[j]))); own > steep/5 {
+			if own := envelopeAtMiddle(reflection(g, j, s.arrivalMs(timeMs, g.Offsets[j]))); own > vertical/5 {
 				height = own
 			}
 		}
@@ -275,7 +275,7 @@ func (s *Seafloor) Scale(g *Gather, timeMs, coefficient float64, by Scaling) flo
 			trace[i] = float32(float64(value) * coefficient / height)
 		}
 	}
-	return coefficient / steep
+	return coefficient / vertical
 }
 
 func envelopeAtMiddle(piece []float64) float64 { return dsp.Envelope(piece)[len(piece)/2] }

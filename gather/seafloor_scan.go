@@ -25,12 +25,12 @@ const directMs = 100
 
 // scan stacks the nearest traces along the water's moveout for every vertical time, and takes the first strong peak of the
 // stack's envelope. A stack passes over bursts on single traces, and an envelope does not depend on the wavelet's phase.
-// In shallow water the steep rays emerge short of the first receiver and hold little, so wider ones get a second try.
+// In shallow water the small ray parameters emerge short of the first receiver and hold little, so larger ones get a second try.
 func (s *Seafloor) scan(g *Gather) *floorScan {
 	// Times the envelope's lower quartile. Gaussian noise passes the first once in 30,000 samples. A second try needs more,
 	// as it is made only where noise is the likely answer.
 	const aboveNoise, wellAboveNoise = 6, 9
-	scan := s.scanWithin(g, steepSine, aboveNoise)
+	scan := s.scanWithin(g, nearSine, aboveNoise)
 	if !scan.found && s.options.Rays {
 		return s.scanWithin(g, wideSine, wellAboveNoise)
 	}
@@ -72,7 +72,7 @@ func (s *Seafloor) scanWithin(g *Gather, sine, aboveNoise float64) *floorScan {
 		return scan
 	}
 	floats.Argsort(heard, make([]int, len(heard)))
-	least, reach := max(strong*floats.Max(envelope), aboveNoise*heard[len(heard)/4]), max(1, int(pulseReachMs/2/step))
+	least, reach := max(strong*floats.Max(envelope), aboveNoise*heard[len(heard)/4]), max(1, int(waveletReachMs/2/step))
 	for i := 1; i < len(envelope)-1; i++ {
 		if envelope[i] > least && envelope[i] == floats.Max(envelope[max(0, i-reach):min(len(envelope), i+reach+1)]) {
 			scan.timeMs, scan.found = times[i-1]+step*dsp.Peak(envelope[i-1:i+2]), true

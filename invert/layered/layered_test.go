@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
@@ -63,6 +64,14 @@ func TestOnlyAPosteriorAgainstABoundIsWarnedOf(t *testing.T) {
 		if got := strings.Join(b.Piled(found), "\n"); !strings.Contains(got, c.want) || c.want == "" && got != "" {
 			t.Errorf("%+v gives %q", c, got)
 		}
+	}
+}
+
+func TestAPiledBoundsNoticeHasItsCodeAndFigures(t *testing.T) {
+	b := Bounds{properties, [][]Range{{{Min: 10, Max: 90, Step: 0.1}}, nil}}
+	got := b.Notices(enumerated(t, b, func(m Model) float64 { return -m[0][0] }))
+	if len(got) != 1 || got[0].Code != notice.PiledOnBound || got[0].Figures["parameter"] != "vp of layer 1" || got[0].Figures["side"] != "max" || got[0].Number("bound") != 90 {
+		t.Errorf("got %#v", got)
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 // start from a draw of the prior, at the mean change in energy of their first moves, and cool geometrically to T = 1.
 const (
 	// SA is Metropolis simulated annealing, with uniform steps whose reach keeps about 40% of them accepted. It cools in
-	// 2,000 sweeps, or three quarters of the budget, and its spread is that of the models met on the way, weighted by
+	// 2,000 sweeps, or three quarters of the budget, and its uncertainty is that of the models met on the way, weighted by
 	// their probability. It then quenches its best model to T = 0.001, 100 sweeps at a time, until that gains under 0.01.
 	SA Method = "sa"
 	// VFSA is SA with the steps of Ingber's very fast simulated annealing, whose temperatures fall from 1 to 0.001 of the

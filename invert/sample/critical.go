@@ -16,7 +16,7 @@ import (
 // the one at which short runs get furthest: hotter runs stay melted, and colder ones freeze where they start.
 const (
 	criticalLevels = 32 // of a parameter with no Step
-	trialRungs     = 11 // temperatures, two to a decade, down from the spread of the prior's energies
+	trialRungs     = 11 // temperatures, two to a decade, down from the standard deviation of the prior's energies
 	trialStarts    = 2
 	trialSweeps    = 20
 	// trialTie is the share of the whole fall in energy within which two temperatures do equally well.
@@ -39,21 +39,21 @@ func CriticalTemperature(ctx context.Context, p Problem, o Options, rng *rand.Ra
 		}
 		levels = append(levels, parameter.levels(criticalLevels))
 	}
-	scout := plainRun{explorer: newExplorer(p, rng)}
-	starts, energies := scout.scatterOn(levels)
+	pilot := plainRun{explorer: newExplorer(p, rng)}
+	starts, energies := pilot.scatterOn(levels)
 	if len(starts) == 0 {
-		return 0, scout.evaluations, ErrImpossible
+		return 0, pilot.evaluations, ErrImpossible
 	}
-	melted, spread := stat.PopMeanStdDev(energies, nil)
-	if !(spread > 0) { // a flat energy is the same at every temperature
-		return 1, scout.evaluations, nil
+	melted, std := stat.PopMeanStdDev(energies, nil)
+	if !(std > 0) { // a flat energy is the same at every temperature
+		return 1, pilot.evaluations, nil
 	}
 	if p.Guess != nil { // as the anneal will; from the prior, the luck of the valley hides the temperature's effect
-		if scout.startNear(p.Guess, levels); scout.walkers != nil {
-			starts = scout.walkers
+		if pilot.startNear(p.Guess, levels); pilot.walkers != nil {
+			starts = pilot.walkers
 		}
 	}
-	rung := func(k int) float64 { return spread * math.Pow(10, -float64(k)/2) }
+	rung := func(k int) float64 { return std * math.Pow(10, -float64(k)/2) }
 	runs, seed := make([]*heatBathChain, trialRungs*trialStarts), rng.Uint64()
 	sweeps := int(min(max(o.budgetOr(math.MaxInt64)/4/int64(len(runs))/sweepCost(levels), 1), trialSweeps))
 	held := make([]float64, len(runs))
@@ -79,7 +79,7 @@ func CriticalTemperature(ctx context.Context, p Problem, o Options, rng *rand.Ra
 	}
 	least := slices.Min(means)
 	best := slices.IndexFunc(means, func(mean float64) bool { return mean <= least+trialTie*math.Abs(melted-least) })
-	return rung(max(best, 0)), scout.evaluations + evaluationsOf(runs), nil
+	return rung(max(best, 0)), pilot.evaluations + evaluationsOf(runs), nil
 }
 
 // scatterOn draws some possible models on the levels, and returns them and their energies.

@@ -46,6 +46,9 @@ func TestTheCriticalTemperatureOfNothingPossibleOrACancelledSearchIsAnError(t *t
 }
 
 func TestBinningAfterTheAnnealAgreesWithEnumerationWhateverTheWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	p := inBox(2, 0, 1, func(m []float64) float64 { return 30*(m[0]-m[1]*m[1])*(m[0]-m[1]*m[1]) + 4*m[1] })
 	want := mustSample(t, p, Options{Method: Grid, Evaluations: criticalLevels * criticalLevels}, 1)
 	melted := p.NewEnergy()

@@ -11,7 +11,7 @@ import (
 
 // GAIS is greedy annealed importance sampling: GIS from the best model of each of 100 short runs of VFSA, which start at
 // temperatures between 1 and 100. VFSA's distribution is unknown, so the weights are normalised within each run and the
-// runs count equally, but for those left in a valley of negligible probability. Its spread is too narrow where the runs
+// runs count equally, but for those left in a valley of negligible probability. Its uncertainty is too narrow where the runs
 // converge, and too wide along a valley so thin that they do not.
 const GAIS Method = "gais"
 

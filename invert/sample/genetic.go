@@ -15,7 +15,7 @@ const (
 	// exp(-energy / T), where T is the population's spread of energy but at least 1. Pairs cross each parameter's bits with
 	// a probability of 0.6, and about one parameter of each child mutates. A child that is worse than a model drawn from
 	// the last generation gives way to it with a probability of 0.9. The run stops when 200 generations gain under 0.01.
-	// Its spread is that of the distinct models met, weighted by their probability. Options.Genetic gives it other operators.
+	// Its uncertainty is that of the distinct models met, weighted by their probability. Options.Genetic gives it other operators.
 	GA Method = "ga"
 	// MGA repeats GA: 20 short runs, and then longer ones until two halves of the runs agree. Each distinct model counts
 	// once among all the runs, so the result tends to that of enumeration.

@@ -127,7 +127,7 @@ func stretchAt(progress float64) float64 {
 	return hotStretch + (coldStretch-hotStretch)*min(max((progress-hotUntil)/(coldFrom-hotUntil), 0), 1)
 }
 
-// breedStretched replaces the generation by the next, at a temperature of stretch times its spread.
+// breedStretched replaces the generation by the next, at a temperature of stretch times its spread of energy.
 func (b *breeder) breedStretched(ctx context.Context, stretch float64, update bool) error {
 	temperature := stretch * b.spread()
 	b.stretch(temperature)

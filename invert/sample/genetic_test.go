@@ -117,6 +117,9 @@ func TestAModelOutsideTheBoundsIsMovedToThemAndPays(t *testing.T) {
 }
 
 func TestReparameterisingSolvesCoupledParametersAtAnyScale(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const n = 12
 	off := func(p *Posterior) float64 {
 		return floats.Distance(p.Best, slices.Repeat([]float64{0.3}, n), math.Inf(1))

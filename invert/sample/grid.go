@@ -57,8 +57,8 @@ func runGrid(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally,
 	})
 	d := Diagnosis{RHat: math.NaN(), ESS: math.NaN(), Evaluations: points, Converged: true}
 	for i, parameter := range p.Parameters {
-		spread := parameter.Fraction(total.mean[i]+math.Sqrt(total.covariance(i, i))) - parameter.Fraction(total.mean[i])
-		d.Converged = d.Converged && (parameter.Step != 0 || spread*float64(len(levels[i])) >= 0.5)
+		std := parameter.Fraction(total.mean[i]+math.Sqrt(total.covariance(i, i))) - parameter.Fraction(total.mean[i])
+		d.Converged = d.Converged && (parameter.Step != 0 || std*float64(len(levels[i])) >= 0.5)
 	}
 	return total, d, err
 }

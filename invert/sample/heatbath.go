@@ -10,7 +10,7 @@ import (
 // HeatBath samples the levels at T = 1 by Rothman's rule: it finds the energy at every level of one parameter, and draws
 // a level by exp(-Energy). A parameter with no Step has 64 levels. Eight independent chains each drop 60 sweeps, in
 // which they cool, and stop as those of Gibbs do. With Options.Critical it has 32 levels, and up to eight chains cool
-// from T = 10 to 1 in about 100 sweeps to find the best model. Its spread is then that at T = 10, where they mix better.
+// from T = 10 to 1 in about 100 sweeps to find the best model. Its uncertainty is then that at T = 10, where they mix better.
 const HeatBath Method = "heatbath"
 
 func init() { methods[HeatBath] = method{run: runHeatBath} }

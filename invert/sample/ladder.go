@@ -66,7 +66,7 @@ func ladderByCooling(ctx context.Context, movers []*mover, workers int, budget i
 		}
 		beta, tuned, l.rungs = next, tuned.retuned(movers), append(l.rungs, rung)
 	}
-	return l, l.scout(ctx, workers, budget/4)
+	return l, l.sendPilots(ctx, workers, budget/4)
 }
 
 // populate draws the first models from the prior.

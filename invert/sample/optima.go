@@ -16,7 +16,7 @@ import (
 // Where the energy is a sum of squares, the modes are found by descent, which costs far less than cooling a population
 // through a posterior that fills a tiny part of its bounds. Descents start from the prior, and then from the best optima
 // with a few parameters drawn afresh (basin hopping, Wales and Doye, 1997). The search has settled when some rounds have
-// found nothing heavier, and several descents have reached the heaviest basin from outside it. Where the problem has
+// found nothing more probable, and several descents have reached the most probable basin from outside it. Where the problem has
 // a guess, the first descents start about that, and it is enough that most of them agree.
 const (
 	firstRounds = 2 // of descents from the prior
@@ -39,9 +39,9 @@ func (b *basin) holds(other *basin, scratch []float64) bool {
 	return b.energy <= other.energy && b.fit.distance(other.place, b.place, scratch) < float64(len(scratch))/2+4*(other.energy-b.energy)
 }
 
-// findBasins returns the distinct optima that it finds, the heaviest first, and whether it settled within the budget.
+// findBasins returns the distinct optima that it finds, the most probable first, and whether it settled within the budget.
 func findBasins(ctx context.Context, movers []*mover, workers int, budget int64) (basins []basin, settled bool, err error) {
-	heaviest := math.Inf(-1)
+	mostMass := math.Inf(-1)
 	for round, idle := 0, 0; round == 0 || !settled && evaluationsOf(movers) < budget; round++ {
 		found := make([]*basin, len(movers))
 		err := parallel.Each(ctx, workers, len(movers), func(k int) error {
@@ -63,8 +63,8 @@ func findBasins(ctx context.Context, movers []*mover, workers int, budget int64)
 		if len(basins) == 0 {
 			return nil, false, ErrImpossible
 		}
-		if idle++; basins[0].logMass > heaviest+1 || round < firstRounds {
-			heaviest, idle = basins[0].logMass, 0
+		if idle++; basins[0].logMass > mostMass+1 || round < firstRounds {
+			mostMass, idle = basins[0].logMass, 0
 		}
 		agreed := movers[0].guess != nil && 2*basins[0].finds > (round+1)*len(movers)
 		patience := idleRounds
@@ -86,7 +86,7 @@ func (m *mover) seek(ctx context.Context, known []basin, turn int, budget int64)
 	}
 	switch {
 	case len(known) > 0 && turn%8 > 0:
-		from = &known[int(float64(len(known))*math.Pow(m.rng.Float64(), 5))] // the heaviest about half of the time
+		from = &known[int(float64(len(known))*math.Pow(m.rng.Float64(), 5))] // the most probable about half of the time
 		start = m.kick(from, turn%4 > 0)
 	case m.guess != nil:
 		reach := 0.4 * float64(turn) / replicaCount // of the way to a draw of the prior
@@ -107,7 +107,7 @@ func (m *mover) seek(ctx context.Context, known []basin, turn int, budget int64)
 	return b
 }
 
-// withBasin adds a basin to a list, heaviest first. Of two that are the same it keeps the deeper.
+// withBasin adds a basin to a list, most probable first. Of two that are the same it keeps the deeper.
 func withBasin(basins []basin, b basin, scratch []float64) []basin {
 	for i := range basins {
 		if basins[i].holds(&b, scratch) {
@@ -203,7 +203,7 @@ func mixBasins(basins []basin, beta float64) (fit mixture) {
 	return fit
 }
 
-// lightBasin is how far below the heaviest's the logarithm of a basin's approximate mass may be for it to count.
+// lightBasin is how far the logarithm of a basin's approximate mass may lie below the greatest for it to count.
 const lightBasin = 8
 
 // cloud returns draws of the mixture.

@@ -62,7 +62,7 @@ func (c cube) locate(w *walker) {
 
 // The moves of tempering. Each has detailed balance by itself.
 const (
-	moveOne        = iota // one parameter, by about its spread given the others, or now and then anywhere
+	moveOne        = iota // one parameter, by about its standard deviation given the others, or now and then anywhere
 	moveDifference        // by the difference of two archived models (ter Braak and Vrugt, 2008)
 	moveNear              // a Crank–Nicolson step within the mixture's part that holds the walker
 	moveFresh             // an independent draw from the mixture, which also jumps between modes
@@ -112,7 +112,7 @@ type proposal struct {
 	beta    float64 // 1 / temperature
 	fit     mixture
 	weights []float64 // of the mixture's parts
-	spreads []float64 // of each parameter given the others
+	stds    []float64 // of each parameter given the others
 	archive [][]float64
 }
 
@@ -120,15 +120,15 @@ type proposal struct {
 const archiveSize = 256
 
 func newProposal(beta float64, c cloud, fit mixture, t tuning, rng *rand.Rand) *proposal {
-	p := &proposal{tuning: t, beta: beta, fit: fit, spreads: make([]float64, len(c.points[0]))}
+	p := &proposal{tuning: t, beta: beta, fit: fit, stds: make([]float64, len(c.points[0]))}
 	for _, g := range fit {
 		p.weights = append(p.weights, g.weight)
-		for i := range p.spreads {
+		for i := range p.stds {
 			precision := 0.0
 			for _, row := range g.inverse[i:] {
 				precision += row[i] * row[i]
 			}
-			p.spreads[i] += g.weight / math.Sqrt(precision)
+			p.stds[i] += g.weight / math.Sqrt(precision)
 		}
 	}
 	for _, i := range resample(c.weights, archiveSize, rng) {
@@ -231,7 +231,7 @@ func (m *mover) propose(kind int, w *walker, p *proposal) {
 		if i := rng.IntN(len(place)); rng.IntN(4) == 0 {
 			place[i] = rng.Float64()
 		} else {
-			place[i] += scale * p.spreads[i] * rng.NormFloat64()
+			place[i] += scale * p.stds[i] * rng.NormFloat64()
 		}
 	case moveDifference:
 		a, b := p.archive[rng.IntN(archiveSize)], p.archive[rng.IntN(archiveSize)]

@@ -12,7 +12,7 @@ import (
 
 // This file turns an optimiser into an estimate of the posterior, as Sen and Stoffa (1996) do: each distinct model whose
 // energy was computed counts once, with the weight exp(-energy). On levels that tends to enumeration as the runs cover
-// them. Between continuous bounds the runs crowd about the best models, so the spread comes out too small.
+// them. Between continuous bounds the runs crowd about the best models, so the uncertainty comes out too small.
 
 // search is one run of an optimiser. It computes energies through s, about as many as effort, and never many more.
 type search func(ctx context.Context, s *searcher, effort int64) error

@@ -20,7 +20,7 @@ const Tempering Method = "tempering"
 
 // method is how one Method works. Each method's file adds its own to methods.
 type method struct {
-	// approximate is true of a method whose spread is not the posterior's however long it runs.
+	// approximate is true of a method whose uncertainty is not the posterior's however long it runs.
 	approximate bool
 	// run adds weighted models to a tally. It draws every stream that it needs from rng in a fixed order, so that its
 	// result does not depend on the number of workers.
@@ -35,7 +35,7 @@ func Methods() []Method {
 	return append([]Method{Tempering}, others...)
 }
 
-// Approximate says whether the method's spread is only an approximation of the posterior's, however long it runs.
+// Approximate says whether the method's uncertainty is only an approximation of the posterior's, however long it runs.
 func (m Method) Approximate() bool { return methods[m].approximate }
 
 // DefaultBins is the number of bins in a marginal unless the options say otherwise.

@@ -54,6 +54,9 @@ func TestEverySamplerAgreesWithDirectSums(t *testing.T) {
 }
 
 func TestEverySamplersP10ToP90HoldsFourTruthsInFive(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const trials = 40
 	for _, method := range exactSamplers {
 		rng, held := rand.New(rand.NewPCG(3, 4)), 0

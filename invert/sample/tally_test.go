@@ -56,3 +56,21 @@ func TestTallyKeepsDrawsByTheirWeight(t *testing.T) {
 		t.Errorf("%g of 4000 draws have the value whose weight is 0.3", ones)
 	}
 }
+
+// With 60 bins each holds 69 fine ones, so every other starts off a 16-byte boundary.
+func TestBinsOfEqualWeightsHaveEqualProbabilitiesWhereverTheyLie(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	counted := newTally([]Parameter{{Min: 0, Max: 1}}, Options{Bins: 60}, rng)
+	counted.weight = 1
+	for range 20 {
+		fine := counted.fine[0]
+		for k := range fine {
+			if fine[k] = rng.Float64(); k >= len(fine)/60 {
+				fine[k] = fine[k-len(fine)/60]
+			}
+		}
+		if bins := counted.marginal(0); floats.Min(bins) != floats.Max(bins) {
+			t.Fatalf("the bins hold from %v to %v", floats.Min(bins), floats.Max(bins))
+		}
+	}
+}

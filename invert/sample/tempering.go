@@ -11,7 +11,7 @@ import (
 // Parallel tempering, the default. It works in three parts, and tunes only in the first two, whose models are dropped.
 //
 //  1. A population cools from the prior. That finds the modes, and gives the ladder and each rung's proposal (ladder.go).
-//     Lone scouts then look for narrow modes that it has missed (scouts.go). A problem that is a sum of squares
+//     Pilot chains then look for narrow modes that it has missed (pilots.go). A problem that is a sum of squares
 //     finds its modes by descent instead, and builds a short ladder on them (optima.go).
 //  2. Sixteen replicas of the ladder run for doubling lengths, and the proposal at T = 1 is refitted to each length's
 //     draws, until the replicas roughly agree or half the budget is spent.
@@ -192,7 +192,7 @@ func rescue(replicas []*replica) (moved bool) {
 	}
 	best := floats.MaxIdx(logMass)
 	for k, r := range replicas {
-		if logMass[k] < logMass[best]-massDoubt(len(r.cube)) {
+		if logMass[k] < logMass[best]-massUncertainty(len(r.cube)) {
 			r.walkers[cold], moved = replicas[best].walkers[cold].clone(), true
 		}
 	}

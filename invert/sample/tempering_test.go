@@ -38,6 +38,9 @@ func twoModes(n int) Problem {
 }
 
 func TestTemperingWeighsSeparateModesOfUnequalWidth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for seed := range uint64(2) {
 		got := mustSample(t, twoModes(2+2*int(seed)), Options{Bins: 2}, seed)
 		if weight := got.Marginals[0][0]; math.Abs(weight-0.3) > 0.02 || !got.Converged {

@@ -93,16 +93,16 @@ func (p *problem) criticalTemperature(ctx context.Context, sideM float64, rng *r
 	const stages, sweeps, span, smoothing = 36, 5, 20, 2
 	s := p.melted(rng)
 	s.mix(sideM, rng)
-	spreads := []float64{1e-12}
+	stds := []float64{1e-12}
 	for k := range s.delays {
 		s.lift(k)
-		if spread := stat.StdDev(s.scan(s.allowed(k)), nil); spread > 0 {
-			spreads = append(spreads, spread)
+		if std := stat.StdDev(s.scan(s.allowed(k)), nil); std > 0 {
+			stds = append(stds, std)
 		}
 		s.drop(k, 0)
 	}
-	slices.Sort(spreads)
-	typical := spreads[len(spreads)/2]
+	slices.Sort(stds)
+	typical := stds[len(stds)/2]
 	temperatures, powers := geometric(typical*span, typical*4/span, stages), make([]float64, stages)
 	for i, temperature := range temperatures {
 		s.mix(sideM, rng)

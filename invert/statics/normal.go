@@ -38,8 +38,8 @@ func filled(n int, value float64) []float64 { return slices.Repeat([]float64{val
 
 func (n *normal) meanDiagonal() float64 { return vec.Mean(n.diagonal) }
 
-// pull adds to each station the pull of its traces' time errors against the mean of their CMPs.
-func (n *normal) pull(stations, errors []float64) {
+// addGradient adds to each station the gradient from its traces' time errors against the mean of their CMPs.
+func (n *normal) addGradient(stations, errors []float64) {
 	first := 0
 	for c, fold := range n.fold {
 		var sum float64
@@ -76,7 +76,7 @@ func (n *normal) solve(ctx context.Context, damping, b []float64) []float64 {
 		for i, ends := range n.ends {
 			errors[i] = direction[ends[0]] + direction[ends[1]]
 		}
-		n.pull(floats.MulTo(product, damping, direction), errors)
+		n.addGradient(floats.MulTo(product, damping, direction), errors)
 		step := norm / floats.Dot(direction, product)
 		floats.AddScaled(x, step, direction)
 		floats.AddScaled(residual, -step, product)

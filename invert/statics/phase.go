@@ -28,9 +28,9 @@ type Phases struct {
 
 // The prior on a station's phase: near zero, and a random walk in frequency. It stands for Rothman's smoothing over ω.
 const (
-	phasePriorHz   = 10  // the two spreads below are over this much frequency
-	phaseWalkRad   = 0.6 // of the change in phase
-	phaseSpreadRad = 2.0 // of the phase itself
+	phasePriorHz = 10  // the two standard deviations below are over this much frequency
+	phaseWalkRad = 0.6 // of the change in phase
+	phaseStdRad  = 2.0 // of the phase itself
 
 	phaseSweeps     = 8   // over the stations, for each band in turn
 	phaseIterations = 150 // of the fit of all bands together
@@ -103,21 +103,21 @@ func (p *phaseProblem) walkPrecision(band int) float64 {
 	return phasePriorHz / (p.bands[band+1] - p.bands[band]) / (phaseWalkRad * phaseWalkRad)
 }
 
-// spreadPrecision is the prior's 1/variance of one band's phase.
-func (p *phaseProblem) spreadPrecision() float64 {
+// phasePrecision is the prior's 1/variance of one band's phase.
+func (p *phaseProblem) phasePrecision() float64 {
 	spacingHz := float64(phasePriorHz)
 	if n := len(p.bands); n > 1 {
 		spacingHz = (p.bands[n-1] - p.bands[0]) / float64(n-1)
 	}
-	return spacingHz / phasePriorHz / (phaseSpreadRad * phaseSpreadRad)
+	return spacingHz / phasePriorHz / (phaseStdRad * phaseStdRad)
 }
 
 // fitBand gives one station after another the phase that is best for one band. With the others held, the stack power
 // is a cosine of that phase, so its peak is known in closed form and no cycle can be skipped.
 func (p *phaseProblem) fitBand(lags []float64, band, neighbour int) {
-	nb, pull := len(p.bands), p.spreadPrecision()
+	nb, precision := len(p.bands), p.phasePrecision()
 	if neighbour != band {
-		pull = p.walkPrecision(min(band, neighbour))
+		precision = p.walkPrecision(min(band, neighbour))
 	}
 	start := make([]float64, p.stations)
 	for s := range start {
@@ -153,7 +153,7 @@ func (p *phaseProblem) fitBand(lags []float64, band, neighbour int) {
 				}
 				match += sum * cmplx.Conj(turn[t.source+t.receiver-s])
 			}
-			change := cmplx.Phase(match*cmplx.Rect(2*p.trust[band], -start[s]) + complex(pull, 0))
+			change := cmplx.Phase(match*cmplx.Rect(2*p.trust[band], -start[s]) + complex(precision, 0))
 			lags[s*nb+band] = start[s] + change
 			turn[s] = cmplx.Rect(1, lags[s*nb+band])
 			for _, t := range traces {
@@ -206,10 +206,10 @@ func (p *phaseProblem) cost(ctx context.Context, lags []float64) (cost float64, 
 	}
 	cost = -floats.Dot(sums.stack, p.binTrust)
 	floats.Scale(-1, gradient)
-	nb, spread := len(p.bands), p.spreadPrecision()
+	nb, precision := len(p.bands), p.phasePrecision()
 	for i, lag := range lags {
-		cost += spread * lag * lag / 2
-		gradient[i] += spread * lag
+		cost += precision * lag * lag / 2
+		gradient[i] += precision * lag
 		if band := i % nb; band+1 < nb {
 			walk, step := p.walkPrecision(band), lags[i+1]-lag
 			cost += walk * step * step / 2

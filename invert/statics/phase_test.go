@@ -138,6 +138,9 @@ func (l *dispersiveLine) errorDeg(hz float64, lagDeg func(station int) float64) 
 var phaseTestBands = gather.Bands{8, 16, 24, 32, 40, 48, 56}
 
 func TestPhasesOfDispersiveStationsAreRecovered(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, sizeRad := range []float64{0.8, 2.5} { // the larger takes some stations past 180°
 		l := newDispersiveLine(20, 24, sizeRad, 2)
 		found := l.estimate(t, phaseTestBands, 0)

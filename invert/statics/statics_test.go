@@ -38,6 +38,9 @@ func (l synthetic) atTruth(t testing.TB, boundMs float64) *state {
 }
 
 func TestAnnealingReachesTheTruePowerWhereAQuenchDoesNot(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	l := shoot(offEnd(14, 10), 40, 24, 2, 1)
 	for _, method := range Methods() {
 		r := l.solve(t, Options{MaxShiftMs: 24, Method: method, Runs: 1})

@@ -53,6 +53,9 @@ func imageSeries(ab2, mn2, h, contrast float64) float64 {
 }
 
 func TestTwoLayersGiveTheImageSeries(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for name, s := range arrays(logSpaced(13, 0.1, 1e5)) {
 		f := mustForward(t, s)
 		for contrast, most := range map[float64]float64{1e-4: 5e-4, 0.009: 1e-5, 0.011: 1.5e-3, 0.1: 1.5e-4, 1: 1e-6, 1e2: 2e-5, 1e4: 1e-4} {

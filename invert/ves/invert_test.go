@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -64,6 +65,15 @@ func TestAHalfSpaceWithUnknownNoiseHasStudentsSpread(t *testing.T) {
 	got := result.Trace.Properties[0]
 	near(t, "the relative std", float64(got.Std[0]/got.Mean[0]), math.Sqrt(variance/8), 0.01)
 	near(t, "the noise", result.Noise, math.Sqrt(variance), 0.02)
+}
+
+func TestTooFewLayersAreNoticedAsUnexplained(t *testing.T) {
+	s := synthetic(t, 2)
+	s.Std = nil
+	result := inverted(t, s, "grid", []layered.Range{{Min: 1, Max: 200, Step: 1}}, nil)
+	if got := result.Notices; !got.Has(notice.Unexplained) || got[0].Number("noise_percent") != 100*result.Noise {
+		t.Errorf("a noise of %g gives %v", result.Noise, got)
+	}
 }
 
 func TestChosenBoundsFindTwoLayers(t *testing.T) {

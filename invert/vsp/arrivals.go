@@ -68,7 +68,7 @@ func (v *Inversion) middleM(layer int) float64 {
 
 // checkArrivals refuses a band that the levels alias, and bounds that the first arrivals contradict.
 func (v *Inversion) checkArrivals() error {
-	const stretch, doubt = 7, 0.1 // gaps, and the error of their slowness
+	const stretch, uncertainty = 7, 0.1 // gaps, and the error of their slowness
 	depths, gaps := v.data.depthsM, make([]float64, len(v.data.depthsM)-1)
 	floats.SubTo(gaps, depths[1:], depths[:len(gaps)])
 	mean := arrivalSlowness(depths, v.delaysMs, 0, len(gaps))
@@ -83,7 +83,7 @@ func (v *Inversion) checkArrivals() error {
 				r.Min, r.Max = min(r.Min, o.Min), max(r.Max, o.Max)
 			}
 		}
-		if seen := arrivalSlowness(depths, v.delaysMs, depth, stretch); seen < r.Min*(1-doubt) || seen > r.Max*(1+doubt) {
+		if seen := arrivalSlowness(depths, v.delaysMs, depth, stretch); seen < r.Min*(1-uncertainty) || seen > r.Max*(1+uncertainty) {
 			return fmt.Errorf("the first arrivals give a slowness of %.3g s/km about %.0f m, outside the bounds of %g to %g; widen them, check the depths' unit, or choose a window that leaves out strong noise",
 				seen, depth, r.Min, r.Max)
 		}

@@ -102,17 +102,17 @@ func (v *Inversion) learnSteps(d *sample.Descent) {
 		return l.parts.steps(&l.steps)
 	}
 	squares := stepsOf(d.Model)
-	best, doubt := [2][]float32{slices.Clone(l.steps[0]), slices.Clone(l.steps[1])}, [2]float64{}
+	best, scatter := [2][]float32{slices.Clone(l.steps[0]), slices.Clone(l.steps[1])}, [2]float64{}
 	for _, draw := range d.Scatter {
 		stepsOf(draw)
 		for property, steps := range l.steps {
 			for i, step := range steps {
-				doubt[property] += math.Pow(float64(step-best[property][i]), 2) / float64(len(d.Scatter))
+				scatter[property] += math.Pow(float64(step-best[property][i]), 2) / float64(len(d.Scatter))
 			}
 		}
 	}
 	for property, variance := range v.stepVariances {
-		resolved := max(float64(len(best[property]))-doubt[property]/variance, 0)
+		resolved := max(float64(len(best[property]))-scatter[property]/variance, 0)
 		v.stepVariances[property] = (squares[property] + usualSteps*usualStepVariances[property]) / (resolved + usualSteps)
 	}
 	if std := v.settings.StepStd; std > 0 {

@@ -112,6 +112,9 @@ func TestAFitnessIgnoresEarlierMovesAndMatchesItsResiduals(t *testing.T) {
 }
 
 func TestEveryMethodMaximisesTheFitnessAsEnumerationDoes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	s := newSurvey(t, 8, Geophone, true, 0.01, rand.New(rand.NewPCG(3, 4)))
 	s.settings.Wavelet, s.settings.Objective = nil, Fitness

@@ -134,6 +134,9 @@ func TestAnEnergyDoesNotDependOnTheMovesBeforeIt(t *testing.T) {
 }
 
 func TestThePosteriorHoldsTheTruthPastADeadLevelAndANoisyOne(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 4))
 	s := newSurvey(t, 10, Geophone, false, 0.01, rng)
@@ -155,7 +158,7 @@ func TestThePosteriorHoldsTheTruthPastADeadLevelAndANoisyOne(t *testing.T) {
 	if rms := floats.Norm(z, 2) / math.Sqrt(19); !r.Converged || rms < 0.4 || rms > 1.6 || r.Trace.Properties[0].Std[1] > 0.03 {
 		t.Errorf("converged %t; the truth is %.1f stds away, and those are %.3f", r.Converged, z, r.Trace.Properties[0].Std)
 	}
-	if weights := r.Trace.Extras[extraWeight]; r.Trace.Status != posterior.Partial || len(v.Warnings()) != 1 || weights[6] > 0.05 || weights[0] != 1 {
+	if weights := r.Trace.Extras[extraWeight]; r.Trace.Status != posterior.Partial || len(v.Warnings()) != 1 || !v.Notices().Has("vsp.dead-levels") || !r.Notices.Has("vsp.noisy-levels") || weights[6] > 0.05 || weights[0] != 1 {
 		t.Errorf("status %d, warnings %q, weights %.2f", r.Trace.Status, v.Warnings(), weights)
 	}
 	// The 40 Hz wavelet begins some 20 ms before its centre.

@@ -20,7 +20,7 @@ type Objective string
 // The objectives.
 const (
 	Likelihood Objective = "likelihood" // Gaussian, of the whole waveforms
-	Fitness    Objective = "fitness"    // the thesis's normalised correlation, whose spread is approximate
+	Fitness    Objective = "fitness"    // the thesis's normalised correlation, whose uncertainty is approximate
 )
 
 // Settings steer an inversion. BandHz is needed, and the zero values of the rest give the defaults.

@@ -90,7 +90,7 @@ func checkModel(m layered.Model) error {
 }
 
 // Synthetic returns a model's τ-p gather: for each ray parameter, in s/km, the pressure reflected from a downgoing
-// plane wave that is the wavelet at time zero. Of several pulses, it takes the mean.
+// plane wave that is the wavelet at time zero. Of one for each angle, it takes the mean.
 func Synthetic(model layered.Model, rays []float64, axis gather.Axis, w *wavelet.Wavelet, p Physics) ([][]float32, error) {
 	if err := checkModel(model); err != nil {
 		return nil, err

@@ -156,6 +156,9 @@ func (tr trial) distances(r *Result) (z []float64) {
 }
 
 func TestThePosteriorHoldsTheTruthAndInfersTheNoiseWithATraceLost(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 3))
 	tr := smallTrial(t, rng)
@@ -175,6 +178,9 @@ func TestThePosteriorHoldsTheTruthAndInfersTheNoiseWithATraceLost(t *testing.T) 
 }
 
 func TestThePosteriorOfCleanDataHoldsTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	for _, c := range []struct{ noise, given float64 }{{3e-5, 3e-5}, {0, 0}} {
 		rng := rand.New(rand.NewPCG(1, 8))
@@ -203,6 +209,9 @@ func TestADeadGatherGetsThePrior(t *testing.T) {
 }
 
 func TestEverySamplerLowersTheMisfit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 5))
 	tr := smallTrial(t, rng)

@@ -38,9 +38,9 @@ type Deconvolution struct {
 	Spikes    [][]Spike // of each gather, at vertical time; none for one without a live trace
 	Explained float64   // the share of the averaged traces' energy that the wavelet and the spikes give back
 
-	pulse *sparse.Pulse
-	rules sparse.Rules
-	seed  uint64
+	wavelet *sparse.Wavelet
+	rules   sparse.Rules
+	seed    uint64
 }
 
 // Blind finds one wavelet and sparse spikes by mean-field annealing (Sen and Stoffa, 1996). The gathers share a time
@@ -88,8 +88,8 @@ func Blind(ctx context.Context, gathers []*gather.Gather, o BlindOptions) (*Deco
 	return d, nil
 }
 
-// search returns the best solution of all starts, and how far its pulse may reach, in samples. Where spikes leave much
-// unexplained, a long pulse would take in the reflections that they missed, so the best short one is kept.
+// search returns the best solution of all starts, and how far its wavelet may reach, in samples. Where spikes leave much
+// unexplained, a long wavelet would take in the reflections that they missed, so the best short one is kept.
 func (d *Deconvolution) search(ctx context.Context, traces [][]float64, zeroPhase []float64, o BlindOptions) (sparse.Solution, float64, error) {
 	const muchLeft, littleLeft = 0.25, 0.02
 	var starts []sparse.Start
@@ -153,7 +153,7 @@ func pilotsOf(ctx context.Context, gathers []*gather.Gather, workers int) (pilot
 	return pilots, err
 }
 
-// unstretch fits the pulse once more, to the traces as they were recorded, since taking out moveout stretches it.
+// unstretch fits the wavelet once more, to the traces as they were recorded, since taking out moveout stretches it.
 // Each counts by the inverse of what the spikes leave of it. It returns the share of the frequencies that their noise fills.
 func unstretch(s *sparse.Solution, pilots []pilot, reach float64) (noiseBand float64) {
 	var traces [][]float64
@@ -179,7 +179,7 @@ func (d *Deconvolution) finish(s sparse.Solution, pilots []pilot, gathers int, a
 	var energy, misfit float64
 	rebuilt := make([]float64, axis.Samples)
 	for i, p := range pilots {
-		dsp.Convolve(rebuilt, sparse.Series(s.Spikes[i], axis.Samples), s.Pulse.Samples, len(s.Pulse.Samples)/2)
+		dsp.Convolve(rebuilt, sparse.Series(s.Spikes[i], axis.Samples), s.Wavelet.Samples, len(s.Wavelet.Samples)/2)
 		energy, misfit = energy+floats.Dot(p.average, p.average), misfit+math.Pow(floats.Distance(rebuilt, p.average, 2), 2)
 		var spikes []Spike
 		for _, spike := range s.Spikes[i] {
@@ -199,9 +199,9 @@ func (d *Deconvolution) finish(s sparse.Solution, pilots []pilot, gathers int, a
 			spikes[k].Amplitude /= scale
 		}
 	}
-	pulse := floats.ScaleTo(make([]float64, len(s.Pulse.Samples)), scale, s.Pulse.Samples)
-	d.pulse, d.Explained = sparse.NewPulse(pulse), 1-misfit/energy
-	d.Wavelet = &Wavelet{Axis: centred(len(pulse)/2, axis.IntervalMs), Amplitudes: [][]float64{slices.Clone(pulse)}}
+	wavelet := floats.ScaleTo(make([]float64, len(s.Wavelet.Samples)), scale, s.Wavelet.Samples)
+	d.wavelet, d.Explained = sparse.NewWavelet(wavelet), 1-misfit/energy
+	d.Wavelet = &Wavelet{Axis: centred(len(wavelet)/2, axis.IntervalMs), Amplitudes: [][]float64{slices.Clone(wavelet)}}
 }
 
 // FirstStrong returns the index of the first spike that is at least a third of the largest, or -1 if there are none.
@@ -223,7 +223,7 @@ func (d *Deconvolution) Deconvolve(trace []float32) (energy, misfit float64) {
 		return 0, 0
 	}
 	energy = dsp.Energy(trace)
-	spikes, misfit := sparse.Deconvolve(d.pulse, dsp.Double(trace), d.rules, invert.Random(d.seed, 0))
+	spikes, misfit := sparse.Deconvolve(d.wavelet, dsp.Double(trace), d.rules, invert.Random(d.seed, 0))
 	copy(trace, dsp.Single(sparse.Series(spikes, len(trace))))
 	return energy, misfit
 }

@@ -47,6 +47,9 @@ func planeWaves(pulse func(float64) float64, spikes []Spike, noise float64) *gat
 }
 
 func TestBlindFindsTheWaveletAndOneSpikeForEachReflection(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for name, pulse := range map[string]func(float64) float64{"mixed phase": mixedPhase, "minimum phase": minimumPhase} {
 		t.Run(name, func(t *testing.T) {
 			g := planeWaves(pulse, blindSpikes, 0.004)
@@ -87,6 +90,9 @@ func TestBlindFindsTheWaveletAndOneSpikeForEachReflection(t *testing.T) {
 }
 
 func TestBlindGivesTheWaveletTheSignAndDoesNotDependOnWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	gathers := []*gather.Gather{planeWaves(func(ms float64) float64 { return -1e6 * mixedPhase(ms) }, blindSpikes[:3], 4000)}
 	one, err := Blind(t.Context(), gathers, BlindOptions{LengthMs: 100, Workers: 1})
 	if err != nil {
@@ -102,6 +108,9 @@ func TestBlindGivesTheWaveletTheSignAndDoesNotDependOnWorkers(t *testing.T) {
 }
 
 func TestBlindFindsDenseReflectionsUnderABias(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	var spikes []Spike
 	for random := invert.Random(2, 0); len(spikes) < 11; {
 		size := math.Copysign(0.08+0.07*random.Float64(), random.NormFloat64())
@@ -122,6 +131,9 @@ func TestBlindFindsDenseReflectionsUnderABias(t *testing.T) {
 }
 
 func TestWhiteNoiseDoesNotHideASingleTracesSpikes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	g, clean := planeWaves(mixedPhase, blindSpikes, 0.035), planeWaves(mixedPhase, blindSpikes, 0)
 	d, err := Blind(t.Context(), []*gather.Gather{g}, BlindOptions{LengthMs: 100})
 	if err != nil {
@@ -140,6 +152,9 @@ func TestWhiteNoiseDoesNotHideASingleTracesSpikes(t *testing.T) {
 }
 
 func TestBlindRefusesByCause(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, c := range []struct {
 		cause           string
 		noise, lengthMs float64

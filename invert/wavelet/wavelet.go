@@ -14,12 +14,12 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 )
 
-// Wavelet is a source pulse, or one for each angle. A trace is the wavelet convolved with the reflectivity, with no
+// Wavelet is a source's signature, or one for each angle. A trace is the wavelet convolved with the reflectivity, with no
 // further factor.
 type Wavelet struct {
 	Axis       gather.Axis // time zero is where the reflection is
-	Amplitudes [][]float64 // a single pulse serves every angle
-	AnglesDeg  []float64   // the angle of each pulse, rising; nil where the pulses follow the data's angles
+	Amplitudes [][]float64 // a single wavelet serves every angle
+	AnglesDeg  []float64   // the angle of each wavelet, rising; nil where the wavelets follow the data's angles
 }
 
 // Ricker returns a Ricker wavelet of unit envelope, rotated by a constant phase.
@@ -31,11 +31,11 @@ func Ricker(peakHz, phaseDeg, intervalMs float64) *Wavelet {
 		a := math.Pi * peakHz * float64(i-padding*half) * intervalMs / 1000
 		long[i] = (1 - 2*a*a) * math.Exp(-a*a)
 	}
-	pulse, turn := make([]float64, 2*half+1), cmplx.Rect(1, phaseDeg*math.Pi/180)
-	for i, value := range dsp.Analytic(long)[(padding-1)*half:][:len(pulse)] {
-		pulse[i] = real(value*turn) * dsp.Tukey(i, len(pulse), 0.1)
+	series, turn := make([]float64, 2*half+1), cmplx.Rect(1, phaseDeg*math.Pi/180)
+	for i, value := range dsp.Analytic(long)[(padding-1)*half:][:len(series)] {
+		series[i] = real(value*turn) * dsp.Tukey(i, len(series), 0.1)
 	}
-	return &Wavelet{Axis: centred(half, intervalMs), Amplitudes: [][]float64{pulse}}
+	return &Wavelet{Axis: centred(half, intervalMs), Amplitudes: [][]float64{series}}
 }
 
 // centred is the axis from -half to half samples.
@@ -51,10 +51,10 @@ func (w *Wavelet) Resample(intervalMs float64) *Wavelet {
 	axis, coarser := centred(half, intervalMs), max(intervalMs, w.Axis.IntervalMs)
 	out := &Wavelet{AnglesDeg: slices.Clone(w.AnglesDeg)}
 	needed := 0
-	for _, pulse := range w.Amplitudes {
+	for _, series := range w.Amplitudes {
 		resampled := make([]float64, axis.Samples)
 		for i := range resampled {
-			for j, amplitude := range pulse {
+			for j, amplitude := range series {
 				resampled[i] += amplitude * dsp.Sinc((axis.TimeMs(i)-w.Axis.TimeMs(j))/coarser, reach) * w.Axis.IntervalMs / coarser
 			}
 		}
@@ -67,25 +67,25 @@ func (w *Wavelet) Resample(intervalMs float64) *Wavelet {
 		out.Amplitudes = append(out.Amplitudes, resampled)
 	}
 	out.Axis = centred(needed, intervalMs)
-	for a, pulse := range out.Amplitudes {
-		out.Amplitudes[a] = pulse[half-needed : half+needed+1]
+	for a, series := range out.Amplitudes {
+		out.Amplitudes[a] = series[half-needed : half+needed+1]
 	}
 	return out
 }
 
-// At returns the pulse for an angle: interpolated between the wavelet's angles, and held beyond them.
+// At returns the wavelet for an angle: interpolated between AnglesDeg, and held beyond them.
 func (w *Wavelet) At(angleDeg float64) []float64 {
 	above, _ := slices.BinarySearch(w.AnglesDeg, angleDeg)
 	if above == 0 || above == len(w.AnglesDeg) {
 		return slices.Clone(w.Amplitudes[max(above-1, 0)])
 	}
 	fraction := (angleDeg - w.AnglesDeg[above-1]) / (w.AnglesDeg[above] - w.AnglesDeg[above-1])
-	pulse := floats.ScaleTo(make([]float64, w.Axis.Samples), 1-fraction, w.Amplitudes[above-1])
-	floats.AddScaled(pulse, fraction, w.Amplitudes[above])
-	return pulse
+	series := floats.ScaleTo(make([]float64, w.Axis.Samples), 1-fraction, w.Amplitudes[above-1])
+	floats.AddScaled(series, fraction, w.Amplitudes[above])
+	return series
 }
 
-// ForAngles returns the wavelet as Resample does, with one pulse for each of some rising angles.
+// ForAngles returns a wavelet, as Resample does, for each of some rising angles.
 func (w *Wavelet) ForAngles(anglesDeg []float64, intervalMs float64) (*Wavelet, error) {
 	resampled := w.Resample(intervalMs)
 	if w.AnglesDeg == nil && len(w.Amplitudes) > 1 {
@@ -102,11 +102,11 @@ func (w *Wavelet) ForAngles(anglesDeg []float64, intervalMs float64) (*Wavelet, 
 	return out, nil
 }
 
-// Mean returns the mean of the pulses.
+// Mean returns the mean of the wavelets.
 func (w *Wavelet) Mean() []float64 {
 	mean := make([]float64, w.Axis.Samples)
-	for _, pulse := range w.Amplitudes {
-		floats.AddScaled(mean, 1/float64(len(w.Amplitudes)), pulse)
+	for _, series := range w.Amplitudes {
+		floats.AddScaled(mean, 1/float64(len(w.Amplitudes)), series)
 	}
 	return mean
 }
@@ -118,14 +118,14 @@ type Shape struct {
 	DelayMs  float64 // the time at which the envelope peaks
 }
 
-// Shape measures the mean pulse.
+// Shape measures the mean wavelet.
 func (w *Wavelet) Shape() Shape {
-	pulse := w.Mean()
-	fft := fourier.NewFFT(dsp.PowerOfTwo(8 * len(pulse)))
-	peakHz := dsp.Peak(dsp.Power(fft, pulse)) / float64(fft.Len()) * 1000 / w.Axis.IntervalMs
-	at := dsp.Peak(dsp.Envelope(pulse))
+	series := w.Mean()
+	fft := fourier.NewFFT(dsp.PowerOfTwo(8 * len(series)))
+	peakHz := dsp.Peak(dsp.Power(fft, series)) / float64(fft.Len()) * 1000 / w.Axis.IntervalMs
+	at := dsp.Peak(dsp.Envelope(series))
 	var value complex128
-	for i, sample := range dsp.Analytic(pulse) {
+	for i, sample := range dsp.Analytic(series) {
 		value += sample * complex(dsp.Sinc(at-float64(i), 6), 0)
 	}
 	return Shape{PeakHz: peakHz, PhaseDeg: cmplx.Phase(value) * 180 / math.Pi, DelayMs: w.Axis.StartMs + at*w.Axis.IntervalMs}

@@ -58,7 +58,7 @@ func (k *Maker) Trace(response func(m int) complex128) []float32 {
 	return dsp.Single(series)
 }
 
-// Source returns Σ w(t) exp(-(σ + iω) t) for a wavelet's mean pulse, at evenly spaced frequencies.
+// Source returns Σ w(t) exp(-(σ + iω) t) for a wavelet's mean over the angles, at evenly spaced frequencies.
 func Source(w *wavelet.Wavelet, firstHz, stepHz float64, count int, dampingPerS float64) []complex128 {
 	spectrum := make([]complex128, count)
 	for j, amplitude := range w.Mean() {

@@ -13,17 +13,17 @@ const priorOdds = 8
 
 // meanField is the mean-field state of spike indicators s, one at every half sample. The energy is
 // |d - Σ s a w|² / 2T + priorOdds Σ s. With the other sites at their means, a site sees the correlation z of the
-// pulse with what they leave; its size is a = z/|w|², and its indicator's mean is 1 / (1 + exp(priorOdds - z a / 2T)).
+// wavelet with what they leave; its size is a = z/|w|², and its indicator's mean is 1 / (1 + exp(priorOdds - z a / 2T)).
 type meanField struct {
-	pulse *Pulse
-	field []float64 // the correlation of the pulse with the mean residual
-	on    []float64 // the mean of s
-	mean  []float64 // the mean of s a
+	wavelet *Wavelet
+	field   []float64 // the correlation of the wavelet with the mean residual
+	on      []float64 // the mean of s
+	mean    []float64 // the mean of s a
 }
 
-func newMeanField(p *Pulse, trace []float64) *meanField {
+func newMeanField(p *Wavelet, trace []float64) *meanField {
 	sites := 2*len(trace) - 1
-	m := &meanField{pulse: p, field: make([]float64, sites), on: make([]float64, sites), mean: make([]float64, sites)}
+	m := &meanField{wavelet: p, field: make([]float64, sites), on: make([]float64, sites), mean: make([]float64, sites)}
 	for site := range m.field {
 		m.field[site] = correlate([2][]float64{p.Samples, p.between}[site%2], trace, site/2-p.half)
 	}
@@ -32,7 +32,7 @@ func newMeanField(p *Pulse, trace []float64) *meanField {
 
 // sweep updates each site in turn. The temperature is given as the size at which a spike is as likely as not.
 func (m *meanField) sweep(order []int, size float64) {
-	energy, middle := m.pulse.energy(), len(m.pulse.overlap)/2
+	energy, middle := m.wavelet.energy(), len(m.wavelet.overlap)/2
 	for _, site := range order {
 		a := m.field[site]/energy + m.mean[site]
 		if m.mean[site] == 0 && math.Abs(a) < size/2 { // the mean of s is below 0.003
@@ -45,7 +45,7 @@ func (m *meanField) sweep(order []int, size float64) {
 		}
 		m.mean[site] += change
 		first, end := max(0, site-middle), min(len(m.field), site+middle+1)
-		floats.AddScaled(m.field[first:end], -change, m.pulse.overlap[first-site+middle:end-site+middle])
+		floats.AddScaled(m.field[first:end], -change, m.wavelet.overlap[first-site+middle:end-site+middle])
 	}
 }
 
@@ -69,9 +69,9 @@ func (m *meanField) spikes(gap float64) (spikes []Spike) {
 // anneal cools the indicators from where the first spike appears, and returns the spikes of the best temperature.
 func (f *fit) anneal(random *rand.Rand) (best []Spike) {
 	const cooling, sweeps = 0.88, 3
-	m := newMeanField(f.pulse, f.residual)
+	m := newMeanField(f.wavelet, f.residual)
 	order, left := random.Perm(len(m.field)), make([]float64, len(f.residual))
-	least, top := math.Inf(1), floats.Norm(m.field, math.Inf(1))/f.pulse.energy()
+	least, top := math.Inf(1), floats.Norm(m.field, math.Inf(1))/f.wavelet.energy()
 	for size := 1.1 * top; size > 0.7*f.Weakest*top; size *= cooling {
 		for range sweeps {
 			m.sweep(order, size)
@@ -82,7 +82,7 @@ func (f *fit) anneal(random *rand.Rand) (best []Spike) {
 			break
 		}
 		copy(left, f.residual)
-		f.pulse.add(left, 0, -1, spikes)
+		f.wavelet.add(left, 0, -1, spikes)
 		// Half the penalty, since polishing lowers the misfit and drops what is not needed.
 		if cost := f.costOf(dot(left, left), 0) + f.price*float64(len(spikes))/2; cost < least && len(spikes) > 0 {
 			least, best = cost, spikes

@@ -14,7 +14,7 @@ import (
 // Rules say what a spike must be worth.
 type Rules struct {
 	Band    float64 // the share of the frequencies up to Nyquist's that the data fill
-	Noise   float64 // the same for the noise, as the pulse sees it; 0 if it is not known, and it then counts as Band
+	Noise   float64 // the same for the noise, as the wavelet sees it; 0 if it is not known, and it then counts as Band
 	Weakest float64 // the least spike, as a fraction of a trace's strongest event
 	Penalty float64 // multiplies the price of a spike
 }
@@ -26,15 +26,15 @@ func (r Rules) gap() float64 { return max(1, 0.45/r.Band) }
 // samples: the noise's variance is not known, and it may all lie in the signal's band.
 type fit struct {
 	Rules
-	pulse                     *Pulse
+	wavelet                   *Wavelet
 	trace, residual           []float64
 	spikes                    []Spike // by time
 	misfit                    float64 // the residual's sum of squares
 	independent, floor, price float64
 }
 
-func newFit(p *Pulse, trace []float64, r Rules, spikes []Spike) *fit {
-	f := &fit{Rules: r, pulse: p, trace: trace, residual: slices.Clone(trace), spikes: slices.Clone(spikes)}
+func newFit(p *Wavelet, trace []float64, r Rules, spikes []Spike) *fit {
+	f := &fit{Rules: r, wavelet: p, trace: trace, residual: slices.Clone(trace), spikes: slices.Clone(spikes)}
 	p.add(f.residual, 0, -1, spikes)
 	f.misfit = dot(f.residual, f.residual)
 	strongest, span := 0.0, int(4/r.Band)
@@ -57,13 +57,13 @@ func (f *fit) costOf(misfit float64, spikes int) float64 {
 
 func (f *fit) cost() float64 { return f.costOf(f.misfit, len(f.spikes)) }
 
-// Deconvolve returns the spikes of a trace under a known pulse, and the sum of squares that they leave.
-func Deconvolve(p *Pulse, trace []float64, r Rules, random *rand.Rand) (spikes []Spike, misfit float64) {
+// Deconvolve returns the spikes of a trace under a known wavelet, and the sum of squares that they leave.
+func Deconvolve(p *Wavelet, trace []float64, r Rules, random *rand.Rand) (spikes []Spike, misfit float64) {
 	f := annealed(p, trace, r, random)
 	return f.spikes, f.misfit
 }
 
-func annealed(p *Pulse, trace []float64, r Rules, random *rand.Rand) *fit {
+func annealed(p *Wavelet, trace []float64, r Rules, random *rand.Rand) *fit {
 	none := newFit(p, trace, r, nil)
 	f := newFit(p, trace, r, none.anneal(random))
 	f.polish()
@@ -140,12 +140,12 @@ func (f *fit) complete(random *rand.Rand) {
 // reflections that partly cancel look like a train of weak ones, from which no small move leads back.
 func (f *fit) tryBestPair(first, end int) bool {
 	from, to := f.spikes[first].At-2/f.Band, f.spikes[end-1].At+2/f.Band
-	start, stop := f.pulse.reach(from, to, len(f.trace))
+	start, stop := f.wavelet.reach(from, to, len(f.trace))
 	part := f.residual[start:stop]
 	target := slices.Clone(part)
-	f.pulse.add(target, start, 1, f.spikes[first:end])
-	z, overlap := newMeanField(f.pulse, target).field, f.pulse.overlap[len(f.pulse.overlap)/2:]
-	last, energy := min(len(z)-1, int(2*to)-2*start), f.pulse.energy()
+	f.wavelet.add(target, start, 1, f.spikes[first:end])
+	z, overlap := newMeanField(f.wavelet, target).field, f.wavelet.overlap[len(f.wavelet.overlap)/2:]
+	last, energy := min(len(z)-1, int(2*to)-2*start), f.wavelet.energy()
 	var pair [2]Spike
 	explained := 0.0
 	for i := max(0, int(2*from)-2*start); i < last; i++ {
@@ -181,14 +181,14 @@ func (f *fit) try(first, end int, trial []Spike) bool {
 	if !f.spaced(trial, from, to) || len(trial) > len(old) && count > f.most() {
 		return false
 	}
-	start, stop := f.pulse.reach(from, to, len(f.trace))
+	start, stop := f.wavelet.reach(from, to, len(f.trace))
 	part := f.residual[start:stop]
 	elsewhere := f.misfit - dot(part, part)
 	if len(trial) > len(old) && f.costOf(elsewhere, count) >= f.cost() { // not even a perfect fit would pay
 		return false
 	}
 	target := slices.Clone(part)
-	f.pulse.add(target, start, 1, old)
+	f.wavelet.add(target, start, 1, old)
 	left := f.descend(target, start, trial, from, to)
 	misfit := max(0, elsewhere+dot(left, left))
 	if !(f.costOf(misfit, count) < f.cost()) {
@@ -214,7 +214,7 @@ func (f *fit) spaced(spikes []Spike, from, to float64) bool {
 // descend fits the times and sizes of spikes to part of a trace by Levenberg-Marquardt steps, and returns the residual.
 func (f *fit) descend(target []float64, start int, spikes []Spike, from, to float64) []float64 {
 	left := slices.Clone(target)
-	f.pulse.add(left, start, -1, spikes)
+	f.wavelet.add(left, start, -1, spikes)
 	const mostTrials = 10
 	n, m := 2*len(spikes), len(target)
 	if n == 0 || m == 0 {
@@ -222,13 +222,13 @@ func (f *fit) descend(target []float64, start int, spikes []Spike, from, to floa
 	}
 	columns, normal, gradient := mat.NewDense(n, m, nil), mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
 	moved, next, diagonal, misfit, trials := slices.Clone(spikes), make([]float64, m), make([]float64, n), dot(left, left), 0
-	var factor mat.Cholesky
+	var factor mat.Cholesky // linalg's rounds otherwise, and would change the wavelets that are found: see BenchmarkCholesky
 	var step mat.VecDense
 	linearise := func() bool {
 		for k, s := range spikes {
 			bySize, byTime := columns.RawRowView(2*k), columns.RawRowView(2*k+1)
 			for i := range m {
-				value, slope := f.pulse.curve.at(float64(start+i+f.pulse.half) - s.At)
+				value, slope := f.wavelet.curve.at(float64(start+i+f.wavelet.half) - s.At)
 				bySize[i], byTime[i] = value, -s.Size*slope
 			}
 		}
@@ -255,7 +255,7 @@ func (f *fit) descend(target []float64, start int, spikes []Spike, from, to floa
 		gain := math.Inf(-1)
 		if f.spaced(moved, from, to) {
 			copy(next, target)
-			f.pulse.add(next, start, -1, moved)
+			f.wavelet.add(next, start, -1, moved)
 			gain = misfit - dot(next, next)
 		}
 		if gain > 0 {

@@ -79,7 +79,7 @@ func (m *Moveout) search(mean func(t int, shift float64) float64, meanShare floa
 				for i := range samples {
 					sum += power[i*states+state-rise+(rise*i+every/2)/every]
 				}
-				// Stretching a pulse adds energy, which must not count.
+				// Stretching a wavelet adds energy, which must not count.
 				if sum = best[state-rise] + sum*(1-meanShare*float64(rise)*step/float64(every)); sum > next[state] {
 					next[state], came[state] = sum, state-rise
 				}

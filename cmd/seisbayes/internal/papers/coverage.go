@@ -100,11 +100,11 @@ func coverageRow(method sample.Method, outcomes []outcome) string {
 			converged++
 		}
 	}
-	spread, count := "exact", len(outcomes)
+	uncertainty, count := "exact", len(outcomes)
 	if method.Approximate() {
-		spread = "approximate"
+		uncertainty = "approximate"
 	}
 	mean, std := stat.MeanStdDev(shares, nil)
 	return fmt.Sprintf("%s\t%s\t%.0f%% ± %.0f\t%d of %d\t%d",
-		method, spread, mean, std/math.Sqrt(float64(count)), converged, count, evaluations/int64(count))
+		method, uncertainty, mean, std/math.Sqrt(float64(count)), converged, count, evaluations/int64(count))
 }

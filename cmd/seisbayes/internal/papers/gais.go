@@ -39,14 +39,14 @@ func logsAt(line demo.Line, index int) (logs *well.Well, err error) {
 }
 
 // score sums, over samples, how one property's posterior stands to the truth.
-type score struct{ samples, squaredError, squaredPriorError, spread, inside float64 }
+type score struct{ samples, squaredError, squaredPriorError, std, inside float64 }
 
 func (s *score) add(summary posterior.Summary, truth []float64) {
 	for i, v := range truth {
 		s.samples++
 		s.squaredError += math.Pow(float64(summary.Mean[i])/v-1, 2)
 		s.squaredPriorError += math.Pow(float64(summary.PriorMean[i])/v-1, 2)
-		s.spread += float64(summary.Std[i]) / v
+		s.std += float64(summary.Std[i]) / v
 		if float64(summary.P10[i]) <= v && v <= float64(summary.P90[i]) {
 			s.inside++
 		}
@@ -138,7 +138,7 @@ func gaisAgainstVFSA(ctx context.Context, s setup) error {
 		}
 		scores[method] = [2]score{zp, zs}
 		rows = append(rows, fmt.Sprintf("%s\t%.2f%%\t%.2f%%\t%.2f%%\t%.2f%%\t%.0f%%\t%.0f%%\t%d", method,
-			zp.percent(zp.squaredError), zs.percent(zs.squaredError), 100*zp.spread/zp.samples, 100*zs.spread/zs.samples,
+			zp.percent(zp.squaredError), zs.percent(zs.squaredError), 100*zp.std/zp.samples, 100*zs.std/zs.samples,
 			100*zp.inside/zp.samples, 100*zs.inside/zs.samples, evaluations))
 	}
 	if err := s.table(rows); err != nil || s.quick {
@@ -147,11 +147,11 @@ func gaisAgainstVFSA(ctx context.Context, s setup) error {
 	ratio := func(a, b prestack.Method, of func(score) float64) string {
 		return fmt.Sprintf("%.2f\t%.2f", of(scores[a][0])/of(scores[b][0]), of(scores[a][1])/of(scores[b][1]))
 	}
-	rms, spread := func(s score) float64 { return s.percent(s.squaredError) }, func(s score) float64 { return s.spread }
+	rms, std := func(s score) float64 { return s.percent(s.squaredError) }, func(s score) float64 { return s.std }
 	return s.table([]string{
 		"ratio\tZp\tZs\tpublished",
 		"error, gais over vfsa\t" + ratio(prestack.GAIS, prestack.VFSA, rms) + "\tunder 1: GAIS follows the logs better",
-		"std, gais over vfsa\t" + ratio(prestack.GAIS, prestack.VFSA, spread) + "\tover 1: VFSA understates the variance",
-		"std, gais over hmc\t" + ratio(prestack.GAIS, prestack.HMC, spread) + "\tabout 1: GAIS is said to be unbiased",
+		"std, gais over vfsa\t" + ratio(prestack.GAIS, prestack.VFSA, std) + "\tover 1: VFSA understates the variance",
+		"std, gais over hmc\t" + ratio(prestack.GAIS, prestack.HMC, std) + "\tabout 1: GAIS is said to be unbiased",
 	})
 }

@@ -51,12 +51,12 @@ func vspMethods(ctx context.Context, s setup) error {
 	methods, earths, budget := s.smallProblems()
 	s.sayf("%d earths of %d beds, with %d levels in each and the interfaces known, and white noise of 2%% of the largest amplitude.\n"+
 		"The default runs as it chooses; the others may spend about %d evaluations.", earths, beds, levelsInBed, budget)
-	spread := func(count int, fromM, stepM float64) []float64 {
+	evenly := func(count int, fromM, stepM float64) []float64 {
 		return floats.Span(make([]float64, count), fromM, fromM+stepM*float64(count-1))
 	}
 	return s.compareCoverage(ctx, methods, earths, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
-		layers := layersAbout(spread(beds, firstM+spacingM*(levelsInBed-1)/2, spacingM*levelsInBed))
-		b := borehole{interfacesM: layers.InterfacesM, depthsM: spread(beds*levelsInBed, firstM, spacingM)}
+		layers := layersAbout(evenly(beds, firstM+spacingM*(levelsInBed-1)/2, spacingM*levelsInBed))
+		b := borehole{interfacesM: layers.InterfacesM, depthsM: evenly(beds*levelsInBed, firstM, spacingM)}
 		truth := make(layered.Model, 2)
 		for bed := range beds {
 			slowness, zp := drawRock(firstM, rng)

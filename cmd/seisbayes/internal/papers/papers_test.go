@@ -17,6 +17,9 @@ func names(methods []sample.Method) (all []string) {
 }
 
 func TestEachExperimentPrintsFiguresForItsMethods(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	methods := map[string][]string{
 		"gais": {"hmc", "linear"}, "sen-stoffa": names(sample.Methods()), "coverage": names(sample.Methods()),
 		"hydrate": {"tempering", "gibbs", "pgs", "mvfsa"}, "waveform-coverage": {"tempering"},
@@ -53,7 +56,7 @@ func TestScoresMatchSumsByHand(t *testing.T) {
 	got.add(posterior.Summary{
 		Mean: []float32{3, 4}, PriorMean: []float32{4, 2}, Std: []float32{1, 1}, P10: []float32{2.5, 3}, P90: []float32{4, 5},
 	}, []float64{2, 4})
-	if want := (score{samples: 2, squaredError: 0.25, squaredPriorError: 1.25, spread: 0.75, inside: 1}); got != want {
+	if want := (score{samples: 2, squaredError: 0.25, squaredPriorError: 1.25, std: 0.75, inside: 1}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 	if share := heldShare(&sample.Posterior{P10: []float64{0, 0}, P90: []float64{1, 1}}, []float64{0.5, 2}); share != 0.5 {

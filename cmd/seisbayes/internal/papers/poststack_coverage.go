@@ -96,7 +96,7 @@ func poststackCoverage(ctx context.Context, s setup) error {
 	}
 	rows := []string{"method\tZp in P10-P90\tZp error\tZp std", fmt.Sprintf("(prior)\t\t%.2f%%\t", scores[0].percent(scores[0].squaredPriorError))}
 	for m, zp := range scores {
-		rows = append(rows, fmt.Sprintf("%s\t%.0f%%\t%.2f%%\t%.2f%%", methods[m], 100*zp.inside/zp.samples, zp.percent(zp.squaredError), 100*zp.spread/zp.samples))
+		rows = append(rows, fmt.Sprintf("%s\t%.0f%%\t%.2f%%\t%.2f%%", methods[m], 100*zp.inside/zp.samples, zp.percent(zp.squaredError), 100*zp.std/zp.samples))
 	}
 	return s.table(rows)
 }

@@ -88,7 +88,7 @@ const levelMS = 600 // m/s in a level
 
 // invertBlocky records a section with a 30 Hz Ricker wavelet at 4 ms and an S/N of 10, inverts it, and returns a row of figures.
 func (s setup) invertBlocky(ctx context.Context, earth blocky, preset string, realizations int) (string, error) {
-	axis, pulse, rng := gather.Axis{IntervalMs: 4, Samples: len(earth.levels[0])}, wavelet.Ricker(30, 0, 4), invert.Random(s.seed, 0)
+	axis, source, rng := gather.Axis{IntervalMs: 4, Samples: len(earth.levels[0])}, wavelet.Ricker(30, 0, 4), invert.Random(s.seed, 0)
 	var velocities, traces [][]float64
 	power := 0.0
 	for _, column := range earth.levels {
@@ -96,7 +96,7 @@ func (s setup) invertBlocky(ctx context.Context, earth blocky, preset string, re
 		for _, level := range column {
 			vp = append(vp, levelMS*float64(level))
 		}
-		trace := prestack.Trace(prestack.Earth{Zp: vp, Zs: vp, Rho: vp}.Fatti(0), pulse.Amplitudes[0])
+		trace := prestack.Trace(prestack.Earth{Zp: vp, Zs: vp, Rho: vp}.Fatti(0), source.Amplitudes[0])
 		velocities, traces, power = append(velocities, vp), append(traces, trace), power+floats.Dot(trace, trace)/float64(axis.Samples*len(earth.levels))
 	}
 	var gathers []*gather.Gather
@@ -120,7 +120,7 @@ func (s setup) invertBlocky(ctx context.Context, earth blocky, preset string, re
 		field.Sweeps, field.Realizations = 5, 1
 	}
 	problem, err := poststack.Prepare(wells, prestack.Settings{
-		Axis: axis, Stacked: "vp", Wavelet: pulse, MaxShiftMs: new(0.0), Neighbours: [][3]*gather.Gather{[3]*gather.Gather(gathers)},
+		Axis: axis, Stacked: "vp", Wavelet: source, MaxShiftMs: new(0.0), Neighbours: [][3]*gather.Gather{[3]*gather.Gather(gathers)},
 	}, field)
 	if err != nil {
 		return "", err

@@ -34,7 +34,7 @@ func (p *problem) appraise(ctx context.Context, delays []float64, o Options) ([]
 		for i := range errors {
 			errors[i] = f.errorMs[i] * rng.NormFloat64()
 		}
-		f.pull(forces, errors)
+		f.addGradient(forces, errors)
 		x := f.solve(ctx, damping, forces)
 		p.fixNull(x)
 		return floats.MulTo(x, x, x), ctx.Err()
@@ -63,7 +63,7 @@ func (s *state) score(station int) float64 {
 			variance += float64(re[f]*re[f]+im[f]*im[f]) * float64(stackRe[f]*stackRe[f]+stackIm[f]*stackIm[f]) / 2
 		}
 	}
-	// Where mutes or a few loud events hold the energy, chance does more. The traces turned by 90° show how much.
+	// Where mutes or a few strong events hold the energy, chance does more. The traces turned by 90° show how much.
 	if n := float64(len(s.members[station])); n > 1 {
 		variance = max(variance, quadratures*n/(n-1))
 	}

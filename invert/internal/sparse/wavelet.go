@@ -1,4 +1,4 @@
-// Package sparse explains traces as a few spikes convolved with one pulse, and finds both. Times are in samples, and
+// Package sparse explains traces as a few spikes convolved with one wavelet, and finds both. Times are in samples, and
 // need not be whole.
 package sparse
 
@@ -51,19 +51,19 @@ func (c curve) at(t float64) (value, slope float64) {
 	return c[n] + (x-float64(n))*rise, rise * fine
 }
 
-// Pulse is a wavelet with time zero on its middle sample.
-type Pulse struct {
+// Wavelet is a wavelet with time zero on its middle sample.
+type Wavelet struct {
 	Samples []float64
 	half    int
 	curve   curve
-	between []float64 // the pulse delayed by half a sample
+	between []float64 // the wavelet delayed by half a sample
 	overlap []float64 // its autocorrelation at every half sample, with lag 0 in the middle
 }
 
-// NewPulse takes an odd number of samples.
-func NewPulse(samples []float64) *Pulse {
+// NewWavelet takes an odd number of samples.
+func NewWavelet(samples []float64) *Wavelet {
 	n := len(samples)
-	p := &Pulse{Samples: samples, half: n / 2, curve: newCurve(samples), overlap: make([]float64, 4*n+1)}
+	p := &Wavelet{Samples: samples, half: n / 2, curve: newCurve(samples), overlap: make([]float64, 4*n+1)}
 	p.between = p.delayed(0.5)
 	for lag := 0; lag <= 2*n; lag++ {
 		other := samples
@@ -76,9 +76,9 @@ func NewPulse(samples []float64) *Pulse {
 	return p
 }
 
-func (p *Pulse) energy() float64 { return p.overlap[len(p.overlap)/2] }
+func (p *Wavelet) energy() float64 { return p.overlap[len(p.overlap)/2] }
 
-func (p *Pulse) delayed(by float64) []float64 {
+func (p *Wavelet) delayed(by float64) []float64 {
 	out := make([]float64, len(p.Samples))
 	for i := range out {
 		out[i], _ = p.curve.at(float64(i) - by)
@@ -87,13 +87,13 @@ func (p *Pulse) delayed(by float64) []float64 {
 }
 
 // reach returns the half-open range of a trace's n samples that spikes between two times touch.
-func (p *Pulse) reach(from, to float64, n int) (first, end int) {
+func (p *Wavelet) reach(from, to float64, n int) (first, end int) {
 	first = min(n, max(0, int(math.Floor(from))-p.half))
 	return first, max(first, min(n, int(math.Ceil(to))+p.half+1))
 }
 
 // add adds factor times the spikes' reflections to a trace whose first sample is at the time start.
-func (p *Pulse) add(trace []float64, start int, factor float64, spikes []Spike) {
+func (p *Wavelet) add(trace []float64, start int, factor float64, spikes []Spike) {
 	for _, s := range spikes {
 		at := s.At - float64(start)
 		first, end := p.reach(at, at, len(trace))
@@ -104,7 +104,7 @@ func (p *Pulse) add(trace []float64, start int, factor float64, spikes []Spike) 
 	}
 }
 
-// Series returns n samples of band-limited spikes, whose convolution with a pulse gives their reflections. A spike on
+// Series returns n samples of band-limited spikes, whose convolution with a wavelet gives their reflections. A spike on
 // a sample fills that sample alone.
 func Series(spikes []Spike, n int) []float64 {
 	series := make([]float64, n)
