@@ -113,23 +113,26 @@ func Cholesky(m *mat.Dense) error {
 		for j := range i {
 			rows[i][j], rows[j][i] = rows[j][i], 0
 		}
-		square := CholeskyRow(rows[:i], rows[i])
-		if !(square > 0) {
-			return ErrNotPositive
-		}
-		rows[i][i] = math.Sqrt(square)
 	}
-	return nil
+	return CholeskyRows(rows[:n], nil)
 }
 
-// CholeskyRow turns a row of a symmetric matrix, left of its diagonal, into that of L, given L's rows above it. It returns
-// the square of the diagonal element, which is positive if the matrix is positive definite.
-func CholeskyRow(above [][]float64, row []float64) (square float64) {
-	for j, earlier := range above {
-		row[j] = (row[j] - floats.Dot(row[:j], earlier[:j])) / earlier[j]
+// CholeskyRows is Cholesky, with no blocking, for the rows of a lower triangle. least, which may be nil, holds a floor for
+// the square of each of L's diagonal elements.
+func CholeskyRows(rows [][]float64, least []float64) error {
+	for j, pivot := range rows {
+		square := pivot[j] - floats.Dot(pivot[:j], pivot[:j])
+		if least != nil {
+			square = max(square, least[j])
+		} else if !(square > 0) {
+			return ErrNotPositive
+		}
+		pivot[j] = math.Sqrt(square)
+		for _, row := range rows[j+1:] {
+			row[j] = (row[j] - floats.Dot(row[:j], pivot[:j])) / pivot[j]
+		}
 	}
-	i := len(above)
-	return row[i] - floats.Dot(row[:i], row[:i])
+	return nil
 }
 
 // SolveLower overwrites b with L⁻¹ b, for a lower triangle L.

@@ -88,10 +88,13 @@ func (c cloud) fitGaussian(weights []float64) gaussian {
 
 // factor turns the covariance in root into its Cholesky factor, after raising its diagonal by a share.
 func (g *gaussian) factor(share float64) {
+	least := make([]float64, len(g.root))
 	for i, row := range g.root {
-		least := share*row[i] + 1e-24
-		row[i] += least
-		row[i] = math.Sqrt(max(linalg.CholeskyRow(g.root[:i], row), least))
+		least[i] = share*row[i] + 1e-24
+		row[i] += least[i]
+	}
+	_ = linalg.CholeskyRows(g.root, least) // with a floor it cannot fail
+	for i, row := range g.root {
 		g.logSize += math.Log(row[i])
 		for j := range i {
 			floats.AddScaled(g.inverse[i][:j+1], -row[j]/row[i], g.inverse[j])
