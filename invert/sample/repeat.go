@@ -41,22 +41,12 @@ func newSearcher(p Problem, rng *rand.Rand) *searcher {
 }
 
 // visit computes an energy and shortlists the model.
-func (s *searcher) visit(model []float64) float64 {
-	energy := s.evaluate(model)
-	s.list(model, energy)
-	return energy
-}
+func (s *searcher) visit(model []float64) float64 { return s.admit(model, s.energy(model)) }
 
-// admit is visit for an energy that was computed elsewhere.
-func (s *searcher) admit(model []float64, energy float64) {
-	s.note(model, energy)
-	s.list(model, energy)
-}
-
-// list shortlists a model that carries weight. A full shortlist keeps its better half.
-func (s *searcher) list(model []float64, energy float64) {
-	if energy >= min(s.ceiling, s.best.energy+negligible) {
-		return
+// admit counts an evaluation, and shortlists the model if it carries weight. A full shortlist keeps its better half.
+func (s *searcher) admit(model []float64, energy float64) float64 {
+	if s.note(model, energy) >= min(s.ceiling, s.best.energy+negligible) {
+		return energy
 	}
 	s.shortlist = append(s.shortlist, visited{slices.Clone(model), energy})
 	if len(s.shortlist) > 1+mostShortlisted/(len(model)+4) {
@@ -65,6 +55,7 @@ func (s *searcher) list(model []float64, energy float64) {
 		s.ceiling = s.shortlist[half].energy
 		s.shortlist = slices.Delete(s.shortlist, half, len(s.shortlist))
 	}
+	return energy
 }
 
 // fingerprint mixes a model's bits into 64, which tell it from any other model that a run is likely to meet.

@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -47,14 +46,12 @@ func windowsAbout(earth layered.Model, rng *rand.Rand) layered.Bounds {
 	return b
 }
 
-// hydrateGather records an earth at the paper's 35 ray parameters.
-func hydrateGather(earth layered.Model, quick bool, rng *rand.Rand) (*gather.Gather, waveform.Settings, error) {
-	if !quick {
-		return marineGather(earth, 300, 1, rng)
+// hydrateSize returns the step through the paper's 35 ray parameters, and the default method's budget.
+func (s setup) hydrateSize() (step int, budget int64) {
+	if s.quick {
+		return 17, 300
 	}
-	g, s, err := marineGather(earth, 300, 17, rng)
-	s.Sampler.Evaluations = 300
-	return g, s, err
+	return 1, 0
 }
 
 // marineGather records an earth in the paper's band at every step-th of its rays, with white noise of a third of the rms.
@@ -118,10 +115,12 @@ func compareOnHydrate(ctx context.Context, s setup) error {
 	const budget = 400_000
 	rng := invert.Random(s.seed, -1)
 	bounds := windowsAbout(hydrateEarth, rng)
-	g, settings, err := hydrateGather(hydrateEarth, s.quick, rng)
+	step, own := s.hydrateSize()
+	g, settings, err := marineGather(hydrateEarth, 300, step, rng)
 	if err != nil {
 		return err
 	}
+	settings.Sampler.Evaluations = own
 	s.sayf("Eight layers under water, 32 unknowns, 35 ray parameters and 10-40 Hz, as in the paper; the earth is ours. The hydrate's\n"+
 		"true Vp is %g m/s. The paper's methods get %d evaluations. The std ratio is the mean of each std over the default's.",
 		hydrateEarth[0][hydrateLayer], budget)
@@ -158,24 +157,24 @@ func waveformCoverage(ctx context.Context, s setup) error {
 	if s.quick {
 		earths = 2
 	}
-	trials, err := parallel.Map(ctx, 0, earths, func(ctx context.Context, i int) (outcome, error) {
-		rng := invert.Random(s.seed, i)
-		bounds := windowsAbout(hydrateEarth, rng)
-		earth := bounds.Model(drawFrom(bounds.Parameters(), rng))
-		g, settings, err := hydrateGather(earth, s.quick, rng)
-		if err != nil {
-			return outcome{}, err
-		}
-		settings.Sampler.Workers = 1
-		r, err := invertGather(ctx, g, bounds, settings, rng)
-		if err != nil {
-			return outcome{}, err
-		}
-		return outcomeOf(r.Trace, r.Converged, earth), nil
-	})
-	if err != nil {
-		return err
-	}
 	s.sayf("%d earths are drawn from windows about the hydrate model, and each is recorded and inverted by the default.", earths)
-	return s.table([]string{coverageHeading, coverageRow(sample.Tempering, trials)})
+	step, budget := s.hydrateSize()
+	return s.compareCoverage(ctx, []sample.Method{sample.Tempering}, earths, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
+		return marineTrial(ctx, windowsAbout(hydrateEarth, rng), 300, step, options, rng)
+	})
+}
+
+// marineTrial draws an earth from its bounds, records it as marineGather does, and inverts it.
+func marineTrial(ctx context.Context, bounds layered.Bounds, samples, step int, options sample.Options, rng *rand.Rand) (outcome, error) {
+	earth := bounds.Model(drawFrom(bounds.Parameters(), rng))
+	g, settings, err := marineGather(earth, samples, step, rng)
+	if err != nil {
+		return outcome{}, err
+	}
+	settings.Sampler = options
+	r, err := invertGather(ctx, g, bounds, settings, rng)
+	if err != nil {
+		return outcome{}, err
+	}
+	return outcomeOf(r.Trace, r.Converged, earth), nil
 }

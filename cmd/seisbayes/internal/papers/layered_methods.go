@@ -32,17 +32,7 @@ func waveformMethods(ctx context.Context, s setup) error {
 	return s.compareCoverage(ctx, methods, earths, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
 		bounds := windowsAbout(about, rng)
 		bounds.Ranges[3][0] = layered.Range{Min: about[3][0], Max: about[3][0]}
-		earth := bounds.Model(drawFrom(bounds.Parameters(), rng))
-		g, settings, err := marineGather(earth, 90, 5, rng)
-		if err != nil {
-			return outcome{}, err
-		}
-		settings.Sampler = options
-		r, err := invertGather(ctx, g, bounds, settings, rng)
-		if err != nil {
-			return outcome{}, err
-		}
-		return outcomeOf(r.Trace, r.Converged, earth), nil
+		return marineTrial(ctx, bounds, 90, 5, options, rng)
 	})
 }
 
