@@ -29,6 +29,15 @@ type Block struct {
 	Weights []float64 // len(Out) x len(In), row-major
 }
 
+// Rows lists the row numbers first to end-1.
+func Rows(first, end int) []int {
+	numbers := make([]int, end-first)
+	for i := range numbers {
+		numbers[i] = first + i
+	}
+	return numbers
+}
+
 // Operator is a block-sparse matrix W that acts on rows, on every lane alike.
 // It is immutable, so goroutines may share it.
 type Operator struct {

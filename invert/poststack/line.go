@@ -26,12 +26,13 @@ type Line struct {
 	Misfit, Expected float64
 	Sweeps           float64 // the mean over the realizations
 
-	p        *Problem
-	places   []gather.Place
-	observed []prestack.Observation
-	top      int // cells above the window
-	noise    []float64
-	section  *mrf.Section
+	p         *Problem
+	locations []gather.Place
+	observed  []prestack.Observation
+	top       int // cells above the window
+	noise     []float64
+	gain      []float64 // of the noise in each cell; nil for 1
+	section   *mrf.Section
 	tally
 }
 
@@ -53,26 +54,34 @@ func (l *Line) Add(g *gather.Gather) error {
 	if err != nil {
 		return err
 	}
-	l.places, l.observed = append(l.places, g.Place), append(l.observed, o)
+	l.locations, l.observed = append(l.locations, g.Place), append(l.observed, o)
 	return nil
 }
 
-// trendMs is the time over which cells count as one in their pull towards the background. The pull is weak, and only
+// trendMs is the time over which cells count as one in their tie to the low-frequency model. That is weak, and only
 // keeps the levels from drifting far from the wells, which the data cannot see.
 const trendMs = 60
 
 // traces lays out the cells: the window's, and where the record goes on, those whose reflections leak into it.
 func (l *Line) traces() []mrf.Trace {
-	s, record, window, half := l.p.settings, l.p.record, l.observed[0].Window, len(l.p.pulse)/2
+	s, record, window, half := l.p.settings, l.p.record, l.observed[0].Window, len(l.p.wavelet)/2
 	first := record.Index(window.StartMs)
 	l.top = min(half, first)
 	cells, count := l.top+window.Samples+min(half, record.Samples-first-window.Samples), len(s.Levels)
 	inWindow := func(cell int) int { return min(max(cell-l.top, 0), window.Samples-1) }
+	if noise := l.p.tied.Tie().Noise; s.SNR == 0 && len(noise.Gain) > 0 {
+		l.gain = window.Slice(-l.top, cells).TimesMs()
+		for cell, timeMs := range l.gain {
+			l.gain[cell] = noise.GainAt(timeMs)
+		}
+	}
 	traces := make([]mrf.Trace, len(l.observed))
 	for j, o := range l.observed {
 		trace := &traces[j]
 		trace.Data, trace.Cost = slices.Repeat([]float64{math.NaN()}, cells), make([]float64, cells*count)
-		copy(trace.Data[l.top:], o.Data[0])
+		if copy(trace.Data[l.top:], o.Data[0]); !s.Velis { // whose energy knows no noise
+			trace.Gain = l.gain
+		}
 		for i := 0; i < len(trace.Cost) && !s.Velis && l.p.guided; i++ {
 			off := math.Log(s.Levels[i%count]/o.PriorMedian[0][inWindow(i/count)]) / o.PriorSpread[0]
 			trace.Cost[i] = off * off / 2 * window.IntervalMs / trendMs
@@ -90,11 +99,11 @@ func (l *Line) traces() []mrf.Trace {
 	}
 	nearest, nearestLog, distance := len(traces)/2, []float64(nil), math.Inf(1)
 	for w := 0; w < len(l.p.logs) && !s.FreeWells; w++ {
-		for j, place := range l.places {
-			if d := place.DistanceM(l.p.places[w]); d < distance {
+		for j, location := range l.locations {
+			if d := location.DistanceM(l.p.locations[w]); d < distance {
 				nearest, nearestLog, distance = j, l.p.logs[w], d
 			}
-			if place != l.p.places[w] || traces[j].Well {
+			if location != l.p.locations[w] || traces[j].Well {
 				continue
 			}
 			startAt(j, l.p.logs[w])
@@ -124,9 +133,9 @@ func (l *Line) chooseNoise() error {
 		return nil
 	}
 	n := l.observed[0].Window.Samples
-	fft := fourier.NewFFT(dsp.PowerOfTwo(max(n, len(l.p.pulse))))
-	band := dsp.Power(fft, l.p.pulse)
-	faint := 1e-4 * floats.Max(band)
+	fft := fourier.NewFFT(dsp.PowerOfTwo(max(n, len(l.p.wavelet))))
+	band := dsp.Power(fft, l.p.wavelet)
+	least := 1e-4 * floats.Max(band)
 	var squares, live, inside, outside float64
 	for _, o := range l.observed {
 		series := dsp.ZeroNaN(o.Data[0])
@@ -135,7 +144,7 @@ func (l *Line) chooseNoise() error {
 			series[t] *= dsp.Tukey(t, n, 0.5)
 		}
 		for f, power := range dsp.Power(fft, series) {
-			if band[f] < faint {
+			if band[f] < least {
 				outside += power
 			} else {
 				inside += power
@@ -170,7 +179,7 @@ func (l *Line) InvertFrom(ctx context.Context, rng *rand.Rand, workers int, done
 	if err := l.chooseNoise(); err != nil {
 		return err
 	}
-	l.section = mrf.NewSection(l.traces(), s.Levels, l.p.pulse, l.noise, l.Expected, s.field())
+	l.section = mrf.NewSection(l.traces(), s.Levels, l.p.wavelet, l.noise, l.Expected, s.field())
 	l.tally, l.Sweeps = tally{cooling: make([][mrf.Checkpoints]float64, len(l.observed))}, 0
 	for _, o := range l.observed {
 		l.counts = append(l.counts, make([]uint16, o.Window.Samples*len(s.Levels)))
@@ -229,9 +238,10 @@ func (l *Line) count(r *mrf.Realization) {
 // Trace summarises the realizations at a trace, counted from 0 along the line.
 func (l *Line) Trace(j int) *posterior.Trace {
 	trace, levels, o := l.p.layout.NewTrace(), l.p.settings.Levels, l.observed[j]
-	trace.Place, trace.RHat, trace.ESS, trace.Evaluations = l.places[j], math.NaN(), math.NaN(), l.updates/int64(len(l.places))
+	trace.Place, trace.RHat, trace.ESS, trace.Evaluations = l.locations[j], math.NaN(), math.NaN(), l.updates/int64(len(l.locations))
 	out, n, shares := &trace.Properties[0], o.Window.Samples, make([]float64, len(levels))
 	residual := l.section.Residual(j, l.best.Best[j])[l.top:]
+	sizes, cooling := posterior.Values[float32](l.p.layout, trace, "residual"), posterior.Values[float32](l.p.layout, trace, "cooling")
 	var squares, live float64
 	for t := range n {
 		for level := range levels {
@@ -248,12 +258,15 @@ func (l *Line) Trace(j int) *posterior.Trace {
 			out.Realizations[r*n+t] = float32(levels[section[j][l.top+t]])
 		}
 		size := math.Abs(residual[t]) / math.Sqrt(l.noise[0])
-		if trace.Extras[0][t] = float32(size); !math.IsNaN(size) {
+		if l.gain != nil {
+			size /= l.gain[l.top+t]
+		}
+		if sizes[t] = float32(size); !math.IsNaN(size) {
 			squares, live = squares+size*size, live+1
 		}
 	}
 	for stage, square := range l.cooling[j] {
-		trace.Extras[1][stage] = float32(math.Sqrt(square))
+		cooling[stage] = float32(math.Sqrt(square))
 	}
 	if trace.Misfit = math.Sqrt(squares / live); live == 0 {
 		trace.Status = posterior.Dead

@@ -232,6 +232,23 @@ func TestOnlyEstimatesThatAreUsedAreTold(t *testing.T) {
 	}
 }
 
+func TestALevelGainOnTheNoiseActsAsItsVarianceWould(t *testing.T) {
+	var outcomes []string
+	for variance, gain := range map[float64][]float64{1.0 / 64: nil, 1.0 / 1024: {4}} {
+		l := newLine(4, 32, "default")
+		l.field.SNR, l.field.Sweeps = 0, 10
+		l.stack.Noise = &gather.Noise{Across: [][]float64{{variance}}, Along: []float64{1}, Offsets: []float64{0}, IntervalMs: 4, Gain: gain}
+		outcome, _, err := l.resume(t, 1, 1, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		outcomes = append(outcomes, outcome)
+	}
+	if outcomes[0] != outcomes[1] {
+		t.Error("the results differ")
+	}
+}
+
 // BenchmarkSection times, on all cores, 20 realizations of 100 by 50 cells and 2 of Marmousi's 384 by 120.
 func BenchmarkSection(b *testing.B) {
 	for b.Loop() {

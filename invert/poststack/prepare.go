@@ -25,20 +25,20 @@ const (
 
 // Problem is a random field that is ready for its lines.
 type Problem struct {
-	settings Settings
-	tied     *prestack.Problem
-	guided   bool // by wells or a background
-	record   gather.Axis
-	pulse    []float64
-	places   []gather.Place // of the wells
-	logs     [][]float64    // of the wells over the window, with NaN where they have none
+	settings  Settings
+	tied      *prestack.Problem
+	guided    bool // by wells or a low-frequency model
+	record    gather.Axis
+	wavelet   []float64
+	locations []gather.Place // of the wells
+	logs      [][]float64    // of the wells over the window, with NaN where they have none
 
 	layout  *posterior.Layout
 	notices notice.List
 }
 
-// Prepare ties the wells to a stack as package prestack does, and sets up the field. With no well and no background it
-// needs the levels, the S/N and the wavelet.
+// Prepare ties the wells to a stack as package prestack does, and sets up the field. With no well and no
+// low-frequency model it needs the levels, the S/N and the wavelet.
 func Prepare(wells []prestack.Well, stack prestack.Settings, s Settings) (*Problem, error) {
 	return PrepareContext(context.Background(), wells, stack, s)
 }
@@ -65,7 +65,7 @@ func PrepareContext(ctx context.Context, wells []prestack.Well, stack prestack.S
 	if s.Realizations < 1 || s.Order < 1 || s.Sweeps < 1 || !(s.T0 > 0) || !(s.Power > 0) || !(s.Epsilon > 0) {
 		return nil, errors.New("the realizations, order, sweeps, T0, power and epsilon must be above zero; start from a preset")
 	}
-	p := &Problem{settings: s, tied: tied, guided: guided, record: stack.Axis, pulse: tied.Tie().Wavelet.Amplitudes[0]}
+	p := &Problem{settings: s, tied: tied, guided: guided, record: stack.Axis, wavelet: tied.Tie().Wavelet.Amplitudes[0]}
 	if p.notices = slices.Clone(tied.Notices()); s.SNR > 0 { // an estimate that is not used is not told
 		p.notices = p.notices.Without(notice.NoiseFound)
 	}
@@ -73,11 +73,9 @@ func PrepareContext(ctx context.Context, wells []prestack.Well, stack prestack.S
 		p.notices = p.notices.Without(notice.PriorFound)
 	}
 	property, n := base.Properties[0], len(base.Vertical.Values)
-	if i := slices.IndexFunc(base.Extras, func(v posterior.Variable) bool { return v.Name == "well_"+property.Name }); i >= 0 {
-		p.logs = slices.Collect(slices.Chunk(base.Extras[i].Values, n))
-	}
+	p.logs = slices.Collect(slices.Chunk(base.Extra("well_"+property.Name).Values, n))
 	for _, w := range wells {
-		p.places = append(p.places, w.Gather.Place)
+		p.locations = append(p.locations, w.Gather.Place)
 	}
 	if err := p.chooseLevels(property); err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ import (
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
 
-// The methods that anneal from fractal initial models. Their spread is approximate.
+// The methods that anneal from fractal initial models. Their uncertainty is approximate.
 const (
 	VFSA  Method = "vfsa"  // very fast simulated annealing: the best of a few runs, cooled until it freezes
 	MVFSA Method = "mvfsa" // many runs, which stop cooling at T = 1 and count equally
@@ -183,23 +183,26 @@ func (r *run) climb(z []float64) {
 // summariseModels fills in every property from equally weighted models. Each is used several times, with fresh detail
 // from the prior where the data are blind.
 func (s *Solver) summariseModels(w *work, kept [][]float64) {
-	p, n := s.p, s.p.window.Samples
+	p, n := s.p, s.p.frame.Window.Samples
 	models := make([][]float64, (max(fewestDraws, p.settings.Realizations)+len(kept)-1)/len(kept)*len(kept))
 	for i := range models {
 		models[i] = s.basis.Draw(kept[i%len(kept)], w.rng)
 	}
 	logs, counted := make([]float32, len(models)), new(binned.Histogram)
 	for i, q := range p.properties {
-		out := &w.trace.Properties[i]
+		curves := make([][]float64, len(models))
+		for j, model := range models {
+			curves[j] = q.Logarithm(model, p.model.Pad())
+		}
 		for t := range n {
-			for j, model := range models {
-				logs[j] = float32(p.logAt(q, model, t))
+			for j, curve := range curves {
+				logs[j] = float32(curve[t])
 			}
 			for r := range p.settings.Realizations {
-				out.Realizations[r*n+t] = float32(math.Exp(float64(logs[r])))
+				w.trace.Properties[i].Realizations[r*n+t] = float32(math.Exp(float64(logs[r])))
 			}
 			counted.Count(logs)
-			s.summariseDraws(out, q, t, counted)
+			s.summariseDraws(w, i, t, counted)
 		}
 	}
 }

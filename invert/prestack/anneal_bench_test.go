@@ -19,9 +19,9 @@ func BenchmarkMethods(b *testing.B) {
 			}
 			b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*gathers), "core-ms/gather")
 			b.ReportMetric(float64(solve(b, p.NewSolver(), s.gather(100)).Evaluations), "evaluations")
-			for i, q := range elastic[:3] {
-				b.ReportMetric(100*coverage[i], q.name+"-coverage-%")
-				b.ReportMetric(errorRatio[i], q.name+"-error")
+			for i, q := range p.properties.Unknowns() {
+				b.ReportMetric(100*coverage[i], q.Name+"-coverage-%")
+				b.ReportMetric(errorRatio[i], q.Name+"-error")
 			}
 		})
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/logscore"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert"
+	"github.com/seisbayes/seisbayes/invert/internal/tie"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
@@ -25,12 +26,14 @@ func addLog(s *logscore.Score, log []float64, got posterior.Summary) {
 	}
 }
 
-func (p *Problem) describeScores(scores []logscore.Score) string {
+// describeScores gives each property's scores after some opening words, which take the given values.
+func (p *Problem) describeScores(code notice.Code, opening string, scores []logscore.Score, values ...any) notice.Notice {
 	var parts []string
 	for j, s := range scores {
-		parts = append(parts, fmt.Sprintf("%s error %.1f%% (prior %.1f%%), %.0f%% inside P10-P90", p.properties[j].name, 100*s.RMS(), 100*s.PriorRMS(), 100*s.Coverage()))
+		parts = append(parts, fmt.Sprintf("%s error {%[1]s_error_percent:.1f}%% (prior {%[1]s_prior_error_percent:.1f}%%), {%[1]s_inside_percent:.0f}%% inside P10-P90", p.properties[j].Name))
+		values = append(values, 100*s.RMS(), 100*s.PriorRMS(), 100*s.Coverage())
 	}
-	return strings.Join(parts, "; ")
+	return notice.Guess(code, opening+": "+strings.Join(parts, "; "), values...)
 }
 
 // blindTrial is the inversion at one well without it.
@@ -42,7 +45,7 @@ type blindTrial struct {
 // without prepares the problem afresh without one well, and inverts the gather at it.
 func (p *Problem) without(ctx context.Context, i int, settings Settings, seed uint64) (blindTrial, error) {
 	w := p.wells[i]
-	settings.Window, settings.Realizations = &Window{p.window.StartMs, p.window.EndMs()}, 0
+	settings.Window, settings.Realizations = &Window{p.frame.Window.StartMs, p.frame.Window.EndMs()}, 0
 	settings.Workers = 1 // the wells are shared out already
 	others, err := PrepareContext(ctx, slices.Delete(slices.Clone(p.wells), i, i+1), settings)
 	if err != nil {
@@ -52,14 +55,16 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	if err != nil {
 		return blindTrial{}, err
 	}
-	tied, err := others.solveTie(ctx, []Well{w}, others.tie.Wavelet)
+	o := others.tieOptions()
+	o.Wavelet, o.Scale = others.tie.Wavelet, false
+	tied, err := tie.Solve(ctx, []tie.Well{w.toTie()}, o)
 	if err != nil {
 		return blindTrial{}, err
 	}
-	trial, blocked := blindTrial{trace: trace}, warped(w.Logs, tied.Wells[0].Warp).Upscale(p.output, 0)
+	trial, blocked := blindTrial{trace: trace}, tied.Wells[0].Tied().Upscale(p.frame.Output, 0)
 	for _, q := range p.properties {
-		log := q.of(blocked)
-		if q.predicted(w.Logs) { // no test of anything
+		log := q.Of(blocked)
+		if q.Predicted(w.Logs) { // no test of anything
 			log = slices.Repeat([]float64{math.NaN()}, len(log))
 		}
 		trial.logs = append(trial.logs, log)
@@ -72,11 +77,11 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 // called before those are used. Workers of 0 means one for each core.
 func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) error {
 	if len(p.wells) == 0 || len(p.wells) == 1 && len(p.settings.Background) == 0 {
-		return errors.New("a blind test needs two wells, or one and a background volume; give another ‹well›, or leave out ‹blind wells›")
+		return errors.New("a blind test needs two wells, or one and a low-frequency model; give another ‹well›, or leave out ‹blind wells›")
 	}
 	settings := p.settings
 	if settings.Places != nil {
-		var reading sync.Mutex // the places may come from a file
+		var reading sync.Mutex // the locations may come from a file
 		settings.Places = func(yield func(gather.Place) bool) error {
 			reading.Lock()
 			defer reading.Unlock()
@@ -106,31 +111,31 @@ func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) e
 					"log": trial.logs[j], "mean": dsp.Double(got.Mean), "p10": dsp.Double(got.P10), "p90": dsp.Double(got.P90), "prior_mean": dsp.Double(got.PriorMean),
 					"error": {scores[j].RMS()}, "prior_error": {scores[j].PriorRMS()}, "coverage": {scores[j].Coverage()},
 				} {
-					values[q.name+"_"+part] = append(values[q.name+"_"+part], series...)
+					values[q.Name+"_"+part] = append(values[q.Name+"_"+part], series...)
 				}
 			}
-			p.notices.Add(notice.Guess("blind.well", "blind well {well}: {}", p.wells[i].Logs.Name, p.describeScores(scores)))
+			p.notices.Add(p.describeScores("blind.well", "blind well {well}", scores, p.wells[i].Logs.Name))
 			return nil
 		},
 	}.Run(ctx)
 	if err != nil {
 		return err
 	}
-	p.notices.Add(notice.Guess("blind.all", "all blind wells: {}", p.describeScores(pooled)))
+	p.notices.Add(p.describeScores("blind.all", "all blind wells", pooled))
 	each, time := p.wellDim(), p.timeDim()
 	for j, q := range p.properties {
 		add := func(part, unit, title string, dims ...posterior.Dim) {
-			p.layout.Extras = append(p.layout.Extras, variable("blind_"+q.name+"_"+part, unit, q.title+" at a blind well: "+title, values[q.name+"_"+part], dims...))
+			p.layout.Extras = append(p.layout.Extras, variable("blind_"+q.Name+"_"+part, unit, q.Title+" at a blind well: "+title, values[q.Name+"_"+part], dims...))
 		}
 		for _, part := range []string{"log", "mean", "p10", "p90", "prior_mean"} {
-			add(part, q.unit, strings.ReplaceAll(part, "_", " "), each, time)
+			add(part, q.Unit, strings.ReplaceAll(part, "_", " "), each, time)
 		}
 		add("error", "1", "rms of ln(mean / log)", each)
 		add("prior_error", "1", "rms of ln(prior mean / log)", each)
 		add("coverage", "1", "share of the log between P10 and P90", each)
 		if pooled[j].Coverage() < logscore.LeastBlindCoverage {
 			p.notices.Add(notice.Warn("blind.overconfident", "only {inside_percent:.0f}% of the blind {property} logs lie inside P10-P90, where 80% are due, "+
-				"so the error bars are too narrow", 100*pooled[j].Coverage(), q.name).Advise("check the ties, and give ‹horizon› where the layers dip"))
+				"so the error bars are too narrow", 100*pooled[j].Coverage(), q.Name).Advise("check the ties, and give ‹horizon› where the layers dip"))
 		}
 	}
 	return nil

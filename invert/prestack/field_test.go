@@ -14,6 +14,8 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/invert/internal/property"
+	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/well"
 )
 
@@ -32,14 +34,7 @@ func (s *survey) neighbours(count int) (runs [][3]*gather.Gather) {
 	return runs
 }
 
-func extra(p *Problem, name string) []float64 {
-	for _, v := range p.Layout().Extras {
-		if v.Name == name {
-			return v.Values
-		}
-	}
-	return nil
-}
+func extra(p *Problem, name string) []float64 { return p.Layout().Extra(name).Values }
 
 func TestADriftingLogIsStretchedBackAndATrueOneIsLeftAlone(t *testing.T) {
 	s := newSurvey(250, 4, 5, 25)
@@ -99,7 +94,7 @@ func dipping() (s *survey, top Horizon) {
 		a, b, own := independent.earth(0), independent.earth(1), independent.earth(2+index)
 		sin, cos := math.Sincos(float64(index) / 60)
 		mix := func(a, b, own []float64) []float64 {
-			out, mean := make([]float64, s.axis.Samples+2*earthPad), stat.Mean(logarithms(a), nil)
+			out, mean := make([]float64, s.axis.Samples+2*earthPad), stat.Mean(property.Logarithms(a), nil)
 			for t := range out {
 				at := t + 45 - index
 				out[t] = math.Exp(mean + cos*(math.Log(a[at])-mean) + sin*(math.Log(b[at])-mean) + 0.3*(math.Log(own[at])-mean))
@@ -111,7 +106,7 @@ func dipping() (s *survey, top Horizon) {
 	return s, func(p gather.Place) float64 { return 1900 + 4*float64(p.CDP-1) }
 }
 
-func TestAHorizonCarriesTheLogsAlongTheLayersWithDoubtThatGrowsAway(t *testing.T) {
+func TestAHorizonCarriesTheLogsAlongTheLayersWithUncertaintyThatGrowsAway(t *testing.T) {
 	s, top := dipping()
 	wells := []Well{s.well(2, 0), s.well(38, 0)}
 	flat := s.settings(Linear)
@@ -235,5 +230,37 @@ func TestAStackInvertsForImpedanceAndBlindWellsMeasureIt(t *testing.T) {
 	spoilt := blind(Linear, wells[:2])
 	if !slices.Equal(extra(honest, "blind_zp_mean")[:120], extra(spoilt, "blind_zp_mean")[:120]) || extra(spoilt, "blind_zp_coverage")[0] > 0.2 {
 		t.Errorf("the blind well's log changed its posterior, or its coverage of %.2f is not low", extra(spoilt, "blind_zp_coverage")[0])
+	}
+}
+
+func TestTheNoisesGainIsHeededAtTheTimeThatEachWindowLies(t *testing.T) {
+	s, top := dipping()
+	wells, settings := []Well{s.well(2, 0), s.well(38, 0)}, s.settings(Linear)
+	settings.Places, settings.BackgroundHz = s.places(41), new(0.0)
+	settings.Top, settings.Base = top, func(p gather.Place) float64 { return top(p) + 200 }
+	measured := prepare(t, wells, settings).Tie().Noise
+	invert := func(variance float64, gain []float64) (*Problem, []*posterior.Trace) {
+		settings.Noise, _ = measured.Select(measured.Offsets, 4)
+		settings.Noise.Scale(variance)
+		settings.Noise.Gain, settings.Noise.GainStartMs = gain, 2100
+		p := prepare(t, wells, settings)
+		solver := p.NewSolver()
+		return p, []*posterior.Trace{solve(t, solver, s.gather(0)), solve(t, solver, s.gather(40))}
+	}
+	_, plain := invert(1, nil)
+	_, scaled := invert(9, nil)
+	_, level := invert(1, []float64{3})
+	p, stepped := invert(1, []float64{1, 3})
+	for _, c := range []struct {
+		got, want *posterior.Trace
+		timeMs    float64
+	}{{level[0], scaled[0], 2000}, {stepped[0], plain[0], 1960}, {stepped[1], scaled[1], 2200}} {
+		at := p.frame.Output.Index(c.timeMs)
+		if got, want := c.got.Properties[0].Std[at], c.want.Properties[0].Std[at]; !(math.Abs(float64(got/want)-1) < 0.04) {
+			t.Errorf("at %g ms the standard deviation is %g, not %g", c.timeMs, got, want)
+		}
+	}
+	if math.Abs(level[1].Misfit/scaled[1].Misfit-1) > 1e-6 {
+		t.Errorf("the misfit is %g under a gain of 3, and %g under 9 times the variance", level[1].Misfit, scaled[1].Misfit)
 	}
 }

@@ -5,8 +5,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/invert/internal/convolution"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
+	"github.com/seisbayes/seisbayes/invert/internal/property"
 )
 
 // Earth is an elastic model in time. Sample i holds from t[i] to t[i]+dt, and the reflection between samples i-1 and i
@@ -22,7 +23,7 @@ type Earth struct {
 //
 // Each R is (below - above) / (below + above), and k = (Vs/Vp)² comes from the two sides of the interface.
 func (e Earth) Fatti(angleDeg float64) []float64 {
-	return fatti.Reflectivity(fatti.Terms(logarithms(slices.Concat(e.Zp, e.Zs, e.Rho)), 3), fatti.Weights(angleDeg))
+	return fatti.Reflectivity(property.Logarithms(slices.Concat(e.Zp, e.Zs, e.Rho)), [][]float64{fatti.Weights(angleDeg)})[0]
 }
 
 // Zoeppritz returns the exact PP reflection coefficients of plane waves at an angle of incidence, in the closed form of
@@ -48,17 +49,7 @@ func (e Earth) Zoeppritz(angleDeg float64) []float64 {
 	return series
 }
 
-// Trace convolves reflection coefficients with a pulse whose middle sample is at time zero.
-func Trace(reflectivity, pulse []float64) []float64 {
-	trace := make([]float64, len(reflectivity))
-	dsp.Convolve(trace, reflectivity, pulse, len(pulse)/2)
-	return trace
-}
-
-func logarithms(values []float64) []float64 {
-	logs := make([]float64, len(values))
-	for i, value := range values {
-		logs[i] = math.Log(value)
-	}
-	return logs
+// Trace convolves reflection coefficients with a wavelet whose middle sample is at time zero.
+func Trace(reflectivity, wavelet []float64) []float64 {
+	return convolution.Operator{wavelet}.Apply([][]float64{reflectivity}, 0)[0]
 }

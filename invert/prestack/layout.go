@@ -8,37 +8,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/invert/internal/frame"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/well"
 )
 
-// property is a quantity in the result. Its logarithm is a weighted sum of the unknowns.
-type property struct {
-	name, unit, title string
-	weights           [3]float64
-	of                func(well.Blocked) []float64
-}
-
-const impedanceUnit = "(m/s)(g/cm3)"
-
-var elastic = []property{
-	{"zp", impedanceUnit, "P impedance", [3]float64{1, 0, 0}, func(b well.Blocked) []float64 { return b.Zp }},
-	{"zs", impedanceUnit, "S impedance", [3]float64{0, 1, 0}, func(b well.Blocked) []float64 { return b.Zs }},
-	{"rho", "g/cm3", "Density", [3]float64{0, 0, 1}, func(b well.Blocked) []float64 { return b.Rho }},
-	{"vpvs", "1", "Vp/Vs", [3]float64{1, -1, 0}, func(b well.Blocked) []float64 {
-		return floats.DivTo(make([]float64, len(b.Zp)), b.Zp, b.Zs)
-	}},
-}
-
-var stacked = map[string][]property{
-	"zp": elastic[:1],
-	"vp": {{"vp", "m/s", "P velocity", [3]float64{1, 0, 0}, func(b well.Blocked) []float64 { return b.Vp }}},
-}
-
-// predicted says whether a well has the property only from a relation with Vp.
-func (q property) predicted(logs *well.Well) bool {
-	return q.weights[1] != 0 && logs.VsPredicted || q.weights[2] != 0 && logs.RhoPredicted
-}
+const residualName = "residual"
 
 // The marginals' bins are even in the logarithm, and span the prior means of all gathers and edgeStds standard
 // deviations each side.
@@ -47,37 +22,8 @@ const (
 	edgeStds = 5
 )
 
-// logAt returns a property's logarithm at a sample of the window, for a model of all the cells.
-func (p *Problem) logAt(q property, model []float64, sample int) (value float64) {
-	cells, cell := p.model.Cells(), p.model.Pad()+sample
-	for i, weight := range q.weights[:p.unknowns()] {
-		value += weight * model[i*cells+cell]
-	}
-	return value
-}
-
-// variance returns that of a property's logarithm, given the covariance between the unknowns in its cell.
-func (p *Problem) variance(q property, covariance func(i, j int) float64) (sum float64) {
-	for i, a := range q.weights[:p.unknowns()] {
-		for j, b := range q.weights[:p.unknowns()] {
-			sum += a * b * covariance(i, j)
-		}
-	}
-	return max(sum, 1e-16)
-}
-
-// logCurve is logAt for every sample of the window.
-func (p *Problem) logCurve(q property, model []float64) []float64 {
-	curve := make([]float64, p.window.Samples)
-	for i, weight := range q.weights[:p.unknowns()] {
-		floats.AddScaled(curve, weight, model[i*p.model.Cells()+p.model.Pad():][:len(curve)])
-	}
-	return curve
-}
-
 // binning places a property's bins, in its logarithm.
 type binning struct {
-	name  string
 	means [][2]float64 // for each sample of the output, the least and greatest prior mean
 	reach float64      // beyond them
 }
@@ -93,33 +39,28 @@ func (p *Problem) widenBins(first int, mean []float64) {
 	for i, q := range p.properties {
 		if len(p.binnings) == i {
 			p.binnings = append(p.binnings, binning{
-				name: q.name, means: slices.Repeat([][2]float64{{math.Inf(1), math.Inf(-1)}}, p.output.Samples),
-				reach: edgeStds * math.Sqrt(p.variance(q, p.priors[0].Covariance)),
+				means: slices.Repeat([][2]float64{{math.Inf(1), math.Inf(-1)}}, p.frame.Output.Samples),
+				reach: edgeStds * math.Sqrt(q.Variance(p.priors[0].Covariance)),
 			})
 		}
-		curve := p.logCurve(q, mean)
-		for sample := range p.output.Samples {
+		curve := q.Logarithm(mean, p.model.Pad())
+		for sample := range p.frame.Output.Samples {
 			r := &p.binnings[i].means[sample]
-			// Beyond its window a mean is held, so that a sample which no sampled place reaches has a range too.
-			value := curve[min(max(sample-first, 0), p.window.Samples-1)]
+			// Beyond its window a mean is held, so that a sample which no sampled location reaches has a range too.
+			value := curve[min(max(sample-first, 0), p.frame.Window.Samples-1)]
 			r[0], r[1] = min(r[0], value), max(r[1], value)
 		}
 	}
 }
 
-// logBins returns the logarithm of a property's lowest edge at a sample of the output, and the width of a bin.
-func (p *Problem) logBins(q property, sample int) (lowest, width float64) {
-	return p.binnings[slices.IndexFunc(p.binnings, func(b binning) bool { return b.name == q.name })].at(sample)
-}
-
 func (p *Problem) newLayout() *posterior.Layout {
 	layout := &posterior.Layout{
 		Kind: "prestack", Bins: bins, Realizations: p.settings.Realizations,
-		Vertical:   posterior.Axis{Name: "time", Unit: "ms", Values: p.output.TimesMs()},
+		Vertical:   posterior.Axis{Name: "time", Unit: "ms", Values: p.frame.Output.TimesMs()},
 		Attributes: map[string]any{"method": string(p.settings.Method), "spread": "exact"},
 		Extras:     slices.Concat(p.waveletExtras(), p.wellExtras()),
 		TraceExtras: []posterior.Variable{{
-			Name: "residual", Unit: "1", Title: "Residual of the best model over the noise, rms over angles", Dims: []posterior.Dim{p.timeDim()},
+			Name: residualName, Unit: "1", Title: "Residual of the best model over the noise, rms over angles", Dims: []posterior.Dim{p.timeDim()},
 		}},
 	}
 	if p.settings.Stacked != "" {
@@ -130,20 +71,22 @@ func (p *Problem) newLayout() *posterior.Layout {
 	} else if p.settings.Method.anneals() {
 		layout.Attributes["spread"] = "approximate"
 	}
-	for _, q := range p.properties {
-		edges := make([]float64, 0, p.output.Samples*(bins+1))
-		for sample := range p.output.Samples {
-			lowest, width := p.logBins(q, sample)
+	for i, q := range p.properties {
+		edges := make([]float64, 0, p.frame.Output.Samples*(bins+1))
+		for sample := range p.frame.Output.Samples {
+			lowest, width := p.binnings[i].at(sample)
 			for edge := range bins + 1 {
 				edges = append(edges, math.Exp(lowest+float64(edge)*width))
 			}
 		}
-		layout.Properties = append(layout.Properties, posterior.Property{Name: q.name, Unit: q.unit, Title: q.title, Edges: edges})
+		layout.Properties = append(layout.Properties, posterior.Property{Name: q.Name, Unit: q.Unit, Title: q.Title, Edges: edges})
 	}
 	return layout
 }
 
-func (p *Problem) timeDim() posterior.Dim { return posterior.Dim{Name: "time", Size: p.output.Samples} }
+func (p *Problem) timeDim() posterior.Dim {
+	return posterior.Dim{Name: "time", Size: p.frame.Output.Samples}
+}
 
 func (p *Problem) wellDim() posterior.Dim { return posterior.Dim{Name: "well", Size: len(p.wells)} }
 
@@ -157,14 +100,14 @@ func variable(name, unit, title string, values []float64, dims ...posterior.Dim)
 
 // waveletExtras stores the wavelet and the noise.
 func (p *Problem) waveletExtras() []posterior.Variable {
-	w, noise, angle := p.tie.Wavelet, p.tie.Noise, p.angleDim()
+	w, noise, angle := p.tie.Wavelet, p.noise, p.angleDim()
 	fft := fourier.NewFFT(dsp.PowerOfTwo(4 * max(w.Axis.Samples, 64)))
 	filter, _ := dsp.Levinson(noise.Along).At(len(noise.Along))
 	signal, whitening := dsp.Power(fft, w.Mean()), dsp.Power(fft, filter)
 	hertz := floats.Span(make([]float64, len(signal)), 0, 500/w.Axis.IntervalMs)
-	loudest, least := floats.Max(signal), floats.Min(whitening)
+	largest, least := floats.Max(signal), floats.Min(whitening)
 	for f := range hertz {
-		signal[f], whitening[f] = 10*math.Log10(signal[f]/loudest+1e-10), 10*math.Log10(least/whitening[f])
+		signal[f], whitening[f] = 10*math.Log10(signal[f]/largest+1e-10), 10*math.Log10(least/whitening[f])
 	}
 	var stds []float64
 	for a := range noise.Across {
@@ -191,16 +134,16 @@ func (p *Problem) wellExtras() []posterior.Variable {
 	var traces, shifts, stretches, correlations, seismic, synthetic []float64
 	logs := make([][]float64, len(p.properties))
 	for i, w := range p.wells {
-		match, tied := p.tie.Wells[i], p.tied(i)
+		match, tied := p.tie.Wells[i], p.tie.Wells[i].Tied()
 		names, traces = append(names, w.Logs.Name), append(traces, float64(w.Trace))
 		shifts, correlations = append(shifts, match.Warp.MeanMs()), append(correlations, match.Correlation)
 		stretches = append(stretches, match.Warp.Strain())
-		blocked := tied.Upscale(p.output, 0)
+		blocked := tied.Upscale(p.frame.Output, 0)
 		for j, q := range p.properties {
-			logs[j] = append(logs[j], q.of(blocked)...)
+			logs[j] = append(logs[j], q.Of(blocked)...)
 		}
-		panel, _ := p.stacks.panel(w.Gather, p.output, p.loudest)
-		seismic, synthetic = append(seismic, slices.Concat(panel...)...), append(synthetic, p.synthetic(tied)...)
+		panel, _ := p.frame.Panel(w.Gather, p.frame.Output)
+		seismic, synthetic = append(seismic, slices.Concat(panel...)...), append(synthetic, p.wellSynthetic(tied)...)
 	}
 	each, time := p.wellDim(), p.timeDim()
 	extras := []posterior.Variable{
@@ -213,22 +156,22 @@ func (p *Problem) wellExtras() []posterior.Variable {
 		variable("well_synthetic", "1", "Synthetic from the logs", synthetic, each, p.angleDim(), time),
 	}
 	for j, q := range p.properties {
-		extras = append(extras, variable("well_"+q.name, q.unit, q.title+" of the tied log", logs[j], each, time))
+		extras = append(extras, variable("well_"+q.Name, q.Unit, q.Title+" of the tied log", logs[j], each, time))
 	}
 	return extras
 }
 
-// synthetic returns the traces of a well's logs over the output, one after another, with NaN where it has none.
-func (p *Problem) synthetic(logs *well.Well) (traces []float64) {
+// wellSynthetic returns the traces of a well's logs over the output, one after another, with NaN where it has none.
+func (p *Problem) wellSynthetic(logs *well.Well) []float64 {
 	pad := p.model.Pad()
-	for a, series := range p.reflectivity(slices.Concat(p.logOf(logs, p.output.Slice(-pad, p.output.Samples+2*pad))...)) {
-		trace := Trace(dsp.ZeroNaN(series), p.model.Pulses[a])
-		for t, r := range series {
-			if math.IsNaN(r) {
+	reflectivity := p.reflectivity(logs, frame.Widen(p.frame.Output, pad))
+	traces := p.synthetic(reflectivity, pad)
+	for a, trace := range traces {
+		for t := range trace {
+			if r := reflectivity[a][pad+t]; math.IsNaN(r) {
 				trace[t] = r
 			}
 		}
-		traces = append(traces, trace[pad:pad+p.output.Samples]...)
 	}
-	return traces
+	return slices.Concat(traces...)
 }

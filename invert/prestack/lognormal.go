@@ -28,9 +28,9 @@ func (l *lognormals) set(p *Problem, g *fatti.Gaussian) {
 	l.of, l.shapes = g, l.shapes[:0]
 	decile := distuv.UnitNormal.Quantile(0.9)
 	for _, q := range p.properties {
-		for t := range p.window.Samples {
+		for t := range p.frame.Window.Samples {
 			inCell := &g.InCell[p.model.Pad()+t]
-			variance := p.variance(q, func(i, j int) float64 { return inCell[i][j] })
+			variance := q.Variance(func(i, j int) float64 { return inCell[i][j] })
 			std, lift := math.Sqrt(variance), math.Exp(variance/2)
 			l.shapes = append(l.shapes, lognormal{logStd: std, mean: lift, std: lift * math.Sqrt(math.Expm1(variance)), p90: math.Exp(decile * std)})
 		}
@@ -40,11 +40,11 @@ func (l *lognormals) set(p *Problem, g *fatti.Gaussian) {
 // summariseGaussian fills in every property from the linearised posterior, under which each is lognormal.
 func (s *Solver) summariseGaussian(w *work) {
 	p := s.p
-	n, table := p.window.Samples, normalTable()
+	n, table := p.frame.Window.Samples, normalTable()
 	s.lognormals.set(p, w.gaussian)
 	for i, q := range p.properties {
 		out := &w.trace.Properties[i]
-		for t, centre := range p.logCurve(q, w.mean) {
+		for t, centre := range q.Logarithm(w.mean, p.model.Pad()) {
 			shape, median := s.lognormals.shapes[i*n+t], math.Exp(centre)
 			out.Mean[t], out.Std[t] = float32(median*shape.mean), float32(median*shape.std)
 			out.P10[t], out.P50[t], out.P90[t] = float32(median/shape.p90), float32(median), float32(median*shape.p90)
@@ -55,7 +55,7 @@ func (s *Solver) summariseGaussian(w *work) {
 	for r := range p.settings.Realizations {
 		draw := w.gaussian.Draw(w.priorMean, w.y, w.rng)
 		for i, q := range p.properties {
-			for t, value := range p.logCurve(q, draw) {
+			for t, value := range q.Logarithm(draw, p.model.Pad()) {
 				w.trace.Properties[i].Realizations[r*n+t] = float32(math.Exp(value))
 			}
 		}

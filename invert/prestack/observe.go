@@ -17,16 +17,16 @@ type Observation struct {
 
 // Observe returns a gather's live samples in the window, and the prior there.
 func (p *Problem) Observe(g *gather.Gather) (Observation, error) {
-	o := Observation{Window: p.windowAt(g.Place)}
-	o.Data, _ = p.stacks.panel(g, o.Window, p.loudest)
+	o := Observation{Window: p.frame.WindowAt(g.Place)}
+	o.Data, _ = p.frame.Panel(g, o.Window)
 	mean, prior, err := p.priorAt(g.Place)
 	if err != nil {
 		return o, err
 	}
-	for i, q := range p.properties[:p.unknowns()] {
-		median := make([]float64, o.Window.Samples)
-		for t := range median {
-			median[t] = math.Exp(p.logAt(q, mean, t))
+	for i, q := range p.properties.Unknowns() {
+		median := q.Logarithm(mean, p.model.Pad())
+		for t, value := range median {
+			median[t] = math.Exp(value)
 		}
 		o.PriorMedian, o.PriorSpread = append(o.PriorMedian, median), append(o.PriorSpread, math.Sqrt(prior.Covariance(i, i)))
 	}

@@ -6,75 +6,48 @@
 package prestack
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/invert"
+	"github.com/seisbayes/seisbayes/invert/internal/convolution"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
-	"github.com/seisbayes/seisbayes/invert/internal/fractal"
+	"github.com/seisbayes/seisbayes/invert/internal/frame"
+	"github.com/seisbayes/seisbayes/invert/internal/noise"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
+	"github.com/seisbayes/seisbayes/invert/internal/property"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
+	"github.com/seisbayes/seisbayes/invert/internal/trend"
 	"github.com/seisbayes/seisbayes/invert/posterior"
+	"github.com/seisbayes/seisbayes/well"
 )
-
-// Method is a way to find the posterior.
-type Method string
-
-// The methods.
-const (
-	HMC    Method = "hmc"    // samples the nonlinear posterior
-	Linear Method = "linear" // the exact Gaussian posterior of the linearised problem
-)
-
-// Methods lists the methods, the default first.
-func Methods() []Method { return []Method{HMC, Linear, VFSA, MVFSA, GAIS} }
 
 // Problem is an inversion that is ready to run. It is safe for many goroutines.
 type Problem struct {
-	settings   Settings
-	properties []property
-	stacks     stacks
-	places     []gather.Place // a spread of the survey's
-	output     gather.Axis    // of the result
-	window     gather.Axis    // as long as what is inverted at each gather; see windowAt
-	loudest    float64
+	settings Settings
+	wells    []Well
 
-	wells       []Well
-	tie         *tie.Result
-	noiseSource string
-
-	background *background // nil where the user gives volumes
-	covariance fractal.Covariance
-	priors     []*fatti.Prior // from far from any well to beside one
+	properties property.List
+	frame      *frame.Frame
+	tie        *tie.Result
+	noise      noise.Model
+	trend      *trend.Model
+	priors     prior.Steps
 	model      *fatti.Model
-	binnings   []binning // for each property
 
-	layout  *posterior.Layout
-	notices notice.List
-}
-
-// newProblem settles the angles and a first window.
-func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err error) {
-	p = &Problem{settings: s, wells: wells, properties: elastic}
-	if s.Stacked == "" {
-		p.stacks, err = newStacks(s.AnglesDeg)
-	} else if p.stacks, p.properties = (stacks{anglesDeg: []float64{0}, size: 1, anyOffset: true}), stacked[s.Stacked]; p.properties == nil {
-		err = fmt.Errorf("a stack cannot be inverted for %q; choose zp or vp", s.Stacked)
-	}
-	if err != nil {
-		return nil, err
-	}
-	for _, step := range []func() error{p.checkWells, func() error { return p.visitPlaces(ctx) }, p.chooseWindow, p.findLoudest} {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	for _, w := range wells { // the prior mean is furthest from the trend at the wells
-		p.places = append(p.places, w.Gather.Place)
-	}
-	return p, nil
+	binnings []binning // for each property
+	layout   *posterior.Layout
+	notices  notice.List
 }
 
 // Prepare ties the wells and fits the prior.
@@ -84,35 +57,287 @@ func Prepare(wells []Well, s Settings) (*Problem, error) {
 
 // PrepareContext is Prepare, and stops when ctx ends.
 func PrepareContext(ctx context.Context, wells []Well, s Settings) (*Problem, error) {
-	if s.Method == "" {
-		s.Method = HMC
-	}
-	if !slices.Contains(Methods(), s.Method) {
+	if s.Method = cmp.Or(s.Method, HMC); !slices.Contains(Methods(), s.Method) {
 		return nil, fmt.Errorf("%q is not a method; choose from %v", s.Method, Methods())
 	}
 	if len(wells) == 0 && len(s.Background) == 0 {
-		return nil, errors.New("the prior comes from wells or from background volumes; give ‹well› or ‹low-frequency model›")
+		return nil, errors.New("the prior comes from wells or from a low-frequency model; give ‹well› or ‹low-frequency model›")
 	}
 	p, err := newProblem(ctx, wells, s)
 	if err != nil {
 		return nil, err
 	}
-	fitPrior := func() error { return p.fitPrior(ctx) }
-	steps := []func() error{func() error { return p.tieWells(ctx) }, p.chooseNoise, fitPrior}
-	if len(wells) == 0 {
-		steps = []func() error{p.withoutWells, fitPrior}
-	}
-	for _, step := range steps {
-		if err := step(); errors.Is(err, fractal.ErrTooShort) {
-			return nil, fmt.Errorf("%w: no well has %d samples in or near the window %g:%g ms; move the window, or give another well",
-				err, fractal.LeastSamples, p.output.StartMs, p.output.EndMs())
-		} else if err != nil {
+	o := p.tieOptions()
+	if s.Wavelet != nil {
+		if o.Wavelet, err = p.frame.Wavelet(s.Wavelet, p.frame.Window.IntervalMs); err != nil {
 			return nil, err
 		}
 	}
-	p.describe()
+	if len(wells) > 0 {
+		err = p.tieWells(ctx, o)
+	} else {
+		err = p.withoutWells(o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err = p.fitPrior(); errors.Is(err, prior.ErrTooShort) {
+		return nil, fmt.Errorf("%w: no well has %d samples in or near the window %g:%g ms; move the window, or give another well",
+			err, prior.LeastSamples, p.frame.Output.StartMs, p.frame.Output.EndMs())
+	} else if err != nil {
+		return nil, err
+	}
+	if err := p.newModel(ctx); err != nil {
+		return nil, err
+	}
+	p.describe(o)
 	p.layout = p.newLayout()
 	return p, nil
+}
+
+// NeighbourNoise measures the noise in the settings' Neighbours, with no well. It uses their axis, angles and window.
+func NeighbourNoise(s Settings) (*gather.Noise, error) {
+	return NeighbourNoiseContext(context.Background(), s)
+}
+
+// NeighbourNoiseContext is NeighbourNoise, and stops when ctx ends.
+func NeighbourNoiseContext(ctx context.Context, s Settings) (*gather.Noise, error) {
+	p, err := newProblem(ctx, nil, s)
+	if err != nil {
+		return nil, err
+	}
+	return p.noiseOptions().BetweenNeighbours(nil)
+}
+
+// newProblem settles the properties, the angles and a first window.
+func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err error) {
+	f := &frame.Frame{Stacks: frame.Whole(), Record: s.Axis, Asked: (*frame.Span)(s.Window), Top: s.Top, Base: s.Base}
+	p = &Problem{settings: s, wells: wells, frame: f, properties: property.Stacked[s.Stacked]}
+	if s.Stacked == "" {
+		p.properties = property.Elastic
+		if f.Stacks, err = frame.NewStacks(s.AnglesDeg, MostAngleDeg); err != nil {
+			return nil, err
+		}
+	} else if p.properties == nil {
+		return nil, fmt.Errorf("a stack cannot be inverted for %q; choose zp or vp", s.Stacked)
+	}
+	var untied []tie.Match
+	var gathers []*gather.Gather
+	for _, w := range wells {
+		if err := p.properties.Check(w.Logs); err != nil {
+			return nil, err
+		}
+		untied, gathers = append(untied, tie.Match{Well: w.toTie(), Warp: tie.Bulk(0)}), append(gathers, w.Gather)
+	}
+	if err := f.Visit(ctx, s.Places); err != nil {
+		return nil, err
+	} else if s.Places == nil && (f.Follows() || len(s.Horizons) > 0 || len(s.Background) > 0) {
+		return nil, errors.New("horizons and a low-frequency model need the survey's locations")
+	}
+	if err := f.Choose(tie.Logged(untied)); err != nil {
+		return nil, err
+	}
+	for _, g := range gathers { // the prior mean is furthest from the trend at the wells
+		f.Locations = append(f.Locations, g.Place)
+	}
+	for _, run := range s.Neighbours {
+		gathers = append(gathers, run[1])
+	}
+	f.FindLargest(gathers)
+	return p, nil
+}
+
+func (w Well) toTie() tie.Well {
+	return tie.Well{Logs: w.Logs, Gather: w.Gather, Fixed: (*tie.Warp)(w.Shifts)}
+}
+
+func (p *Problem) tieOptions() tie.Options {
+	s := p.settings
+	return tie.Options{
+		Frame: p.frame, Reflectivity: p.reflectivity, Scale: s.ScaleWavelet, Workers: s.Workers,
+		MaxShiftMs: orElse(s.MaxShiftMs, DefaultMaxShiftMs), MaxStrain: orElse(s.MaxStretch, DefaultMaxStretch),
+	}
+}
+
+func (p *Problem) noiseOptions() noise.Options {
+	s := p.settings
+	return noise.Options{
+		Frame: p.frame, Given: s.Noise, Neighbours: s.Neighbours,
+		FromWells: s.NoiseSource == FromWells, FromNeighbours: s.NoiseSource == FromNeighbours, White: s.NoiseSource == White,
+	}
+}
+
+// weights returns each stack's weights for Fatti's terms, of which there is one for each unknown.
+func (p *Problem) weights() [][]float64 {
+	return p.frame.Average(func(angleDeg float64) []float64 { return fatti.Weights(angleDeg)[:len(p.properties.Unknowns())] })
+}
+
+// reflectivity returns a well's reflection coefficients for each stack, with NaN where it has no values.
+func (p *Problem) reflectivity(logs *well.Well, axis gather.Axis) tie.Panel {
+	return p.reflect(slices.Concat(p.properties.Log(logs, axis)...))
+}
+
+// reflect is reflectivity for a model that holds one unknown after another.
+func (p *Problem) reflect(model []float64) tie.Panel {
+	panel := fatti.Reflectivity(model, p.weights())
+	for _, series := range panel {
+		series[0] = math.NaN() // nothing is known above the first cell
+	}
+	return panel
+}
+
+// tieWells ties the wells, and then settles the window, which may follow their shifts, and the noise.
+func (p *Problem) tieWells(ctx context.Context, o tie.Options) (err error) {
+	var wells []tie.Well
+	for _, w := range p.wells {
+		wells = append(wells, w.toTie())
+	}
+	if p.tie, err = tie.Solve(ctx, wells, o); err != nil {
+		return err
+	}
+	if err := p.frame.Choose(tie.Logged(p.tie.Wells)); err != nil {
+		return err
+	}
+	return p.chooseNoise()
+}
+
+func (p *Problem) chooseNoise() (err error) {
+	p.noise, err = p.noiseOptions().Choose(p.tie.Noise, p.tie.Wavelet.Mean(), p.tie.WaveletShare)
+	return err
+}
+
+// withoutWells stands in for the tie. The wavelet is the user's, or has zero phase and the seismic's spectrum. Unless it
+// is given at its true scale, it is scaled so that draws from the prior have the power that the noise leaves.
+func (p *Problem) withoutWells(o tie.Options) error {
+	p.tie = &tie.Result{Wavelet: o.Wavelet, Gain: 1}
+	unscaled := o.Wavelet == nil || o.Scale
+	if len(p.settings.Neighbours) == 0 {
+		if unscaled {
+			return errors.New("with no well and fewer than three gathers, the wavelet cannot be estimated; give it at the seismic's scale with ‹wavelet›")
+		}
+		return p.chooseNoise()
+	}
+	const cells = 20_000
+	typical, err := prior.Typical(p.properties.Typical()).Steps(p.frame.Window.IntervalMs, nil, 2)
+	if err != nil {
+		return err
+	}
+	earth := make([]float64, len(p.properties.Unknowns())*cells)
+	typical[0].Draw(earth, invert.Random(0, 0))
+	for i := cells; i < min(len(earth), 2*cells); i++ {
+		earth[i] -= math.Ln2 // a Vp/Vs of 2
+	}
+	reflectivity := p.reflect(earth)
+	seismic, _ := p.noiseOptions().Panels()
+	power := noise.Power(seismic)
+	if !(power > 0) {
+		return errors.New("the gathers that were sampled have no live data in the window; choose another with ‹window›")
+	}
+	if o.Wavelet == nil {
+		p.tie.Wavelet = tie.Statistical(seismic, reflectivity, p.frame)
+		p.notices.Add(notice.Warn("wavelet.phase-assumed", "with no well, the wavelet is taken to have zero phase and normal polarity").Advise("give ‹wavelet› if it has not"))
+	}
+	if err := p.chooseNoise(); err != nil {
+		return err
+	}
+	variance := noise.Variance(p.noise.Noise, p.frame.Output)
+	signal := max(power-variance, 0.05*power)
+	if p.tie.Gain, p.tie.SignalToNoise = math.Sqrt(signal/noise.Power(p.synthetic(reflectivity, 0))), signal/variance; unscaled {
+		p.notices.Add(notice.Warn("wavelet.scale-assumed", "with no well, the wavelet is scaled for rocks of typical contrast, and the size of every anomaly rests on that"))
+		tie.Scale(p.tie.Wavelet, p.tie.Gain)
+		p.tie.Gain = 1
+	}
+	return nil
+}
+
+func (p *Problem) operator() convolution.Operator { return p.tie.Wavelet.Amplitudes }
+
+// synthetic returns the traces of reflection coefficients that are NaN where there are none, less pad samples at each end.
+func (p *Problem) synthetic(reflectivity tie.Panel, pad int) tie.Panel {
+	var known tie.Panel
+	for _, series := range reflectivity {
+		known = append(known, dsp.ZeroNaN(series))
+	}
+	return p.operator().Apply(known, pad)
+}
+
+// fitPrior fits the low-frequency model and the covariance about it.
+func (p *Problem) fitPrior() (err error) {
+	s, pad := p.settings, p.operator().Pad()
+	o := trend.Options{
+		Frame: p.frame, Properties: p.properties, Wells: p.tie.Wells, Margin: max(pad, p.frame.StudyMargin()), LimitHz: s.BackgroundHz, RangeM: s.RangeM,
+	}
+	for _, h := range s.Horizons {
+		o.Horizons = append(o.Horizons, h)
+	}
+	if len(s.Background) > 0 {
+		p.trend, err = trend.FromVolumes(s.Background, o)
+	} else {
+		p.trend, err = trend.FromWells(o)
+	}
+	if err != nil {
+		return err
+	}
+	var shear, density float64 // logs that were predicted from Vp show none of their own scatter
+	for _, w := range p.wells {
+		shear, density = shear+w.Logs.VsError*w.Logs.VsError/float64(len(p.wells)), density+w.Logs.RhoError*w.Logs.RhoError/float64(len(p.wells))
+	}
+	p.properties.AddError(p.trend.Covariance.Across, "rho", density)
+	p.properties.AddError(p.trend.Covariance.Across, "vs", shear)
+	p.priors, err = p.trend.Covariance.Steps(p.frame.Window.IntervalMs, p.trend.Smoothing, p.frame.Window.Samples+2*pad)
+	return err
+}
+
+// newModel builds what all gathers share, about the survey's mean prior.
+func (p *Problem) newModel(ctx context.Context) error {
+	const quarterPeriodMs = 8 // in the seismic band
+	f := p.frame
+	p.model = &fatti.Model{
+		Samples: f.Window.Samples, Weights: p.weights(), Wavelets: p.operator(), Noise: p.noise.Noise,
+		TermStd: fatti.TermStd(p.priors[0], int(quarterPeriodMs/f.Window.IntervalMs)), LeastPower: 0.05,
+	}
+	if p.model.LinearOnly = p.settings.Method == Linear; p.model.LinearOnly {
+		p.model.LeastPower = 1e-4
+	}
+	p.model.Reference = make([]float64, p.model.Properties()*p.model.Cells())
+	for _, location := range f.Locations {
+		mean, covariance, err := p.priorAt(location)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if !slices.Contains(p.model.Expected, covariance) {
+			p.model.Expected = append(p.model.Expected, covariance)
+		}
+		floats.AddScaled(p.model.Reference, 1/float64(len(f.Locations)), mean)
+		p.widenBins(f.Output.Index(f.WindowAt(location).StartMs), mean)
+	}
+	return nil
+}
+
+// priorAt returns the prior of the cells at a location.
+func (p *Problem) priorAt(location gather.Place) (mean []float64, covariance *prior.Prior, err error) {
+	mean, explained, err := p.trend.At(location, frame.Widen(p.frame.WindowAt(location), p.model.Pad()))
+	return mean, p.priors.For(explained), err
+}
+
+// describe says what was estimated, and what looks wrong with it.
+func (p *Problem) describe(o tie.Options) {
+	framing := p.frame.Notices(len(p.wells) > 0)
+	p.notices = slices.Concat(p.notices, p.tie.Scaling, p.noise.Warnings, p.trend.Notices.At(notice.Estimate), framing, p.trend.Notices.At(notice.Warning))
+	if angles := p.frame.AnglesDeg; len(angles) == 1 && len(p.properties.Unknowns()) > 1 {
+		p.notices.Add(notice.Warn("angles.single", "every trace has the angle {angle_deg:g}°, so only the prior tells Zs and density from Zp", angles[0]).
+			Advise("check where the headers hold the angle, or give each stack's as FILE,angle=DEGREES"))
+	}
+	p.notices = append(append(p.notices, p.tie.Notices(o)...), p.noise.Estimate(p.tie.SignalToNoise))
+	wording, values := "prior: {source}; standard deviation about it", []any{p.trend.Source}
+	if len(p.wells) == 0 {
+		wording = "prior: {source}; with no well to fit it to, a typical standard deviation of"
+	}
+	for i, q := range p.properties.Unknowns() {
+		wording, values = wording+" "+q.Name+" {"+q.Name+"_percent:.1f}%,", append(values, 100*math.Sqrt(p.priors[0].Covariance(i, i)))
+	}
+	wording = strings.TrimSuffix(wording, ",") + "; range {range_ms:.3g} ms, exponent {exponent:.1f}"
+	p.notices.Add(notice.Guess(notice.PriorFound, wording, append(values, p.trend.Covariance.RangeMs, p.trend.Covariance.Exponent)...))
 }
 
 // Layout describes the result.
@@ -126,6 +351,3 @@ func (p *Problem) Estimates() []string { return p.notices.Lines(notice.Estimate)
 
 // Warnings says, a line each, what the user should act on.
 func (p *Problem) Warnings() []string { return p.notices.Lines(notice.Warning) }
-
-// unknowns is the number of properties that are inverted for; the rest follow from them.
-func (p *Problem) unknowns() int { return min(len(p.properties), 3) }

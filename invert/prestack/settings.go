@@ -2,17 +2,31 @@ package prestack
 
 import (
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/invert/internal/frame"
+	"github.com/seisbayes/seisbayes/invert/internal/trend"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 	"github.com/seisbayes/seisbayes/well"
 )
 
+// Method is a way to find the posterior.
+type Method string
+
+// The methods.
+const (
+	HMC    Method = "hmc"    // samples the nonlinear posterior
+	Linear Method = "linear" // the exact Gaussian posterior of the linearised problem
+)
+
+// Methods lists the methods, the default first.
+func Methods() []Method { return []Method{HMC, Linear, VFSA, MVFSA, GAIS} }
+
 // Window is a range of two-way time, both ends included.
 type Window struct{ FirstMs, LastMs float64 }
 
-// Horizon returns a surface's two-way time in ms at any place. It must be safe for many goroutines.
+// Horizon returns a surface's two-way time in ms at any location. It must be safe for many goroutines.
 type Horizon func(gather.Place) float64
 
-// Volume returns the one trace of a property at a place. It must be safe for many goroutines.
+// Volume returns the one trace of a property at a location. It must be safe for many goroutines.
 type Volume func(gather.Place) (*gather.Gather, error)
 
 // NoiseSource says where the noise is measured.
@@ -32,7 +46,7 @@ type Settings struct {
 	// Stacked, if "zp" or "vp", takes the traces as reflections at normal incidence, and inverts for that property alone.
 	// AnglesDeg is then not used.
 	Stacked string
-	// Places lists the place of every gather that will be inverted. Horizons, Top, Base and Background need it.
+	// Places lists the location of every gather that will be inverted. Horizons, Top, Base and Background need it.
 	Places func(yield func(gather.Place) bool) error
 	// Neighbours are runs of three adjacent gathers from along the survey. They are needed for FromNeighbours, and
 	// where there is no well.
@@ -53,12 +67,12 @@ type Settings struct {
 	// BackgroundHz is the frequency up to which the logs are kriged into the prior mean; 0 keeps them out. nil means
 	// DefaultBackgroundHz where there is a horizon or a second well, and otherwise 0.
 	BackgroundHz *float64
-	RangeM       float64 // over which logs stay alike along the line; 0 has it estimated
-	// Background holds the user's own prior mean, under the names zp or vp, zs or vs, and rho.
+	RangeM       float64 // the correlation range along the line; 0 has it estimated
+	// Background holds the user's own low-frequency model, under the names zp or vp, zs or vs, and rho.
 	Background map[string]Volume
 
 	Method       Method
-	Realizations int     // whole draws to keep for each gather
+	Realizations int     // to keep for each gather
 	ESS, RHat    float64 // when the sampler may stop; see sample.HMC
 
 	Workers int // goroutines that share the tie of the wells; 0 means one. The result does not depend on it.
@@ -68,14 +82,29 @@ type Settings struct {
 const (
 	DefaultMaxShiftMs   = 40
 	DefaultMaxStretch   = 0.05
-	DefaultBackgroundHz = 4
+	DefaultBackgroundHz = trend.DefaultLimitHz
 )
+
+// The limits of the settings.
+const (
+	MostAngleDeg = 60                // beyond which Fatti's approximation is not used
+	MostSamples  = frame.MostSamples // in the window; the memory of the linearised posterior grows with its square
+)
+
+// LocationStride says which of count locations stand for a survey: the first, and every stride-th after it. Unless the
+// window follows horizons, Settings.Places need list no others.
+func LocationStride(count int) (stride int) {
+	for stride = 1; count > frame.MostLocations*stride; {
+		stride *= 2
+	}
+	return stride
+}
 
 // Well is a well's logs and the gather at it.
 type Well struct {
 	Logs   *well.Well
 	Gather *gather.Gather
-	Trace  int     // the gather's place in the result, from 0; -1 where the result leaves it out
+	Trace  int     // the gather's position in the result, from 0; -1 where the result leaves it out
 	Shifts *Shifts // of an earlier tie, which is then kept; nil has the well tied
 }
 
@@ -83,6 +112,24 @@ type Well struct {
 type Shifts struct {
 	KnotsMs  []float64 // the log's own times, rising
 	ShiftsMs []float64
+}
+
+// Tie is what was found at the wells. Given back through Settings and Well.Shifts, it is used as it stands.
+type Tie struct {
+	Wavelet       *wavelet.Wavelet
+	Noise         *gather.Noise
+	Shifts        []Shifts // in the order of the wells
+	Correlations  []float64
+	SignalToNoise float64 // in power; 0 where it was not measured
+}
+
+// Tie returns the wavelet, the noise and the wells' shifts that the problem uses.
+func (p *Problem) Tie() Tie {
+	t := Tie{Wavelet: p.tie.Wavelet, Noise: p.noise.Noise, SignalToNoise: p.tie.SignalToNoise}
+	for _, match := range p.tie.Wells {
+		t.Shifts, t.Correlations = append(t.Shifts, Shifts(match.Warp)), append(t.Correlations, match.Correlation)
+	}
+	return t
 }
 
 func orElse(given *float64, otherwise float64) float64 {

@@ -8,8 +8,11 @@ import (
 	"slices"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/binned"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
@@ -17,7 +20,6 @@ import (
 // Solver inverts one gather after another. It holds a workspace, so each goroutine needs its own.
 type Solver struct {
 	p                     *Problem
-	first                 int // as in the work at hand
 	target                fatti.Target
 	basis                 fatti.Eigenbasis
 	lognormals            lognormals
@@ -30,7 +32,7 @@ func (p *Problem) NewSolver() *Solver {
 	return &Solver{
 		p:          p,
 		hmc:        sample.HMC{RHat: p.settings.RHat, ESS: p.settings.ESS, Keep: p.settings.Realizations},
-		quantities: make([]float32, len(p.properties)*p.window.Samples),
+		quantities: make([]float32, len(p.properties)*p.frame.Window.Samples),
 	}
 }
 
@@ -39,7 +41,7 @@ type work struct {
 	data      [][]float64 // NaN where missing
 	first     int         // the sample of the output at which the window starts
 	priorMean []float64
-	prior     *fatti.Prior
+	prior     *prior.Prior
 	gaussian  *fatti.Gaussian
 	y, mean   []float64 // the reduced data, and the Gaussian's mean
 	rng       *rand.Rand
@@ -49,19 +51,18 @@ type work struct {
 // Invert returns the posterior of a gather. It depends on the gather and the random stream alone.
 func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (*posterior.Trace, error) {
 	p := s.p
-	window := p.windowAt(g.Place)
-	w := &work{first: p.output.Index(window.StartMs), rng: rng, trace: p.newTrace()}
-	s.first = w.first
+	window := p.frame.WindowAt(g.Place)
+	w := &work{first: p.frame.Output.Index(window.StartMs), rng: rng, trace: p.newTrace()}
 	w.trace.Place, w.trace.RHat, w.trace.ESS = g.Place, math.NaN(), math.NaN()
 	var partial bool
-	if w.data, partial = p.stacks.panel(g, window, p.loudest); partial {
+	if w.data, partial = p.frame.Panel(g, window); partial {
 		w.trace.Status = posterior.Partial
 	}
 	var err error
 	if w.priorMean, w.prior, err = p.priorAt(g.Place); err != nil {
 		return nil, err
 	}
-	if w.gaussian, err = p.model.Gaussian(w.prior, w.data); err != nil {
+	if w.gaussian, err = p.model.Gaussian(w.prior, w.data, window.StartMs); err != nil {
 		return nil, fmt.Errorf("%v: %w", g.Place, err)
 	}
 	w.y = w.gaussian.Reduce(w.data)
@@ -85,9 +86,9 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 		}
 	}
 	for i, q := range p.properties {
-		summary, variance := &w.trace.Properties[i], p.variance(q, w.prior.Covariance)
-		priorMean := p.logCurve(q, w.priorMean)
-		for t, value := range p.logCurve(q, best) {
+		summary, variance := &w.trace.Properties[i], q.Variance(w.prior.Covariance)
+		priorMean := q.Logarithm(w.priorMean, p.model.Pad())
+		for t, value := range q.Logarithm(best, p.model.Pad()) {
 			summary.Best[t], summary.PriorMean[t] = float32(math.Exp(value)), float32(math.Exp(priorMean[t]+variance/2))
 		}
 	}
@@ -95,26 +96,25 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 	return p.onOutput(w), nil
 }
 
-// newTrace returns room for a posterior over the window.
+// newTrace returns room for the properties over the window, and for the other variables over the whole output.
 func (p *Problem) newTrace() *posterior.Trace {
 	layout := *p.layout
-	layout.Vertical.Values = layout.Vertical.Values[:p.window.Samples]
-	layout.TraceExtras = []posterior.Variable{{Dims: []posterior.Dim{{Size: p.window.Samples}}}}
+	layout.Vertical.Values = layout.Vertical.Values[:p.frame.Window.Samples]
 	return layout.NewTrace()
 }
 
 // onOutput puts a posterior on the result's time axis. Outside the horizons that a window follows, it is NaN.
 func (p *Problem) onOutput(w *work) *posterior.Trace {
-	if !p.follows() {
+	if !p.frame.Follows() {
 		return w.trace
 	}
-	wanted := p.wantedAt(w.trace.Place)
-	first := min(max(p.output.Index(wanted.StartMs), w.first), w.first+p.window.Samples)
-	count := min(wanted.Samples, w.first+p.window.Samples-first)
+	wanted := p.frame.WantedAt(w.trace.Place)
+	first := min(max(p.frame.Output.Index(wanted.StartMs), w.first), w.first+p.frame.Window.Samples)
+	count := min(wanted.Samples, w.first+p.frame.Window.Samples-first)
 	move := func(values *[]float32, each int) {
 		var moved []float32
-		for series := range slices.Chunk(*values, p.window.Samples*each) {
-			whole := slices.Repeat([]float32{float32(math.NaN())}, p.output.Samples*each)
+		for series := range slices.Chunk(*values, p.frame.Window.Samples*each) {
+			whole := slices.Repeat([]float32{float32(math.NaN())}, p.frame.Output.Samples*each)
 			copy(whole[first*each:], series[(first-w.first)*each:][:count*each])
 			moved = append(moved, whole...)
 		}
@@ -127,7 +127,10 @@ func (p *Problem) onOutput(w *work) *posterior.Trace {
 		}
 		move(&s.Marginal, bins)
 	}
-	move(&w.trace.Extras[0], 1)
+	residual := posterior.Values[float32](p.layout, w.trace, residualName)
+	moved := residual[:p.frame.Window.Samples]
+	move(&moved, 1)
+	copy(residual, moved)
 	return w.trace
 }
 
@@ -135,14 +138,31 @@ func (p *Problem) onOutput(w *work) *posterior.Trace {
 type summarised struct {
 	*fatti.Target
 	solver *Solver
-	trace  *posterior.Trace
+	work   *work
 }
 
 var _ binned.Visitor = summarised{}
 
 func (t summarised) VisitCounted(quantity int, counted *binned.Histogram) {
-	p, n := t.solver.p, t.solver.p.window.Samples
-	t.solver.summariseDraws(&t.trace.Properties[quantity/n], p.properties[quantity/n], quantity%n, counted)
+	n := t.solver.p.frame.Window.Samples
+	t.solver.summariseDraws(t.work, quantity/n, quantity%n, counted)
+}
+
+// summariseDraws fills in one sample of a property from the counted draws of its logarithm.
+func (s *Solver) summariseDraws(w *work, property, t int, counted *binned.Histogram) {
+	out, n := &w.trace.Properties[property], len(counted.Draws)
+	for len(s.ones) < n {
+		s.ones, s.exp = append(s.ones, 1), append(s.exp, 0)
+	}
+	out.P10[t], out.P90[t] = float32(math.Exp(counted.Quantile(0.1))), float32(math.Exp(counted.Quantile(0.9)))
+	out.P50[t] = float32(math.Exp(counted.Quantile(0.5)))
+	lowest, width := s.p.binnings[property].at(w.first + t)
+	counted.Shares(out.Marginal[t*bins:][:bins], lowest, width)
+
+	vec.Exp(s.exp[:n], counted.Draws)
+	sums, products := vec.LaneDot(s.exp[:n], s.ones[:n]), vec.LaneDot(s.exp[:n], s.exp[:n])
+	sum, squares := dsp.Sum(sums[:]), dsp.Sum(products[:])
+	out.Mean[t], out.Std[t] = float32(sum/float64(n)), float32(math.Sqrt(max(0, squares-sum*sum/float64(n))/float64(n-1)))
 }
 
 // sample runs the chains, summarises their draws and returns the most probable model.
@@ -150,8 +170,8 @@ func (s *Solver) sample(ctx context.Context, w *work) (best []float64, err error
 	if err := s.target.Set(w.gaussian, w.priorMean, w.y, w.mean); err != nil {
 		return nil, err
 	}
-	n := s.p.window.Samples
-	report, err := s.hmc.Run(ctx, summarised{&s.target, s, w.trace}, w.rng, nil)
+	n := s.p.frame.Window.Samples
+	report, err := s.hmc.Run(ctx, summarised{&s.target, s, w}, w.rng, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -168,18 +188,20 @@ func (s *Solver) sample(ctx context.Context, w *work) (best []float64, err error
 
 // measureResidual records how far the best model's synthetic lies from the data, in units of the noise.
 func (p *Problem) measureResidual(w *work, best []float64) {
-	squares, live := make([]float64, p.window.Samples), make([]float64, p.window.Samples)
+	squares, live := make([]float64, p.frame.Window.Samples), make([]float64, p.frame.Window.Samples)
 	for a, synthetic := range p.model.Predict(best) {
 		for t, observed := range w.data[a] {
 			if residual := observed - synthetic[t]; !math.IsNaN(observed) {
-				squares[t] += residual * residual / p.model.Noise.Across[a][a]
+				squares[t] += residual * residual / p.noise.Across[a][a]
 				live[t]++
 			}
 		}
 	}
 	var total, count float64
+	sizes := posterior.Values[float32](p.layout, w.trace, residualName)
 	for t := range squares {
-		w.trace.Extras[0][t] = float32(math.Sqrt(squares[t] / live[t]))
+		squares[t] /= math.Pow(p.noise.GainAt(p.frame.Output.TimeMs(w.first+t)), 2)
+		sizes[t] = float32(math.Sqrt(squares[t] / live[t]))
 		total, count = total+squares[t], count+live[t]
 	}
 	w.trace.Misfit = math.Sqrt(total / count)

@@ -87,7 +87,7 @@ func TestEveryStrideThLocationStandsForTheSurvey(t *testing.T) {
 		for i := 0; i < count; i += LocationStride(count) {
 			want = append(want, gather.Place{CDP: i + 1})
 		}
-		if got := prepare(t, s.wells(0), settings).places; !reflect.DeepEqual(got[:len(got)-1], want) { // the last is the well's
+		if got := prepare(t, s.wells(0), settings).frame.Locations; !reflect.DeepEqual(got[:len(got)-1], want) { // the last is the well's
 			t.Errorf("of %d locations it keeps %d, not %d", count, len(got)-1, len(want))
 		}
 	}

@@ -21,7 +21,7 @@ func (m *Model) axes() *mat.Dense {
 		return linalg.Identity(n)
 	}
 	seen := linalg.Mul(whitener, linalg.Fill(traces, n, func(a, term int) float64 {
-		return m.Weights[a][term] * m.TermStd[term] * floats.Norm(m.Pulses[a], 2)
+		return m.Weights[a][term] * m.TermStd[term] * floats.Norm(m.Wavelets[a], 2)
 	}))
 	var eigen mat.EigenSym
 	if !eigen.Factorize(mat.NewSymDense(n, linalg.Mul(linalg.Transpose(seen), seen).RawMatrix().Data), true) {
@@ -65,7 +65,7 @@ func (m *Model) leadingRows(signal *mat.Dense, width int) (leading *mat.Dense, g
 	}
 	var all []float64
 	for _, part := range parts {
-		if found := linalg.LeadingRows(linalg.Mul(part, linalg.Transpose(part)), m.Faintest); found != nil {
+		if found := linalg.LeadingRows(linalg.Mul(part, linalg.Transpose(part)), m.LeastPower); found != nil {
 			all, groups = append(all, found.RawMatrix().Data...), append(groups, found.RawMatrix().Rows)
 		}
 	}

@@ -20,7 +20,7 @@ type cached[V any] struct {
 }
 
 // entry returns a key's entry, whose value is made when it is first called for.
-func (c *cache[K, V]) entry(key K, capacity int, build func() (V, error)) *cached[V] {
+func (c *cache[K, V]) entry(key K, capacity int, build func(K) (V, error)) *cached[V] {
 	c.lock.Lock()
 	defer c.lock.Unlock()
 	entry := c.entries[key]
@@ -43,7 +43,7 @@ func (c *cache[K, V]) entry(key K, capacity int, build func() (V, error)) *cache
 
 // anticipate makes a value that may be wanted later, unless the cache has it or is full. Until it is wanted, it is the
 // first to go.
-func (c *cache[K, V]) anticipate(key K, capacity int, build func() (V, error)) {
+func (c *cache[K, V]) anticipate(key K, capacity int, build func(K) (V, error)) {
 	var entry *cached[V]
 	c.lock.Lock()
 	if c.entries[key] == nil && len(c.entries) < capacity {
@@ -55,12 +55,12 @@ func (c *cache[K, V]) anticipate(key K, capacity int, build func() (V, error)) {
 	}
 }
 
-func (c *cache[K, V]) add(key K, build func() (V, error)) *cached[V] {
+func (c *cache[K, V]) add(key K, build func(K) (V, error)) *cached[V] {
 	entry := new(cached[V])
 	entry.value = sync.OnceValues(func() (V, error) {
 		entry.making.Store(true)
 		defer entry.making.Store(false)
-		return build()
+		return build(key)
 	})
 	if c.entries == nil {
 		c.entries = map[K]*cached[V]{}

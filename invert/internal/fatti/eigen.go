@@ -13,8 +13,8 @@ import (
 	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
-// faintestMode is the power, over the noise's, that one standard deviation of a mode must give the data to be searched.
-const faintestMode = 0.05
+// leastModePower is the power, over the noise's, that one standard deviation of a mode must give the data to be searched.
+const leastModePower = 0.05
 
 var errNoEigenbasis = errors.New("the prior has no eigenbasis; check the wells' logs for wild values")
 
@@ -49,8 +49,8 @@ func (e *Eigenbasis) Set(g *Gaussian, priorMean, y []float64) error {
 	if err := e.target.Set(g, priorMean, y, priorMean); err != nil {
 		return err
 	}
-	if !slices.Equal(e.lags, g.prior.lags) {
-		if err := e.decompose(g.prior.lags); err != nil {
+	if !slices.Equal(e.lags, g.prior.Lags) {
+		if err := e.decompose(g.prior.Lags); err != nil {
 			return err
 		}
 	}
@@ -98,13 +98,13 @@ func (e *Eigenbasis) chooseModes(g *Gaussian) error {
 		var power mat.SymDense
 		var eigen mat.EigenSym
 		var rotation mat.Dense
-		white := linalg.Mul(linalg.Transpose(g.prior.acrossFactor), mat.NewDense(properties, g.rows, responses.RawRowView(shape)))
+		white := linalg.Mul(linalg.Transpose(g.prior.AcrossFactor), mat.NewDense(properties, g.rows, responses.RawRowView(shape)))
 		if power.SymOuterK(std*std, white); !eigen.Factorize(&power, true) {
 			return errNoEigenbasis
 		}
 		eigen.VectorsTo(&rotation)
-		mix := linalg.Mul(g.prior.acrossFactor, &rotation)
-		unmix := linalg.Mul(g.prior.acrossInverse, mix)
+		mix := linalg.Mul(g.prior.AcrossFactor, &rotation)
+		unmix := linalg.Mul(g.prior.AcrossInverse, mix)
 		for j, sensitivity := range eigen.Values(nil) {
 			m := mode{shape: shape, sensitivity: sensitivity}
 			for p := range properties {
@@ -120,7 +120,7 @@ func (e *Eigenbasis) chooseModes(g *Gaussian) error {
 	e.modes = slices.DeleteFunc(all, func(m mode) bool {
 		// The smoothest modes, which come last, reflect nothing but scale the shear term through k.
 		scalesShear := properties > 1 && m.shape >= cells-1-cells/16
-		return m.sensitivity < min(faintestMode, strongest) && !scalesShear
+		return m.sensitivity < min(leastModePower, strongest) && !scalesShear
 	})
 	return nil
 }

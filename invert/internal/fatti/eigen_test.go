@@ -10,12 +10,12 @@ import (
 )
 
 func eigenbasisOf(t *testing.T, y toy) *Eigenbasis {
-	g, err := y.Gaussian(y.prior, y.data)
+	g, err := y.Gaussian(y.prior, y.data, 1000)
 	if err != nil {
 		t.Fatal(err)
 	}
 	e := new(Eigenbasis)
-	if err := e.Set(g, y.Background, g.Reduce(y.data)); err != nil {
+	if err := e.Set(g, y.Reference, g.Reduce(y.data)); err != nil {
 		t.Fatal(err)
 	}
 	return e
@@ -43,7 +43,7 @@ func TestTheEigenbasisEnergyIsTheDenseOneAfterAnyMoves(t *testing.T) {
 				continue
 			}
 			m := e.Model(z[lane])
-			want := half(live(y.Predict(m)), live(y.data), noiseInverse) + half(m, y.Background, priorInverse)
+			want := half(live(y.Predict(m)), live(y.data), noiseInverse) + half(m, y.Reference, priorInverse)
 			if math.Abs(got/want-1) > 1e-3 {
 				t.Errorf("%d properties: the energy is %g, not %g", properties, got, want)
 			}
@@ -54,15 +54,15 @@ func TestTheEigenbasisEnergyIsTheDenseOneAfterAnyMoves(t *testing.T) {
 func TestStartsWithTheirUnseenModesDrawnAgainHaveThePriorsVariance(t *testing.T) {
 	y, rng := newToy(t, 20, 3, 0.1), rand.New(rand.NewPCG(3, 4))
 	e := eigenbasisOf(t, y)
-	if e.Size() > len(y.Background)*2/3 {
-		t.Errorf("%d of %d modes are searched in noisy data", e.Size(), len(y.Background))
+	if e.Size() > len(y.Reference)*2/3 {
+		t.Errorf("%d of %d modes are searched in noisy data", e.Size(), len(y.Reference))
 	}
 	const draws = 400
 	var variances [3]float64
 	for range draws {
 		z := e.Start(rng)
 		deviation := e.Draw(z, rng)
-		floats.Sub(deviation, y.Background)
+		floats.Sub(deviation, y.Reference)
 		if !floats.EqualApprox(e.coordinates(deviation), z, 1e-8) {
 			t.Fatal("drawing the unseen modes moved the others")
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
 )
 
 // Gaussian is the posterior of the linearised problem y = G m + unit white noise. With G C Gᵀ + I = L Lᵀ and
@@ -16,7 +17,7 @@ import (
 // covariance and the same live samples share one, whatever their data and their prior mean μ.
 type Gaussian struct {
 	model  *Model
-	prior  *Prior
+	prior  *prior.Prior
 	blocks []placed
 	rows   int // the length of y
 
@@ -30,8 +31,9 @@ type Gaussian struct {
 }
 
 type gaussianKey struct {
-	prior *Prior
-	live  string
+	prior   *prior.Prior
+	live    string
+	startMs float64 // 0 unless the noise changes with time
 }
 
 // cacheBytes bounds the memory of the Gaussians kept for gathers with other mutes or another prior.
@@ -39,30 +41,27 @@ const cacheBytes = 96 << 20
 
 var errLinearOnly = errors.New("the model was prepared for the linear method alone")
 
-// Gaussian returns the linearised posterior for data with NaN where a sample is missing.
-func (m *Model) Gaussian(prior *Prior, data [][]float64) (*Gaussian, error) {
-	live := pattern(data)
+// Gaussian returns the linearised posterior for data from a time, with NaN where a sample is missing.
+func (m *Model) Gaussian(covariance *prior.Prior, data [][]float64, startMs float64) (*Gaussian, error) {
+	key := gaussianKey{covariance, pattern(data), m.noiseTime(startMs)}
 	capacity := min(max(cacheBytes/(12*m.Properties()*m.Cells()*m.Samples), 8), 32)
-	builder := func(prior *Prior) func() (*Gaussian, error) {
-		return func() (*Gaussian, error) { return m.newGaussian(prior, live) }
-	}
-	wanted := m.gaussians.entry(gaussianKey{prior, live}, capacity, builder(prior))
+	wanted := m.gaussians.entry(key, capacity, m.newGaussian)
 	// Neighbouring gathers want the same one at the same time. Rather than wait, a worker makes one for further along.
-	for _, other := range m.Expected {
+	for _, key.prior = range m.Expected {
 		if wanted.making.Load() {
-			m.gaussians.anticipate(gaussianKey{other, live}, capacity, builder(other))
+			m.gaussians.anticipate(key, capacity, m.newGaussian)
 		}
 	}
 	return wanted.value()
 }
 
-func (m *Model) newGaussian(prior *Prior, live string) (*Gaussian, error) {
-	blocks, rows, err := m.likelihood(live)
+func (m *Model) newGaussian(key gaussianKey) (*Gaussian, error) {
+	blocks, rows, err := m.likelihood(key.live, key.startMs)
 	if err != nil {
 		return nil, err
 	}
 	cells, properties := m.Cells(), m.Properties()
-	g := &Gaussian{model: m, prior: prior, blocks: blocks, rows: rows, InCell: make([][3][3]float64, cells)}
+	g := &Gaussian{model: m, prior: key.prior, blocks: blocks, rows: rows, InCell: make([][3][3]float64, cells)}
 
 	size := max(rows, 1) // with no data, one row of zeros leaves the prior as it is
 	v := mat.NewDense(size, properties*cells, nil)
@@ -70,7 +69,7 @@ func (m *Model) newGaussian(prior *Prior, live string) (*Gaussian, error) {
 	for _, b := range blocks {
 		linear := m.linearised(b)
 		g.linear = append(g.linear, linear)
-		prior.timesCovariance(linalg.View(v, b.row, 0, b.rows(), properties*cells), linear, b.sample)
+		g.prior.TimesCovariance(linalg.View(v, b.row, 0, b.rows(), properties*cells), linear, b.sample)
 		upTo, width, transposed := b.row+b.rows(), b.width+1, linalg.Transpose(linear)
 		for p := range properties {
 			linalg.MulAdd(linalg.View(g.factor, 0, b.row, upTo, b.rows()), 1,
@@ -152,7 +151,7 @@ func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
 		innovation[i] /= row[i]
 		floats.AddScaled(innovation[:i], -innovation[i], row[:i])
 	}
-	pull := make([]float64, len(priorMean))
+	gradient := make([]float64, len(priorMean))
 	for j, b := range g.blocks {
 		local = local[:properties*(b.width+1)] // the loop above made room
 		clear(local)
@@ -160,10 +159,10 @@ func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
 			floats.AddScaled(local, weight, g.linear[j].RawRowView(i))
 		}
 		for p := range properties {
-			floats.Add(pull[p*cells+b.sample:][:b.width+1], local[p*(b.width+1):][:b.width+1])
+			floats.Add(gradient[p*cells+b.sample:][:b.width+1], local[p*(b.width+1):][:b.width+1])
 		}
 	}
-	mean := g.prior.covarianceTimes(pull)
+	mean := g.prior.CovarianceTimes(gradient)
 	floats.Add(mean, priorMean)
 	return mean
 }

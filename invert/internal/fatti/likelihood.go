@@ -18,7 +18,7 @@ const (
 )
 
 // block is the likelihood of one stretch of samples, given the few before it on which their noise depends.
-// Blocks with the same pattern of live samples are the same, wherever they lie.
+// Blocks with the same pattern of live samples are the same wherever they lie, unless the noise has a gain.
 type block struct {
 	live    []sampleOf
 	reduce  *mat.Dense // from the live samples to y; nil where they say nothing
@@ -53,13 +53,28 @@ func pattern(data [][]float64) string {
 	return string(live)
 }
 
-// likelihood returns the blocks for a pattern of live samples, and the length of y.
-func (m *Model) likelihood(live string) (blocks []placed, rows int, err error) {
+// blockKey is all that a block depends on.
+type blockKey struct {
+	live    string  // the pattern
+	given   int     // its first samples, which belong to the block before
+	startMs float64 // 0 unless the noise changes with time
+}
+
+// noiseTime returns a time, or 0 where the noise is the same at all times, so that they share their factorisations.
+func (m *Model) noiseTime(timeMs float64) float64 {
+	if len(m.Noise.Gain) == 0 {
+		return 0
+	}
+	return timeMs
+}
+
+// likelihood returns the blocks for a pattern of live samples from a time, and the length of y.
+func (m *Model) likelihood(live string, startMs float64) (blocks []placed, rows int, err error) {
 	traces := len(m.Weights)
 	for start := 0; start < m.Samples; start += blockSamples {
 		first, end := max(0, start-len(m.Noise.Along)+1), min(start+blockSamples, m.Samples)
-		part, given := live[first*traces:end*traces], start-first
-		b, err := m.blocks.entry(string(rune(given))+part, cachedBlocks, func() (*block, error) { return m.newBlock(part, given) }).value()
+		key := blockKey{live[first*traces : end*traces], start - first, m.noiseTime(startMs + float64(first)*m.Noise.IntervalMs)}
+		b, err := m.blocks.entry(key, cachedBlocks, m.newBlock).value()
 		if err != nil {
 			return nil, 0, err
 		}
@@ -73,12 +88,12 @@ func (m *Model) likelihood(live string) (blocks []placed, rows int, err error) {
 
 // newBlock builds the block for a pattern whose first samples are given. With the noise covariance L Lᵀ, the last rows of
 // L⁻¹ whiten the rest given those.
-func (m *Model) newBlock(live string, given int) (*block, error) {
-	traces, length := len(m.Weights), len(m.Pulses[0])
+func (m *Model) newBlock(key blockKey) (*block, error) {
+	live, traces, length := key.live, len(m.Weights), len(m.Wavelets[0])
 	b, known := &block{width: len(live)/traces + length - 1}, 0
 	for i := range len(live) {
 		if live[i] == 1 {
-			if b.live = append(b.live, sampleOf{i % traces, i / traces}); i/traces < given {
+			if b.live = append(b.live, sampleOf{i % traces, i / traces}); i/traces < key.given {
 				known++
 			}
 		}
@@ -88,9 +103,10 @@ func (m *Model) newBlock(live string, given int) (*block, error) {
 		return b, nil
 	}
 	along := dsp.Levinson(m.Noise.Along).Autocovariance(len(live) / traces)
+	gain := func(s sampleOf) float64 { return m.Noise.GainAt(key.startMs + float64(s.sample)*m.Noise.IntervalMs) }
 	factor := linalg.Fill(n, n, func(i, j int) float64 {
 		p, q := b.live[i], b.live[j]
-		return m.Noise.Across[p.trace][q.trace] * along[max(p.sample-q.sample, q.sample-p.sample)]
+		return m.Noise.Across[p.trace][q.trace] * along[max(p.sample-q.sample, q.sample-p.sample)] * (gain(p) * gain(q))
 	})
 	if err := linalg.Cholesky(factor); err != nil {
 		return nil, err
@@ -98,10 +114,7 @@ func (m *Model) newBlock(live string, given int) (*block, error) {
 	forward := mat.NewDense(n, columns, nil)
 	for i, s := range b.live {
 		for term, weight := range m.Weights[s.trace] {
-			row := forward.RawRowView(i)[term*b.width+s.sample:]
-			for k, amplitude := range m.Pulses[s.trace] {
-				row[length-1-k] = weight * amplitude
-			}
+			m.Wavelets.Row(forward.RawRowView(i)[term*b.width+s.sample:], s.trace, weight)
 		}
 	}
 	linalg.SolveLower(factor, forward)
@@ -123,14 +136,14 @@ func (m *Model) newBlock(live string, given int) (*block, error) {
 }
 
 // linearised returns G = F ∂u/∂m for a block, over its width+1 cells from cell p.sample, one property after another.
-// Each R becomes half the step in a logarithm, and k is the background's.
+// Each R becomes half the step in a logarithm, and k is the reference's.
 func (m *Model) linearised(p placed) *mat.Dense {
 	cells := p.width + 1
 	g := mat.NewDense(p.rows(), m.Properties()*cells, nil)
 	for j := range p.width {
 		k := 0.0
 		if m.Properties() > 1 {
-			k = shearFactor(m.Background, p.sample+1+j)
+			k = shearFactor(m.Reference, p.sample+1+j)
 		}
 		for i := range p.rows() {
 			f, row := p.forward.RawRowView(i), g.RawRowView(i)

@@ -14,27 +14,28 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/invert/internal/convolution"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
 )
 
 // Model is what the gathers of a survey share. Set its fields once; it is then safe for many goroutines.
 type Model struct {
-	Samples int         // of data in each trace
-	Weights [][]float64 // for each trace, the weight of each term
-	Pulses  [][]float64 // for each trace, a wavelet with time zero in the middle
-	Noise   *gather.Noise
-	// Background is the m about which the problem is linearised.
-	Background []float64
-	// A combination of the data is dropped where white terms of the sizes TermStd would give it less than Faintest
+	Samples  int         // of data in each trace
+	Weights  [][]float64 // for each trace, the weight of each term
+	Wavelets convolution.Operator
+	Noise    *gather.Noise
+	// Reference is the m about which the problem is linearised.
+	Reference []float64
+	// A combination of the data is dropped where white terms of the sizes TermStd would give it less than LeastPower
 	// times the power of its noise.
-	TermStd  []float64
-	Faintest float64
+	TermStd    []float64
+	LeastPower float64
 	// LinearOnly promises that nothing will sample or search, which saves each Gaussian the operators for that.
 	LinearOnly bool
 	// Expected lists the priors that gathers are likely to take. It changes no result.
-	Expected []*Prior
+	Expected []*prior.Prior
 
-	blocks    cache[string, *block]
+	blocks    cache[blockKey, *block]
 	gaussians cache[gaussianKey, *Gaussian]
 }
 
@@ -44,11 +45,22 @@ func Weights(angleDeg float64) []float64 {
 	return []float64{1 / (cos * cos), sin * sin, -sin * sin / (cos * cos)}
 }
 
-// Pad returns the number of cells above and below the data whose reflections a wavelet of this length carries into them.
-func Pad(pulseSamples int) int { return pulseSamples/2 + 1 }
+// TermStd returns the size of white terms that have a prior's power at a period of about twice the given samples.
+func TermStd(p *prior.Prior, samples int) []float64 {
+	const k = 0.3 // on the high side for rocks
+	samples = min(max(samples, 1), len(p.Lags)-1)
+	stds := make([]float64, p.Across.RawMatrix().Rows)
+	for i := range stds {
+		stds[i] = math.Sqrt(p.Across.At(i, i) * (p.Lags[0] - p.Lags[samples]) / float64(2*samples))
+	}
+	if len(stds) > 1 {
+		stds[1] *= 8 * k
+	}
+	return stds
+}
 
 // Pad returns the number of cells above the first sample, and below the last.
-func (m *Model) Pad() int { return Pad(len(m.Pulses[0])) }
+func (m *Model) Pad() int { return m.Wavelets.Pad() }
 
 // Cells returns the number of cells.
 func (m *Model) Cells() int { return m.Samples + 2*m.Pad() }
@@ -56,8 +68,8 @@ func (m *Model) Cells() int { return m.Samples + 2*m.Pad() }
 // Properties returns the number of unknowns in a cell, which is also the number of terms.
 func (m *Model) Properties() int { return len(m.Weights[0]) }
 
-// Terms returns u(m) for the given number of properties. The interface between cells i-1 and i is at i.
-func Terms(m []float64, properties int) []float64 {
+// terms returns u(m) for the given number of properties. The interface between cells i-1 and i is at i.
+func terms(m []float64, properties int) []float64 {
 	u, cells := make([]float64, len(m)), len(m)/properties
 	for i := range m {
 		if i%cells > 0 {
@@ -76,22 +88,20 @@ func shearFactor(m []float64, i int) float64 {
 	return math.Exp(m[cells+i-1] - m[i-1] + m[cells+i] - m[i])
 }
 
-// Reflectivity returns the sum of the terms under one trace's weights.
-func Reflectivity(terms, weights []float64) []float64 {
-	cells := len(terms) / len(weights)
-	series := make([]float64, cells)
-	for term, weight := range weights {
-		floats.AddScaled(series, weight, terms[term*cells:(term+1)*cells])
+// Reflectivity returns a model's reflection coefficients for each trace, which are the sum of its terms under that
+// trace's weights.
+func Reflectivity(m []float64, weights [][]float64) [][]float64 {
+	u, cells, panel := terms(m, len(weights[0])), len(m)/len(weights[0]), make([][]float64, len(weights))
+	for a := range panel {
+		panel[a] = make([]float64, cells)
+		for term, weight := range weights[a] {
+			floats.AddScaled(panel[a], weight, u[term*cells:(term+1)*cells])
+		}
 	}
-	return series
+	return panel
 }
 
 // Predict returns the data of a model.
 func (m *Model) Predict(model []float64) [][]float64 {
-	terms, traces := Terms(model, m.Properties()), make([][]float64, len(m.Weights))
-	for a, pulse := range m.Pulses {
-		traces[a] = make([]float64, m.Samples)
-		dsp.Convolve(traces[a], Reflectivity(terms, m.Weights[a]), pulse, m.Pad()+len(pulse)/2)
-	}
-	return traces
+	return m.Wavelets.Apply(Reflectivity(model, m.Weights), m.Pad())
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/seisbayes/seisbayes/internal/linalg"
@@ -24,12 +23,7 @@ type operators struct {
 // memory returns the number of unknowns above it on which each depends in colouring: those of about a period of the
 // wavelet. Fewer cost steps of the sampler, and more gain none.
 func (m *Model) memory() int {
-	pulse, steps := m.Pulses[0], 0.0
-	for i := 1; i < len(pulse); i++ {
-		steps += (pulse[i] - pulse[i-1]) * (pulse[i] - pulse[i-1])
-	}
-	period := 2 * math.Pi * floats.Norm(pulse, 2) / math.Sqrt(steps+1e-300) // in samples
-	return vec.PanelRows * int(min(max(math.Round(0.85*period*float64(m.Properties())/vec.PanelRows), 3), 6))
+	return vec.PanelRows * int(min(max(math.Round(0.85*m.Wavelets.Period()*float64(m.Properties())/vec.PanelRows), 3), 6))
 }
 
 func (g *Gaussian) newOperators(v *mat.Dense) (*operators, error) {
@@ -38,14 +32,14 @@ func (g *Gaussian) newOperators(v *mat.Dense) (*operators, error) {
 	for _, b := range g.blocks {
 		var in []int
 		for term := range properties {
-			in = append(in, count(term*cells+b.sample+1, term*cells+b.sample+1+b.width)...)
+			in = append(in, vec.Rows(term*cells+b.sample+1, term*cells+b.sample+1+b.width)...)
 		}
 		first := 0
 		for _, rows := range b.groups {
 			for panels := (rows + vec.PanelRows - 1) / vec.PanelRows; panels > 0; panels-- { // even ones, which run fastest
 				take := min((rows/panels+1)&^1, rows)
 				weights := b.turned.RawMatrix().Data[first*len(in):][:take*len(in)]
-				forward = append(forward, vec.Block{Out: count(b.row+first, b.row+first+take), In: in, Weights: weights})
+				forward = append(forward, vec.Block{Out: vec.Rows(b.row+first, b.row+first+take), In: in, Weights: weights})
 				first, rows = first+take, rows-take
 			}
 		}
@@ -68,10 +62,10 @@ func (g *Gaussian) newOperators(v *mat.Dense) (*operators, error) {
 
 // adjointPanel returns the rows of Fᵀ for one term at the interfaces top to end-1.
 func (g *Gaussian) adjointPanel(term, top, end int) vec.Block {
-	panel := vec.Block{Out: count(term*g.model.Cells()+top, term*g.model.Cells()+end)}
+	panel := vec.Block{Out: vec.Rows(term*g.model.Cells()+top, term*g.model.Cells()+end)}
 	touching := slices.DeleteFunc(slices.Clone(g.blocks), func(b placed) bool { return end <= b.sample+1 || top > b.sample+b.width })
 	for _, b := range touching {
-		panel.In = append(panel.In, count(b.row, b.row+b.rows())...)
+		panel.In = append(panel.In, vec.Rows(b.row, b.row+b.rows())...)
 	}
 	for cell := top; cell < end; cell++ {
 		for _, b := range touching {
@@ -118,7 +112,7 @@ func (g *Gaussian) colouring(v *mat.Dense) (colour, adjoint *vec.Operator, err e
 		own, size := end-top, end-first
 		strip := linalg.Fill(own, size, func(i, j int) float64 {
 			a, b := top+i, first+j
-			return g.prior.across.At(a%properties, b%properties) * g.prior.lags[max(a/properties-b/properties, b/properties-a/properties)]
+			return g.prior.Across.At(a%properties, b%properties) * g.prior.Lags[max(a/properties-b/properties, b/properties-a/properties)]
 		})
 		linalg.MulAdd(strip, -1, linalg.View(vt, top, 0, own, rows), linalg.View(v, 0, first, rows, size))
 		covariance = append(covariance, strip)

@@ -39,14 +39,14 @@ func (t *Target) Set(g *Gaussian, priorMean, y, centre []float64) (err error) {
 			*values = make([]float32, len(priorMean)*lanes)
 		}
 	}
-	t.priorMean, t.centre, t.y = spread(t.priorMean, priorMean), spread(t.centre, centre), spread(t.y, y)
-	t.residual = spread(t.residual, y)
+	t.priorMean, t.centre, t.y = broadcast(t.priorMean, priorMean), broadcast(t.centre, centre), broadcast(t.y, y)
+	t.residual = broadcast(t.residual, y)
 	vec.Combine(t.centre, 1, t.centre, -1, t.priorMean)
 	return nil
 }
 
-// spread gives each value to every chain.
-func spread(dst []float32, values []float64) []float32 {
+// broadcast gives each value to every chain.
+func broadcast(dst []float32, values []float64) []float32 {
 	dst = slices.Grow(dst[:0], len(values)*lanes)[:len(values)*lanes]
 	for i := range dst {
 		dst[i] = float32(values[i/lanes])
@@ -86,8 +86,8 @@ func (t *Target) Gradient(gradient, q []float32) {
 	t.finish(gradient)
 }
 
-// moveTo sets m and the residual, and pull to the prior's gradient by m.
-func (t *Target) moveTo(pull, q []float32) {
+// moveTo sets m and the residual, and gradient to the prior's gradient by m.
+func (t *Target) moveTo(gradient, q []float32) {
 	copy(t.deviation, q)
 	t.ops.colour.Apply(t.deviation, t.deviation)
 	vec.Combine(t.deviation, 1, t.deviation, 1, t.centre)
@@ -95,7 +95,7 @@ func (t *Target) moveTo(pull, q []float32) {
 
 	t.ops.forward.Apply(t.residual, t.reflect())
 	vec.Combine(t.residual, 1, t.residual, -1, t.y)
-	t.pullToPrior(pull)
+	t.priorGradient(gradient)
 }
 
 // finish adds the misfit's gradient to the prior's, and carries them from m to q.
@@ -130,15 +130,15 @@ func (t *Target) backProject(gradient []float32) {
 	vec.Combine(above(gradient), 1, above(gradient), -0.5, below(t.slope))
 }
 
-// pullToPrior sets pull to C⁻¹ (m - μ).
-func (t *Target) pullToPrior(pull []float32) {
+// priorGradient sets gradient to C⁻¹ (m - μ).
+func (t *Target) priorGradient(gradient []float32) {
 	prior := t.gaussian.prior
-	if across := prior.acrossInverse.RawMatrix().Data; len(across) == 1 {
+	if across := prior.AcrossInverse.RawMatrix().Data; len(across) == 1 {
 		vec.Combine(t.scratch, float32(across[0]), t.deviation, 0, t.deviation)
 	} else {
-		vec.Mix(t.scratch, t.deviation, singles(prior.acrossInverse))
+		vec.Mix(t.scratch, t.deviation, singles(prior.AcrossInverse))
 	}
-	prior.alongInverse.Apply(pull, t.scratch)
+	prior.AlongInverse.Apply(gradient, t.scratch)
 }
 
 // Quantities gives the quantities at the last q.
@@ -165,5 +165,5 @@ func (t *Target) Model(chain int) []float64 {
 // Flops returns the operations of one gradient's block products, over all chains.
 func (t *Target) Flops() int {
 	o := t.ops
-	return o.colour.Flops() + o.forward.Flops() + o.adjoint.Flops() + t.gaussian.prior.alongInverse.Flops() + o.colourAdjoint.Flops()
+	return o.colour.Flops() + o.forward.Flops() + o.adjoint.Flops() + t.gaussian.prior.AlongInverse.Flops() + o.colourAdjoint.Flops()
 }

@@ -36,7 +36,7 @@ type Settings struct {
 type Section struct {
 	Settings
 	traces  []Trace
-	pulse   []float64
+	wavelet []float64
 	normals []normal
 	// expected is the misfit at which Velis's annealing stops.
 	expected float64
@@ -56,8 +56,8 @@ type clique struct {
 
 // NewSection prepares traces whose cells take the given values. noise is the autocovariance of the noise from lag 0, and
 // expected the misfit that it should leave.
-func NewSection(traces []Trace, values, pulse, noise []float64, expected float64, s Settings) *Section {
-	section := &Section{Settings: s, traces: traces, pulse: pulse, values: values, expected: expected}
+func NewSection(traces []Trace, values, wavelet, noise []float64, expected float64, s Settings) *Section {
+	section := &Section{Settings: s, traces: traces, wavelet: wavelet, values: values, expected: expected}
 	lateral, diagonal := s.Lateral, s.Diagonal
 	if s.Velis {
 		noise, lateral = []float64{1}, 1/float64(s.Order)/(2+4*s.Rho)
@@ -78,7 +78,7 @@ func NewSection(traces []Trace, values, pulse, noise []float64, expected float64
 	}
 	known, ar := map[string]*gram{}, dsp.Levinson(noise)
 	for _, trace := range traces {
-		section.normals = append(section.normals, newNormal(trace.Data, pulse, ar, known))
+		section.normals = append(section.normals, newNormal(trace.Data, trace.Gain, wavelet, ar, known))
 	}
 	section.toWell = distances(traces, func(t Trace) bool { return t.Well })
 	last := 0
@@ -118,7 +118,7 @@ func (s *Section) Residual(j int, levels []uint8) []float64 {
 	for t := 1; t < len(levels); t++ {
 		series[t] = s.contrast[levels[t-1]][levels[t]]
 	}
-	dsp.Convolve(residual, series, s.pulse, len(s.pulse)/2)
+	dsp.Convolve(residual, series, s.wavelet, len(s.wavelet)/2)
 	for t, observed := range s.traces[j].Data {
 		residual[t] = observed - residual[t]
 	}

@@ -3,6 +3,7 @@
 package mrf
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,6 +15,8 @@ import (
 type Trace struct {
 	// Data has a value for each cell, with NaN where there is none. The reflection above cell i sits at i.
 	Data []float64
+	// Gain, where not nil, is a factor on the noise's standard deviation in each cell.
+	Gain []float64
 	// Cost, where not nil, is the energy of each level in each cell, cell by cell: +Inf forbids a level.
 	Cost []float64
 	// Start, where not nil, is a column from which the section is grown.
@@ -22,11 +25,11 @@ type Trace struct {
 	Well bool
 }
 
-// normal is a trace's misfit as a quadratic in its reflectivity r: power - 2 rᵀ pull + rᵀ G r, after whitening.
+// normal is a trace's misfit as a quadratic in its reflectivity r: power - 2 rᵀ projected + rᵀ G r, after whitening.
 type normal struct {
-	gram  *gram
-	pull  []float64
-	power float64
+	gram      *gram
+	projected []float64
+	power     float64
 }
 
 // gram is the banded G = WᵀW, where W convolves with the wavelet and whitens the live samples.
@@ -37,35 +40,38 @@ type gram struct {
 
 func (g *gram) row(i int) []float64 { return g.values[i*(2*g.reach+1):][:2*g.reach+1] }
 
-// newNormal sums the normal equations. Traces with the same live samples share a gram, which known keeps.
-func newNormal(data, pulse []float64, noise dsp.Autoregression, known map[string]*gram) normal {
-	n, half, live := len(data), len(pulse)/2, make([]byte, len(data))
+// newNormal sums the normal equations. Traces with the same live samples and gain share a gram, which known keeps.
+func newNormal(data, gain, wavelet []float64, noise dsp.Autoregression, known map[string]*gram) normal {
+	n, half, live := len(data), len(wavelet)/2, make([]byte, len(data))
 	runs := dsp.Runs(n, func(t int) bool { return !math.IsNaN(data[t]) })
 	for _, run := range runs {
 		for t := run[0]; t < run[1]; t++ {
 			live[t] = 1
 		}
 	}
-	g, shared := known[string(live)]
+	key := string(live) + fmt.Sprint(gain)
+	g, shared := known[key]
 	if !shared {
-		g = &gram{reach: len(pulse) - 1 + noise.Order()}
-		g.values, known[string(live)] = make([]float64, n*(2*g.reach+1)), g
+		g = &gram{reach: len(wavelet) - 1 + noise.Order()}
+		g.values, known[key] = make([]float64, n*(2*g.reach+1)), g
 	}
-	out, row := normal{gram: g, pull: make([]float64, n)}, make([]float64, n)
+	out, row := normal{gram: g, projected: make([]float64, n)}, make([]float64, n)
 	for _, run := range runs {
 		for t := run[0]; t < run[1]; t++ {
 			filter, variance := noise.At(t - run[0])
 			first, end, observed := max(0, t-half-len(filter)+1), min(n, t+half+1), 0.0
 			clear(row[first:end])
 			for lag, weight := range filter {
-				weight /= math.Sqrt(variance)
+				if weight /= math.Sqrt(variance); gain != nil {
+					weight /= gain[t-lag]
+				}
 				observed += weight * data[t-lag]
 				for i := max(0, t-lag-half); i < min(n, t-lag+half+1); i++ {
-					row[i] += weight * pulse[t-lag-i+half]
+					row[i] += weight * wavelet[t-lag-i+half]
 				}
 			}
 			out.power += observed * observed
-			floats.AddScaled(out.pull[first:end], observed, row[first:end])
+			floats.AddScaled(out.projected[first:end], observed, row[first:end])
 			for i := first; i < end && !shared; i++ {
 				floats.AddScaled(g.row(i)[g.reach+first-i:][:end-first], row[i], row[first:end])
 			}
@@ -80,7 +86,7 @@ type column struct {
 	*normal
 	contrast [][]float64 // the coefficient between two levels
 	levels   []uint8
-	slope    []float64 // pull - G r
+	slope    []float64 // projected - G r
 	misfit   float64
 }
 
@@ -92,7 +98,7 @@ type change struct {
 
 // reset sets the levels.
 func (c *column) reset(levels []uint8) {
-	c.levels, c.slope, c.misfit = append(c.levels[:0], levels...), append(c.slope[:0], c.pull...), c.power
+	c.levels, c.slope, c.misfit = append(c.levels[:0], levels...), append(c.slope[:0], c.projected...), c.power
 	for t := 1; t < len(levels); t++ {
 		if levels[t] != levels[t-1] {
 			c.apply([]change{{t, c.contrast[levels[t-1]][levels[t]]}})

@@ -22,7 +22,7 @@ type equations struct {
 	run                   int       // the live samples just before the next
 }
 
-func (p *pulsePrior) equationsOf(s *station, a int, along dsp.Autoregression) *equations {
+func (p *waveletPrior) equationsOf(s *station, a int, along dsp.Autoregression) *equations {
 	e := &equations{seismic: s.usable[a], reflectivity: s.reflectivity[a], along: along, half: p.half, tilt: p.tilt[a]}
 	e.backward = make([]float64, len(e.reflectivity)+2*p.half)
 	filter, _ := along.At(along.Order())
@@ -55,8 +55,8 @@ func (e *equations) fill(row []float64, t int) {
 }
 
 // normalEquations returns AᵀA for a well's equations A, scaled so that their noise is white and of unit variance. The
-// columns of A are the two pulses' samples, and last the seismic.
-func (p *pulsePrior) normalEquations(s *station, noise *gather.Noise) (*mat.Dense, error) {
+// columns of A are the two wavelets' samples, and last the seismic.
+func (p *waveletPrior) normalEquations(s *station, noise *gather.Noise) (*mat.Dense, error) {
 	const batchRows = 256 // that stay in the cache
 	columns, angles, along := 2*(2*p.half+1)+1, len(s.usable), dsp.Levinson(noise.Along)
 	all := make([]*equations, angles)

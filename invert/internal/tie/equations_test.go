@@ -14,7 +14,7 @@ import (
 
 func TestTheNormalEquationsAreThoseOfGeneralisedLeastSquaresAcrossAGap(t *testing.T) {
 	const samples, half, n = 170, 13, 2*13 + 1
-	rng, prior, s := rand.New(rand.NewPCG(1, 2)), &pulsePrior{half: half, tilt: []float64{-1, 1}}, new(station)
+	rng, prior, s := rand.New(rand.NewPCG(1, 2)), &waveletPrior{half: half, tilt: []float64{-1, 1}}, new(station)
 	noise := &gather.Noise{Across: [][]float64{{2, 0.5}, {0.5, 1}}, Along: []float64{1, 0.6, 0.2}}
 	stretch := func(t int) int { return t / 100 } // the noise is taken to start afresh after the gap
 	var live [][2]int

@@ -4,7 +4,6 @@ package tie
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -12,8 +11,13 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/parallel"
+	"github.com/seisbayes/seisbayes/invert/internal/convolution"
+	"github.com/seisbayes/seisbayes/invert/internal/frame"
+	"github.com/seisbayes/seisbayes/invert/internal/noise"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
+	"github.com/seisbayes/seisbayes/well"
 )
 
 // Panel is one series for each angle, on the tie's time axis, with NaN where there is no value.
@@ -21,23 +25,25 @@ type Panel = [][]float64
 
 // Well is one well and the seismic at it.
 type Well struct {
-	Name    string
-	Seismic Panel
-	// Reflectivity returns the logs' reflection coefficients once a warp is added to their times.
-	Reflectivity func(Warp) Panel
-	// Fixed, where set, is the warp of an earlier tie, which is kept.
-	Fixed *Warp
+	Logs   *well.Well
+	Gather *gather.Gather
+	Fixed  *Warp // of an earlier tie, which is then kept
 }
 
 // Options steer Solve.
 type Options struct {
-	Axis       gather.Axis // of every panel
-	AnglesDeg  []float64
-	MaxShiftMs float64
-	MaxStrain  float64 // the largest stretch or squeeze, as a fraction
-	// Wavelet, where given, has one pulse for each angle at the axis's interval, with time zero in the middle.
+	Frame *frame.Frame
+	// Reflectivity returns the reflection coefficients of some logs, for each of the frame's stacks.
+	Reflectivity func(*well.Well, gather.Axis) Panel
+	MaxShiftMs   float64
+	MaxStrain    float64 // the largest stretch or squeeze, as a fraction
+	// Wavelet, where given, has amplitudes for each stack at the data's interval, with time zero in the middle.
 	Wavelet *wavelet.Wavelet
-	Workers int // goroutines that share the work; 0 means one
+	Scale   bool // scale that wavelet, in place, to the seismic
+	Workers int  // goroutines that share the work; 0 means one
+
+	axis   gather.Axis // of every panel
+	angles int
 }
 
 // each does tasks 0 to count-1 on the workers.
@@ -47,7 +53,7 @@ func (o Options) each(ctx context.Context, count int, task func(i int) error) er
 
 // Result is a finished tie.
 type Result struct {
-	Wavelet *wavelet.Wavelet // one pulse for each angle, time zero in the middle
+	Wavelet *wavelet.Wavelet // for each stack, with time zero in the middle
 	Noise   *gather.Noise
 	Wells   []Match
 	// Gain is the factor by which the wavelet would best be scaled. It is near 1 unless the wavelet was given.
@@ -59,31 +65,35 @@ type Result struct {
 	WaveletShare float64
 	// SignalToNoise is the power of the synthetics over that of the residuals.
 	SignalToNoise float64
+	// Scaling says by how much a given wavelet was scaled.
+	Scaling notice.List
 }
 
 // Match is how one well ties.
 type Match struct {
+	Well
 	Warp        Warp
 	Correlation float64 // of the synthetic with the seismic, over all angles
 	LeftOut     bool    // of the wavelet and the noise, because it ties far worse than the others
 }
 
+// Tied returns the well's logs in the seismic's time.
+func (m Match) Tied() *well.Well { return m.Warp.Apply(m.Logs) }
+
 const (
-	// PoorCorrelation is the correlation below which a tie is not to be trusted.
-	PoorCorrelation = 0.4
+	// poorCorrelation is the correlation below which a tie is not to be trusted.
+	poorCorrelation = 0.4
 	// guardMs is the time next to the end of a log in which the seismic is not used, since it holds reflections that
 	// the log lacks.
 	guardMs      = 16
 	leastSamples = 16
 	mostRounds   = 6
-	// FloorShare of the seismic's power is the least noise assumed: no wavelet or convolutional model is better.
-	FloorShare = 1e-3
 )
 
 // station is a well as it is being tied.
 type station struct {
-	Well
 	Match
+	seismic      Panel
 	reflectivity Panel // with zeros where unlogged
 	synthetic    Panel
 	usable       Panel // the seismic where the logs explain it
@@ -94,13 +104,13 @@ func (s *station) move(warp Warp, o Options) {
 	if s.Fixed != nil {
 		warp = *s.Fixed
 	}
-	s.Warp, s.reflectivity, s.usable = warp, s.Reflectivity(warp), nil
-	guard := int(math.Ceil(guardMs / o.Axis.IntervalMs))
+	s.Warp, s.reflectivity, s.usable = warp, o.Reflectivity(warp.Apply(s.Logs), o.axis), nil
+	guard := int(math.Ceil(guardMs / o.axis.IntervalMs))
 	for a, series := range s.reflectivity {
 		usable := slices.Repeat([]float64{math.NaN()}, len(series))
 		for _, run := range dsp.Runs(len(series), func(t int) bool { return !math.IsNaN(series[t]) }) {
 			for t := run[0] + guard; t < run[1]-guard; t++ {
-				usable[t] = s.Seismic[a][t]
+				usable[t] = s.seismic[a][t]
 			}
 		}
 		s.reflectivity[a], s.usable = dsp.ZeroNaN(series), append(s.usable, usable)
@@ -109,11 +119,7 @@ func (s *station) move(warp Warp, o Options) {
 
 // synthesise makes the synthetic and measures its correlation.
 func (s *station) synthesise(w *wavelet.Wavelet) {
-	s.synthetic = make(Panel, len(s.reflectivity))
-	for a, series := range s.reflectivity {
-		s.synthetic[a] = make([]float64, len(series))
-		dsp.Convolve(s.synthetic[a], series, w.Amplitudes[a], w.Axis.Samples/2)
-	}
+	s.synthetic = convolution.Operator(w.Amplitudes).Apply(s.reflectivity, 0)
 	p := powersOf(s)
 	s.Correlation = p.cross / math.Sqrt(p.seismic*p.synthetic+math.SmallestNonzeroFloat64)
 }
@@ -148,11 +154,11 @@ func (s *station) align(w *wavelet.Wavelet, o Options, anyPhase bool) {
 		return
 	}
 	margin := w.Axis.Samples // keeps the envelope's own edges away
-	first := int(math.Ceil((-o.MaxShiftMs-s.Warp.MeanMs())/o.Axis.IntervalMs-1e-9)) - margin
-	last := int(math.Floor((o.MaxShiftMs-s.Warp.MeanMs())/o.Axis.IntervalMs+1e-9)) + margin
+	first := int(math.Ceil((-o.MaxShiftMs-s.Warp.MeanMs())/o.axis.IntervalMs-1e-9)) - margin
+	last := int(math.Floor((o.MaxShiftMs-s.Warp.MeanMs())/o.axis.IntervalMs+1e-9)) + margin
 	agreement := make([]float64, last-first+1)
 	for a, synthetic := range s.synthetic {
-		seismic := dsp.ZeroNaN(s.Seismic[a])
+		seismic := dsp.ZeroNaN(s.seismic[a])
 		for i := range agreement {
 			agreement[i] += dsp.Correlate(synthetic, seismic, first+i)
 		}
@@ -161,43 +167,16 @@ func (s *station) align(w *wavelet.Wavelet, o Options, anyPhase bool) {
 		agreement = dsp.Envelope(agreement)
 	}
 	if allowed := agreement[margin : len(agreement)-margin]; len(allowed) > 0 && floats.Max(allowed) > 0 {
-		s.move(s.Warp.plus((float64(first+margin)+dsp.Peak(allowed))*o.Axis.IntervalMs), o)
+		s.move(s.Warp.plus((float64(first+margin)+dsp.Peak(allowed))*o.axis.IntervalMs), o)
 		s.synthesise(w)
 	}
-}
-
-// Solve ties the wells.
-func Solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
-	stations := make([]*station, len(wells))
-	for i, w := range wells {
-		stations[i] = &station{Well: w}
-		stations[i].move(Bulk(0), o)
-		if p := powersOf(stations[i]); p.samples < float64(leastSamples*len(o.AnglesDeg))/2 || p.seismic == 0 {
-			return nil, fmt.Errorf("well %s: its logs share fewer than %d samples with live seismic in or near the window; "+
-				"check its times and its place, or leave it out", w.Name, leastSamples)
-		}
-	}
-	solve := withWavelet
-	if o.Wavelet == nil {
-		solve = findWavelet
-	}
-	result, err := solve(ctx, stations, o)
-	if err != nil {
-		return nil, err
-	}
-	p := powersOf(trusted(stations)...)
-	result.Gain, result.SignalToNoise = p.cross/p.synthetic, p.synthetic/p.residual()
-	for _, s := range stations {
-		result.Wells = append(result.Wells, s.Match)
-	}
-	return result, nil
 }
 
 // withWavelet ties with the user's wavelet. A log moves only where that clearly helps.
 func withWavelet(ctx context.Context, stations []*station, o Options) (*Result, error) {
 	opposite := &wavelet.Wavelet{Axis: o.Wavelet.Axis}
-	for _, pulse := range o.Wavelet.Amplitudes {
-		opposite.Amplitudes = append(opposite.Amplitudes, floats.ScaleTo(make([]float64, len(pulse)), -1, pulse))
+	for _, amplitudes := range o.Wavelet.Amplitudes {
+		opposite.Amplitudes = append(opposite.Amplitudes, floats.ScaleTo(make([]float64, len(amplitudes)), -1, amplitudes))
 	}
 	asGiven, reversed := make([]float64, len(stations)), make([]float64, len(stations))
 	err := o.each(ctx, len(stations), func(i int) error {
@@ -208,7 +187,7 @@ func withWavelet(ctx context.Context, stations []*station, o Options) (*Result, 
 		s.align(o.Wavelet, o, false)
 		s.align(o.Wavelet, o, false)
 		asGiven[i], reversed[i] = s.unexplained(), other.unexplained()
-		byChance := 10 * float64(len(o.AnglesDeg)) / powersOf(&still).samples // what a shift may gain on a short log
+		byChance := 10 * float64(o.angles) / powersOf(&still).samples // what a shift may gain on a short log
 		if s.stretch(ctx, o.Wavelet, o); s.unexplained() > (1-max(0.05, min(byChance, 0.5)))*still.unexplained() {
 			*s = still
 		}
@@ -231,9 +210,9 @@ func (s *station) unexplained() float64 { return 1 - s.Correlation*math.Abs(s.Co
 func findWavelet(ctx context.Context, stations []*station, o Options) (*Result, error) {
 	var seismic, reflectivity Panel
 	for _, s := range stations {
-		seismic, reflectivity = append(seismic, s.Seismic...), append(reflectivity, s.Reflectivity(s.Warp)...)
+		seismic, reflectivity = append(seismic, s.seismic...), append(reflectivity, o.Reflectivity(s.Tied(), o.axis)...)
 	}
-	prior := newPulsePrior(seismic, reflectivity, powersOf(stations...).samples/float64(len(o.AnglesDeg)), o)
+	prior := newWaveletPrior(seismic, reflectivity, powersOf(stations...).samples/float64(o.angles), o.Frame)
 	w := prior.zeroPhase
 	for _, s := range stations {
 		s.align(w, o, true)
@@ -258,10 +237,10 @@ func findWavelet(ctx context.Context, stations []*station, o Options) (*Result, 
 			return nil, err
 		}
 		delayMs := w.Shape().DelayMs
-		if round == mostRounds || round > 3 && math.Abs(delayMs) < 0.05*o.Axis.IntervalMs {
+		if round == mostRounds || round > 3 && math.Abs(delayMs) < 0.05*o.axis.IntervalMs {
 			// The fit took its terms' share of the noise out of the residuals, and its error adds as much again at a
 			// gather that it has not seen (Akaike's final prediction error).
-			share := min(terms/(independent*min(2, float64(len(o.AnglesDeg)))), 0.5)
+			share := min(terms/(independent*min(2, float64(o.angles))), 0.5)
 			noise.Scale((1 + share) / (1 - share))
 			return &Result{Wavelet: w, Noise: noise, WaveletShare: share}, nil
 		}
@@ -290,7 +269,7 @@ func judge(stations []*station) {
 		best = max(best, s.Correlation)
 	}
 	for _, s := range stations {
-		s.LeftOut = s.Correlation < PoorCorrelation && s.Correlation < 0.6*best && best >= PoorCorrelation
+		s.LeftOut = s.Correlation < poorCorrelation && s.Correlation < 0.6*best && best >= poorCorrelation
 	}
 }
 
@@ -311,5 +290,5 @@ func measureNoise(stations []*station, w *wavelet.Wavelet) (*gather.Noise, float
 		residuals = append(residuals, residual)
 	}
 	p := powersOf(stations...)
-	return gather.EstimateNoise(residuals, gather.NoiseOptions{Pulse: w.Mean(), Floor: FloorShare * p.seismic / p.samples})
+	return gather.EstimateNoise(residuals, gather.NoiseOptions{Pulse: w.Mean(), Floor: noise.FloorShare * p.seismic / p.samples})
 }

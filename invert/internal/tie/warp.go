@@ -11,6 +11,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
+	"github.com/seisbayes/seisbayes/well"
 )
 
 // Warp is the time that a tie adds to a log's times: straight between some knots, and level beyond them.
@@ -24,6 +25,16 @@ func Bulk(shiftMs float64) Warp { return Warp{KnotsMs: []float64{0}, ShiftsMs: [
 
 // At returns the shift at one of the log's times.
 func (w Warp) At(logMs float64) float64 { return dsp.Linear(w.KnotsMs, w.ShiftsMs, logMs) }
+
+// Apply returns a well whose times have the warp added.
+func (w Warp) Apply(logs *well.Well) *well.Well {
+	moved := *logs
+	moved.TimeMs = make([]float64, len(logs.TimeMs))
+	for i, timeMs := range logs.TimeMs {
+		moved.TimeMs[i] = timeMs + w.At(timeMs)
+	}
+	return &moved
+}
 
 // MeanMs returns the mean shift.
 func (w Warp) MeanMs() float64 { return dsp.Sum(w.ShiftsMs) / float64(len(w.ShiftsMs)) }
@@ -51,13 +62,13 @@ const (
 // knots spreads knots over the part of the log that is tied, with the shifts that it has now. It returns no more than
 // one for a log too short to stretch.
 func (s *station) knots(o Options) Warp {
-	first, last := o.Axis.Samples, 0
+	first, last := o.axis.Samples, 0
 	for _, series := range s.usable {
 		for _, run := range dsp.Runs(len(series), func(t int) bool { return !math.IsNaN(series[t]) }) {
 			first, last = min(first, run[0]), max(last, run[1]-1)
 		}
 	}
-	from, to := o.Axis.TimeMs(first)-s.Warp.MeanMs(), o.Axis.TimeMs(last)-s.Warp.MeanMs()
+	from, to := o.axis.TimeMs(first)-s.Warp.MeanMs(), o.axis.TimeMs(last)-s.Warp.MeanMs()
 	if to-from < 1.5*knotEveryMs {
 		return s.Warp
 	}
@@ -134,9 +145,9 @@ func (s *station) refined(o Options, independent float64) Warp {
 			if math.IsNaN(seismic[t]) {
 				continue
 			}
-			timeMs := o.Axis.TimeMs(t)
+			timeMs := o.axis.TimeMs(t)
 			at := min(max((timeMs-s.Warp.At(timeMs)-s.Warp.KnotsMs[0])/spacing, 0), float64(n-1)-1e-9)
-			slope := -math.Sqrt(weight) * gain * (s.synthetic[a][t+1] - s.synthetic[a][t-1]) / (2 * o.Axis.IntervalMs)
+			slope := -math.Sqrt(weight) * gain * (s.synthetic[a][t+1] - s.synthetic[a][t-1]) / (2 * o.axis.IntervalMs)
 			share := at - math.Floor(at)
 			add(int(at), slope*(1-share), slope*share, math.Sqrt(weight)*(seismic[t]-gain*s.synthetic[a][t]))
 		}

@@ -1,4 +1,4 @@
-package fractal
+package trend
 
 import (
 	"math"
@@ -11,20 +11,19 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/vec"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
 )
 
-// Kriging carries the low frequencies of the logs, less their trend, between the wells. The correlation along the line
+// kriging carries the low frequencies of the logs, less their trend, between the wells. The correlation along the line
 // is exp(-distance/range). A few wells say little of that range, so the weights are averaged over many ranges, each by
 // how likely it makes the likeness of the logs.
-type Kriging struct {
-	// Smoothing is the filter that the logs have passed.
-	Smoothing []float64
-	// RangeM is the geometric mean of the ranges, by their probability.
-	RangeM float64
+type kriging struct {
+	smoothing []float64 // the filter that the logs have passed
+	rangeM    float64   // the geometric mean of the ranges, by their probability
 
-	places []gather.Place
-	smooth []Log
-	ranges []candidate
+	locations []gather.Place
+	smooth    []prior.Log
+	ranges    []candidate
 }
 
 // candidate is one range, its probability, and the covariance between the wells with its inverse.
@@ -42,13 +41,13 @@ const (
 	loneSpacingM = 1000
 )
 
-// NewKriging prepares logs, less their trend, that are cut to half amplitude at cutHz. A rangeM of zero is estimated.
-func NewKriging(residuals []Log, places []gather.Place, intervalMs, cutHz, rangeM float64) (*Kriging, error) {
-	k := &Kriging{Smoothing: gaussian(cutHz, intervalMs), places: places}
+// newKriging prepares logs, less their trend, that are cut to half amplitude at cutHz. A rangeM of zero is estimated.
+func newKriging(residuals []prior.Log, locations []gather.Place, intervalMs, cutHz, rangeM float64) (*kriging, error) {
+	k := &kriging{smoothing: gaussian(cutHz, intervalMs), locations: locations}
 	for _, residual := range residuals {
-		var smooth Log
+		var smooth prior.Log
 		for _, series := range residual {
-			smooth = append(smooth, smoothed(series, k.Smoothing))
+			smooth = append(smooth, smoothed(series, k.smoothing))
 		}
 		k.smooth = append(k.smooth, smooth)
 	}
@@ -57,11 +56,11 @@ func NewKriging(residuals []Log, places []gather.Place, intervalMs, cutHz, range
 		spacing := k.spacingM()
 		ranges = floats.LogSpan(make([]float64, 8), spacing/16, spacing*8)
 	}
-	n := len(places)
+	n := len(locations)
 	likeness, independent := compare(residuals, intervalMs)
 	logs := make([]float64, len(ranges))
 	for i, rangeM := range ranges {
-		between := linalg.Fill(n, n, func(a, b int) float64 { return correlation(places[a], places[b], rangeM) })
+		between := linalg.Fill(n, n, func(a, b int) float64 { return correlation(locations[a], locations[b], rangeM) })
 		linalg.AddToDiagonal(between, nugget)
 		whitener, err := linalg.Whitener(between)
 		if err != nil {
@@ -79,7 +78,7 @@ func NewKriging(residuals []Log, places []gather.Place, intervalMs, cutHz, range
 		k.ranges[i].probability = math.Exp(logs[i] - total)
 		logRange += k.ranges[i].probability * math.Log(ranges[i])
 	}
-	k.RangeM = math.Exp(logRange)
+	k.rangeM = math.Exp(logRange)
 	return k, nil
 }
 
@@ -88,11 +87,11 @@ func correlation(a, b gather.Place, rangeM float64) float64 {
 }
 
 // spacingM is the mean distance from a well to its nearest neighbour elsewhere.
-func (k *Kriging) spacingM() float64 {
+func (k *kriging) spacingM() float64 {
 	var nearest []float64
-	for _, a := range k.places {
+	for _, a := range k.locations {
 		least := math.Inf(1)
-		for _, b := range k.places {
+		for _, b := range k.locations {
 			if distance := a.DistanceM(b); distance > 0 {
 				least = min(least, distance)
 			}
@@ -135,7 +134,7 @@ func smoothed(series, filter []float64) []float64 {
 
 // compare returns the correlation between the wells' first properties, and the independent samples behind it. Each log
 // loses its own slowest changes first, since the trend that was fitted to all of them makes those look opposed.
-func compare(residuals []Log, intervalMs float64) (likeness *mat.Dense, independent float64) {
+func compare(residuals []prior.Log, intervalMs float64) (likeness *mat.Dense, independent float64) {
 	var bands [][]float64
 	for _, residual := range residuals {
 		band := smoothed(residual[0], gaussian(likenessHz, intervalMs))
@@ -143,18 +142,18 @@ func compare(residuals []Log, intervalMs float64) (likeness *mat.Dense, independ
 		floats.Scale(1/(floats.Norm(band, 2)+1e-12), band)
 		bands = append(bands, band)
 	}
-	_, total := measure(residuals)
+	_, total := prior.Measure(residuals)
 	seconds := float64(total) / float64(len(residuals)) * intervalMs / 1000
 	return linalg.Fill(len(bands), len(bands), func(a, b int) float64 { return floats.Dot(bands[a], bands[b]) }), 1.5 * likenessHz * seconds
 }
 
-// Add adds the kriged logs at a place to a trend, and returns the share of their variance that this explains.
-func (k *Kriging) Add(trend [][]float64, place gather.Place) (explained float64) {
-	n := len(k.places)
+// addedTo returns a trend plus the kriged logs at a location, and the share of their variance that this explains.
+func (k *kriging) addedTo(trend [][]float64, location gather.Place) (sum [][]float64, explained float64) {
+	n := len(k.locations)
 	weights, toWells, scratch := make([]float64, n), make([][]float64, len(k.ranges)), make([]float64, n)
 	for i, c := range k.ranges {
-		for _, well := range k.places {
-			toWells[i] = append(toWells[i], correlation(place, well, c.rangeM))
+		for _, well := range k.locations {
+			toWells[i] = append(toWells[i], correlation(location, well, c.rangeM))
 		}
 		linalg.MulVec(scratch, c.inverse, toWells[i])
 		floats.AddScaled(weights, c.probability, scratch)
@@ -163,16 +162,17 @@ func (k *Kriging) Add(trend [][]float64, place gather.Place) (explained float64)
 		linalg.MulVec(scratch, c.between, weights)
 		explained += c.probability * (2*floats.Dot(weights, toWells[i]) - floats.Dot(weights, scratch))
 	}
-	for w, smooth := range k.smooth {
-		for p := range trend {
-			floats.AddScaled(trend[p], weights[w], smooth[p])
+	for p, curve := range trend {
+		sum = append(sum, slices.Clone(curve))
+		for w, smooth := range k.smooth {
+			floats.AddScaled(sum[p], weights[w], smooth[p])
 		}
 	}
-	return explained
+	return sum, explained
 }
 
-// Covers says whether a log has values for most of some samples, as one that is kriged must.
-func (l Log) Covers(first, end int) bool {
-	inside := slices.DeleteFunc(axisWhere(l), func(t int) bool { return t < first || t >= end })
+// covers says whether a log has values for most of some samples, as one that is kriged must.
+func covers(l prior.Log, first, end int) bool {
+	inside := slices.DeleteFunc(l.Logged(), func(t int) bool { return t < first || t >= end })
 	return 10*len(inside) >= 7*(end-first)
 }

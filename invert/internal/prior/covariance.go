@@ -1,19 +1,16 @@
-// Package fractal fits a Gaussian prior to well logs: a smooth trend, and about it a covariance that is a stretched
-// exponential in time, exp(-(lag/range)^exponent). Such a process has a power-law spectrum, as logs do.
-package fractal
+// Package prior is the Gaussian prior about a low-frequency model, and its fit to well logs. Its covariance is a stretched
+// exponential in time, exp(-(lag/range)^exponent): a fractal process, with a power-law spectrum as logs have.
+package prior
 
 import (
 	"errors"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
-	"github.com/seisbayes/seisbayes/internal/linalg"
 )
 
 // Log is one well's logarithms of each property on a time axis, with NaN where it has none.
@@ -47,22 +44,41 @@ const (
 // ErrTooShort is the error for logs with fewer than LeastSamples in the longest.
 var ErrTooShort = errors.New("the logs are too short to fit a prior")
 
-// Typical returns a covariance for where there is no log, with the spreads of ln Zp, ln Zs and ln density that are usual
-// in clastic rocks, or that of the first alone.
-func Typical(properties int) Covariance {
-	stds, correlations := [3]float64{0.09, 0.13, 0.03}, [3][3]float64{{1, 0.8, 0.5}, {0.8, 1, 0.3}, {0.5, 0.3, 1}}
-	across := linalg.Fill(properties, properties, func(p, q int) float64 { return stds[p] * stds[q] * correlations[p][q] })
+// Typical returns the covariance for where there is no log, given that between the properties.
+func Typical(across *mat.Dense) Covariance {
 	return Covariance{Across: across, RangeMs: 10, Exponent: 0.8, Level: unseenLevel}
 }
 
-// Along returns the process in time.
-func (c Covariance) Along(intervalMs float64) dsp.Autoregression {
-	return c.Left(intervalMs, []float64{1}, 0)
+// Steps holds priors from that far from any well to that beside one. Each has a factorisation of its own, which all
+// gathers that take it share.
+type Steps []*Prior
+
+const stepCount = 5
+
+// Steps prepares the priors of some cells, for logs that are kriged under a smoothing filter. With none there is one prior.
+func (c Covariance) Steps(intervalMs float64, smoothing []float64, cells int) (Steps, error) {
+	processes := []dsp.Autoregression{c.left(intervalMs, []float64{1}, 0)}
+	for step := 1; step < stepCount && smoothing != nil; step++ {
+		processes = append(processes, c.left(intervalMs, smoothing, float64(step)/stepCount))
+	}
+	steps := make(Steps, len(processes))
+	for i, along := range processes {
+		var err error
+		if steps[i], err = New(c.Across, along, cells); err != nil {
+			return nil, err
+		}
+	}
+	return steps, nil
 }
 
-// Left returns the process that is left once logs nearby, under a symmetric smoothing filter H, have been kriged and
+// For returns the prior where kriging explains the given share of the logs' variance.
+func (s Steps) For(explained float64) *Prior {
+	return s[min(max(int(explained*stepCount), 0), len(s)-1)]
+}
+
+// left returns the process that is left once logs nearby, under a symmetric smoothing filter H, have been kriged and
 // taken away. Where the kriging explains the given share, the spectrum falls by that share of 2 H - H².
-func (c Covariance) Left(intervalMs float64, smoothing []float64, explained float64) dsp.Autoregression {
+func (c Covariance) left(intervalMs float64, smoothing []float64, explained float64) dsp.Autoregression {
 	at := func(lag int) float64 {
 		lagMs := math.Abs(float64(lag)) * intervalMs
 		return math.Exp(-math.Pow(lagMs/c.RangeMs, c.Exponent)) + c.Level*math.Exp(-lagMs/levelRangeMs)
@@ -82,50 +98,13 @@ func (c Covariance) Left(intervalMs float64, smoothing []float64, explained floa
 	return dsp.Levinson(lags)
 }
 
-// Draw fills dst, property after property, with one draw of zero mean. factor is the Cholesky factor of Across.
-func Draw(dst []float64, along dsp.Autoregression, factor *mat.Dense, rng *rand.Rand) {
-	properties, _ := factor.Dims()
-	n := len(dst) / properties
-	for p := properties - 1; p >= 0; p-- {
-		series := dst[p*n : (p+1)*n]
-		for t := range series {
-			filter, variance := along.At(t)
-			series[t] = math.Sqrt(variance) * rng.NormFloat64()
-			for k := 1; k < len(filter); k++ {
-				series[t] -= filter[k] * series[t-k]
-			}
-		}
-		for q := p + 1; q < properties; q++ {
-			floats.AddScaled(dst[q*n:(q+1)*n], factor.At(q, p), series)
-		}
-		floats.Scale(factor.At(p, p), series)
-	}
-}
-
-// Fit returns the trend of each property on the logs' axis, and the covariance about it.
-func Fit(logs []Log, axis gather.Axis) (trend [][]float64, c Covariance, err error) {
-	if longest, _ := measure(logs); longest < LeastSamples {
-		return nil, c, ErrTooShort
-	}
-	trend, terms, err := fitTrend(logs, axis)
-	if err != nil {
-		return nil, c, err
-	}
-	var residuals []Log
-	for _, log := range logs {
-		residuals = append(residuals, log.Less(trend))
-	}
-	c, err = FitAbout(residuals, axis.IntervalMs, terms)
-	return trend, c, err
-}
-
-// FitAbout returns the covariance of logs from which a trend has been taken, with the given number of terms fitted to them.
-func FitAbout(residuals []Log, intervalMs, terms float64) (Covariance, error) {
-	longest, total := measure(residuals)
+// Fit returns the covariance of logs from which a trend has been taken, with the given number of terms fitted to them.
+func Fit(residuals []Log, intervalMs, terms float64) (Covariance, error) {
+	longest, total := Measure(residuals)
 	if longest < LeastSamples {
 		return Covariance{}, ErrTooShort
 	}
-	residuals = slices.DeleteFunc(slices.Clone(residuals), func(log Log) bool { return len(axisWhere(log)) == 0 })
+	residuals = slices.DeleteFunc(slices.Clone(residuals), func(log Log) bool { return len(log.Logged()) == 0 })
 	c, trendError := fitVariogram(residuals, intervalMs, longest, terms/float64(total))
 	wells := float64(len(residuals))
 	if c.Level = trendError + loneLevel; wells > 1 {
@@ -143,20 +122,20 @@ func (l Log) Less(trend [][]float64) Log {
 	return residual
 }
 
-// measure counts the logged samples of the longest log, and of all.
-func measure(logs []Log) (longest, total int) {
+// Measure counts the logged samples of the longest log, and of all.
+func Measure(logs []Log) (longest, total int) {
 	for _, log := range logs {
-		logged := len(axisWhere(log))
+		logged := len(log.Logged())
 		longest, total = max(longest, logged), total+logged
 	}
 	return longest, total
 }
 
-// axisWhere lists the samples at which a log has every property.
-func axisWhere(log Log) []int {
+// Logged lists the samples at which a log has every property.
+func (l Log) Logged() []int {
 	var samples []int
-	for t := range log[0] {
-		if !slices.ContainsFunc(log, func(series []float64) bool { return math.IsNaN(series[t]) }) {
+	for t := range l[0] {
+		if !slices.ContainsFunc(l, func(series []float64) bool { return math.IsNaN(series[t]) }) {
 			samples = append(samples, t)
 		}
 	}
@@ -182,7 +161,7 @@ func (c Covariance) levelBetween(residuals []Log, intervalMs float64) float64 {
 	}
 	wells, excess := float64(len(residuals)), 0.0
 	for _, residual := range residuals {
-		samples := axisWhere(residual)
+		samples := residual.Logged()
 		for p, series := range residual {
 			mean := 0.0
 			for _, t := range samples {

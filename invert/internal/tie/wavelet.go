@@ -13,35 +13,37 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/vec"
+	"github.com/seisbayes/seisbayes/invert/internal/frame"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
-// MostHalfLengthMs bounds how far an estimated wavelet reaches to each side of time zero.
-const MostHalfLengthMs = 160
+// mostHalfLengthMs bounds how far an estimated wavelet reaches to each side of time zero.
+const mostHalfLengthMs = 160
 
-// pulsePrior is what is known of the wavelet before the tie: it is short, and its power spectrum is about the seismic's
+// waveletPrior is what is known of the wavelet before the tie: it is short, and its power spectrum is about the seismic's
 // over the reflectivity's. Its phase and sign are free.
-type pulsePrior struct {
+type waveletPrior struct {
 	half            int       // samples to each side of time zero
 	autocorrelation []float64 // of the wavelet, from lag 0
 	zeroPhase       *wavelet.Wavelet
-	tilt            []float64 // each angle's place from -1, the nearest, to 1
+	tilt            []float64 // each angle's position from -1, the nearest, to 1
 }
 
 // Statistical returns the zero-phase wavelet that turns series with the reflectivity's spectrum into ones with the
 // seismic's. Panels may hold any number of series.
-func Statistical(seismic, reflectivity Panel, o Options) *wavelet.Wavelet {
-	return newPulsePrior(seismic, reflectivity, math.Inf(1), o).zeroPhase
+func Statistical(seismic, reflectivity Panel, f *frame.Frame) *wavelet.Wavelet {
+	return newWaveletPrior(seismic, reflectivity, math.Inf(1), f).zeroPhase
 }
 
-// newPulsePrior takes the number of samples that are logged at each angle.
-func newPulsePrior(seismic, reflectivity Panel, logged float64, o Options) *pulsePrior {
-	most := int(MostHalfLengthMs / o.Axis.IntervalMs)
+// newWaveletPrior takes the number of samples that are logged at each angle.
+func newWaveletPrior(seismic, reflectivity Panel, logged float64, f *frame.Frame) *waveletPrior {
+	intervalMs, anglesDeg := f.Window.IntervalMs, f.CentresDeg()
+	most := int(mostHalfLengthMs / intervalMs)
 	fft := fourier.NewFFT(dsp.PowerOfTwo(8 * max(most, 4)))
 	power := smoothPower(fft, seismic, most)
 	periodSamples := float64(fft.Len()) / max(1, dsp.Peak(power))
 	// A wavelet nearly as long as the logs could fit anything.
-	p := &pulsePrior{half: max(2, min(most, int(math.Round(min(2.2*periodSamples, max(logged/3, periodSamples))))))}
+	p := &waveletPrior{half: max(2, min(most, int(math.Round(min(2.2*periodSamples, max(logged/3, periodSamples))))))}
 
 	colour := smoothPower(fft, reflectivity, p.half)
 	floor := 0.1*vec.Sum(colour)/float64(len(colour)) + 1e-12
@@ -52,17 +54,17 @@ func newPulsePrior(seismic, reflectivity Panel, logged float64, o Options) *puls
 	}
 	p.autocorrelation = dsp.Even(fft, power)
 
-	even, pulse := dsp.Even(fft, amplitude), make([]float64, 2*p.half+1)
-	for i := range pulse {
-		pulse[i] = even[max(i-p.half, p.half-i)] * dsp.Tukey(i, len(pulse), 0.5)
+	even, shape := dsp.Even(fft, amplitude), make([]float64, 2*p.half+1)
+	for i := range shape {
+		shape[i] = even[max(i-p.half, p.half-i)] * dsp.Tukey(i, len(shape), 0.5)
 	}
 	p.zeroPhase = &wavelet.Wavelet{
-		Axis:      gather.Axis{StartMs: -float64(p.half) * o.Axis.IntervalMs, IntervalMs: o.Axis.IntervalMs, Samples: len(pulse)},
-		AnglesDeg: o.AnglesDeg,
+		Axis:      gather.Axis{StartMs: -float64(p.half) * intervalMs, IntervalMs: intervalMs, Samples: len(shape)},
+		AnglesDeg: anglesDeg,
 	}
-	near, far := o.AnglesDeg[0], o.AnglesDeg[len(o.AnglesDeg)-1]
-	for _, angle := range o.AnglesDeg {
-		p.zeroPhase.Amplitudes = append(p.zeroPhase.Amplitudes, slices.Clone(pulse))
+	near, far := anglesDeg[0], anglesDeg[len(anglesDeg)-1]
+	for _, angle := range anglesDeg {
+		p.zeroPhase.Amplitudes = append(p.zeroPhase.Amplitudes, slices.Clone(shape))
 		p.tilt = append(p.tilt, (2*angle-near-far)/max(far-near, 1))
 	}
 	return p
@@ -88,9 +90,9 @@ func smoothPower(fft *fourier.FFT, all Panel, lags int) []float64 {
 }
 
 // fit returns the wavelet's posterior mean under the given noise, and the number of terms that the data determined.
-// The pulse at an angle is a common one plus a second times the angle's tilt. The wavelet's length, and with byAngle
+// The wavelet at an angle is a common one plus a second times the angle's tilt. The wavelet's length, and with byAngle
 // how much it varies, are those with the greatest evidence.
-func (p *pulsePrior) fit(ctx context.Context, stations []*station, noise *gather.Noise, last *wavelet.Wavelet, byAngle bool, o Options) (*wavelet.Wavelet, float64, error) {
+func (p *waveletPrior) fit(ctx context.Context, stations []*station, noise *gather.Noise, last *wavelet.Wavelet, byAngle bool, o Options) (*wavelet.Wavelet, float64, error) {
 	n, variations := 2*p.half+1, []float64{0}
 	if byAngle && len(p.tilt) > 1 {
 		variations = append(variations, 0.02, 0.1)
@@ -107,10 +109,10 @@ func (p *pulsePrior) fit(ctx context.Context, stations []*station, noise *gather
 		normal.Add(normal, part)
 	}
 	widths := []float64{0.3, 0.45, 0.7}
-	candidates := make([]posteriorPulse, len(variations)*len(widths))
+	candidates := make([]posteriorWavelet, len(variations)*len(widths))
 	if err := o.each(ctx, len(candidates), func(i int) (err error) {
 		variation := variations[i/len(widths)]
-		if candidates[i], err = solvePulse(normal, p.covariance(widths[i%len(widths)], variation, last.Mean())); variation > 0 {
+		if candidates[i], err = solveWavelet(normal, p.covariance(widths[i%len(widths)], variation, last.Mean())); variation > 0 {
 			candidates[i].evidence -= 2 // one wavelet for all angles, unless the data clearly want more
 		}
 		return err
@@ -125,18 +127,18 @@ func (p *pulsePrior) fit(ctx context.Context, stations []*station, noise *gather
 	}
 	w := &wavelet.Wavelet{Axis: p.zeroPhase.Axis, AnglesDeg: p.zeroPhase.AnglesDeg}
 	for _, tilt := range p.tilt {
-		pulse := slices.Clone(best.mean[:n])
+		amplitudes := slices.Clone(best.mean[:n])
 		if len(best.mean) > n {
-			floats.AddScaled(pulse, tilt, best.mean[n:])
+			floats.AddScaled(amplitudes, tilt, best.mean[n:])
 		}
-		w.Amplitudes = append(w.Amplitudes, pulse)
+		w.Amplitudes = append(w.Amplitudes, amplitudes)
 	}
 	return w, best.terms, nil
 }
 
-// covariance is the prior of the pulse under a Gaussian taper, whose width is a share of the half length. With a
-// variation, the second pulse follows with that share of the variance: half of any shape, half a plain gain.
-func (p *pulsePrior) covariance(width, variation float64, last []float64) *mat.Dense {
+// covariance is the prior of the wavelet under a Gaussian taper, whose width is a share of the half length. With a
+// variation, the second wavelet follows with that share of the variance: half of any shape, half a plain gain.
+func (p *waveletPrior) covariance(width, variation float64, last []float64) *mat.Dense {
 	n := 2*p.half + 1
 	taper := make([]float64, n)
 	for i := range taper {
@@ -149,7 +151,8 @@ func (p *pulsePrior) covariance(width, variation float64, last []float64) *mat.D
 	// The taper spreads power to 0 Hz, which no seismic has. Conditioning on a sum near zero takes it out again.
 	sums := make([]float64, n)
 	for i := range sums {
-		sums[i] = vec.Sum(tapered.RawRowView(i))
+		// The matrix starts on a 16-byte boundary, so this rounds alike in every run. vec.Sum would round odd rows otherwise.
+		sums[i] = floats.Sum(tapered.RawRowView(i))
 	}
 	total := 1.001 * vec.Sum(sums)
 	common := func(i, j int) float64 { return tapered.At(i, j) - sums[i]*sums[j]/total }
@@ -167,34 +170,34 @@ func (p *pulsePrior) covariance(width, variation float64, last []float64) *mat.D
 	})
 }
 
-type posteriorPulse struct {
+type posteriorWavelet struct {
 	mean     []float64
 	evidence float64 // its logarithm, less a constant
 	terms    float64 // the trace of the resolution matrix
 }
 
-// solvePulse combines the normal equations [N b], whose last column is b, with a prior of zero mean and covariance
+// solveWavelet combines the normal equations [N b], whose last column is b, with a prior of zero mean and covariance
 // L Lᵀ. With M = I + LᵀN L, the mean is L M⁻¹ Lᵀ b and the evidence (bᵀ mean - ln det M) / 2.
-func solvePulse(normal, prior *mat.Dense) (posteriorPulse, error) {
+func solveWavelet(normal, prior *mat.Dense) (posteriorWavelet, error) {
 	n, _ := prior.Dims()
 	if err := linalg.Cholesky(prior); err != nil {
-		return posteriorPulse{}, err
+		return posteriorWavelet{}, err
 	}
 	transposed := linalg.Transpose(prior)
 	m := linalg.Mul(linalg.Mul(transposed, linalg.View(normal, 0, 0, n, n)), prior)
 	linalg.AddToDiagonal(m, 1)
 	whitener, err := linalg.Whitener(m)
 	if err != nil {
-		return posteriorPulse{}, err
+		return posteriorWavelet{}, err
 	}
 	projected := linalg.Mul(whitener, linalg.Mul(transposed, linalg.View(normal, 0, normal.RawMatrix().Cols-1, n, 1)))
-	pulse := posteriorPulse{
+	found := posteriorWavelet{
 		mean:     linalg.Mul(prior, linalg.Mul(linalg.Transpose(whitener), projected)).RawMatrix().Data,
 		evidence: math.Pow(mat.Norm(projected, 2), 2) / 2,
 		terms:    float64(n) - math.Pow(mat.Norm(whitener, 2), 2),
 	}
 	for i := range n {
-		pulse.evidence += math.Log(whitener.At(i, i))
+		found.evidence += math.Log(whitener.At(i, i))
 	}
-	return pulse, nil
+	return found, nil
 }

@@ -1,4 +1,4 @@
-package fractal
+package trend
 
 import (
 	"errors"
@@ -10,20 +10,20 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
 )
 
 func TestFitRecoversTheTrendAndTheCovarianceOfItsOwnDraws(t *testing.T) {
 	axis, rng := gather.Axis{IntervalMs: 2, Samples: 400}, rand.New(rand.NewPCG(1, 1))
-	want := Covariance{Across: mat.NewDense(2, 2, []float64{0.01, 0.012, 0.012, 0.0225}), RangeMs: 10, Exponent: 0.8}
-	factor := mat.DenseCopyOf(want.Across)
-	if err := linalg.Cholesky(factor); err != nil {
+	want := prior.Covariance{Across: mat.NewDense(2, 2, []float64{0.01, 0.012, 0.012, 0.0225}), RangeMs: 10, Exponent: 0.8}
+	steps, err := want.Steps(2, nil, axis.Samples)
+	if err != nil {
 		t.Fatal(err)
 	}
-	var logs []Log
+	var logs []prior.Log
 	for w := range 12 {
 		draw := make([]float64, 2*axis.Samples)
-		Draw(draw, want.Along(2), factor, rng)
+		steps[0].Draw(draw, rng)
 		for i := range draw {
 			if draw[i] += 8 + 0.001*float64(i%axis.Samples); i < 10*w {
 				draw[i] = math.NaN()
@@ -31,7 +31,7 @@ func TestFitRecoversTheTrendAndTheCovarianceOfItsOwnDraws(t *testing.T) {
 		}
 		logs = append(logs, slices.Collect(slices.Chunk(draw, axis.Samples)))
 	}
-	trend, got, err := Fit(logs, axis)
+	trend, got, err := fit(logs, axis)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,10 +44,10 @@ func TestFitRecoversTheTrendAndTheCovarianceOfItsOwnDraws(t *testing.T) {
 			log[i%2][i/2] += 0.1 * float64(w%2*2-1)
 		}
 	}
-	if _, apart, _ := Fit(logs, axis); apart.Level < 0.2 {
+	if _, apart, _ := fit(logs, axis); apart.Level < 0.2 {
 		t.Errorf("wells at different levels give the trend an error of only %.2f", apart.Level)
 	}
-	if _, _, err := Fit([]Log{{{1, 2, 3}}}, gather.Axis{IntervalMs: 2, Samples: 3}); !errors.Is(err, ErrTooShort) {
+	if _, _, err := fit([]prior.Log{{{1, 2, 3}}}, gather.Axis{IntervalMs: 2, Samples: 3}); !errors.Is(err, prior.ErrTooShort) {
 		t.Errorf("three samples gave %v", err)
 	}
 }

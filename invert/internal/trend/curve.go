@@ -1,4 +1,4 @@
-package fractal
+package trend
 
 import (
 	"math"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/invert/internal/prior"
 )
 
 const (
@@ -14,12 +15,15 @@ const (
 	reachMs     = 100 // beyond the logs the trend levels off over this time
 )
 
-// fitTrend fits one smooth curve for each property to all the logs by least squares: a straight line for up to
-// 900 ms of log, and a cosine term more for each knotEveryMs. It also returns the number of terms.
-func fitTrend(logs []Log, axis gather.Axis) (trend [][]float64, terms float64, err error) {
+// fit fits one smooth curve for each property to all the logs by least squares: a straight line for up to
+// 900 ms of log, and a cosine term more for each knotEveryMs. It also returns the covariance about them.
+func fit(logs []prior.Log, axis gather.Axis) (trend [][]float64, c prior.Covariance, err error) {
+	if longest, _ := prior.Measure(logs); longest < prior.LeastSamples {
+		return nil, c, prior.ErrTooShort
+	}
 	first, last := axis.Samples, 0
 	for _, log := range logs {
-		if samples := axisWhere(log); len(samples) > 0 {
+		if samples := log.Logged(); len(samples) > 0 {
 			first, last = min(first, samples[0]), max(last, samples[len(samples)-1])
 		}
 	}
@@ -36,7 +40,7 @@ func fitTrend(logs []Log, axis gather.Axis) (trend [][]float64, terms float64, e
 	properties := len(logs[0])
 	normal, right := mat.NewDense(count, count, nil), mat.NewDense(count, properties, nil)
 	for _, log := range logs {
-		for _, t := range axisWhere(log) {
+		for _, t := range log.Logged() {
 			normal.RankOne(normal, 1, basis.RowView(t), basis.RowView(t))
 			for p := range log {
 				for term, value := range basis.RawRowView(t) {
@@ -50,11 +54,16 @@ func fitTrend(logs []Log, axis gather.Axis) (trend [][]float64, terms float64, e
 	}
 	var weights mat.Dense
 	if err := weights.Solve(normal, right); err != nil {
-		return nil, 0, err
+		return nil, c, err
 	}
 	curves := linalg.Mul(basis, &weights)
 	for p := range properties {
 		trend = append(trend, mat.Col(nil, p, curves))
 	}
-	return trend, float64(count), nil
+	var residuals []prior.Log
+	for _, log := range logs {
+		residuals = append(residuals, log.Less(trend))
+	}
+	c, err = prior.Fit(residuals, axis.IntervalMs, float64(count))
+	return trend, c, err
 }
