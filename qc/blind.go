@@ -9,17 +9,17 @@ import (
 )
 
 // blindWells returns the wells with the posterior that each had when it was left out, or nil where that was not tried.
-func (r *result) blindWells(wells []well) []well {
-	if len(r.Properties) == 0 || r.extra("blind_"+r.Properties[0].Name+"_mean").Values == nil {
+func (r *result) blindWells() []well {
+	if len(r.Properties) == 0 || r.Extra("blind_"+r.Properties[0].Name+"_mean").Values == nil {
 		return nil
 	}
-	blind := slices.Clone(wells)
+	blind := slices.Clone(r.wells)
 	for i := range blind {
 		w := &blind[i]
 		w.profiles, w.scores = nil, nil
 		for _, property := range r.Properties {
 			part := func(name string) []float64 {
-				return row(r.extra("blind_"+property.Name+"_"+name).Values, w.index, len(r.Vertical.Values))
+				return row(r.Extra("blind_"+property.Name+"_"+name).Values, w.index, len(r.Vertical.Values))
 			}
 			p := profile{mean: part("mean"), p10: part("p10"), p90: part("p90"), prior: part("prior_mean"), log: part("log")}
 			if p.mean == nil || p.p10 == nil || p.p90 == nil || p.prior == nil {
@@ -31,16 +31,21 @@ func (r *result) blindWells(wells []well) []well {
 	return blind
 }
 
-func (r *result) blindSection(blind []well) page.Section {
-	section := r.wellSection(blind)
+func (r *result) blindSection() page.Section {
+	section := r.logSection(r.blind)
 	section.Heading = "Blind wells"
 	section.Text = "Each well was left out of the wavelet, the prior and the noise, and the gather at it inverted again. " + section.Text
 	return section
 }
 
 // blindFinding judges each property over all blind wells together, since one log holds few independent samples.
-func (r *result) blindFinding(blind []well) page.Finding {
-	f := page.Finding{Grade: page.Good, Question: "Do the error bars hold at blind wells?"}
+func (r *result) blindFinding() []page.Finding {
+	blind := r.blind
+	if blind == nil {
+		return nil
+	}
+	f := page.Finding{Code: "verdict.blind-wells", Grade: page.Good, Question: "Do the error bars hold at blind wells?"}
+	f.Figures = page.Figures{"wells": float64(len(blind))}
 	var shares []string
 	for p, property := range r.Properties {
 		var inside, samples float64
@@ -52,6 +57,7 @@ func (r *result) blindFinding(blind []well) page.Finding {
 		if samples == 0 {
 			continue
 		}
+		f.Figures[property.Name+"_coverage"] = inside / samples
 		shares = append(shares, fmt.Sprintf("%.0f%% of %s", 100*inside/samples, title(property)))
 		if inside/samples < failedCoverage {
 			f.Grade = page.Bad
@@ -69,5 +75,5 @@ func (r *result) blindFinding(blind []well) page.Finding {
 		f.Answer = "No: " + f.Answer
 		f.Advice = "Check the ties, and give ‹horizon› where the layers dip."
 	}
-	return f
+	return []page.Finding{f}
 }

@@ -1,7 +1,6 @@
 package qc
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -12,9 +11,6 @@ import (
 	"github.com/seisbayes/seisbayes/invert/sample"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
-
-// piledWords are in every warning about a bound.
-const piledWords = "piles up against"
 
 func (r *result) edges(p posterior.Property, layer int) []float64 {
 	return row(p.Edges, layer, r.Bins+1)
@@ -45,29 +41,26 @@ func (r *result) bounds(p posterior.Property) layered.Bounds {
 }
 
 // piles says, for each of count traces, which of its parameters lie against a bound, by the inversion's own rule.
-func (r *result) piles(ctx context.Context, first, count int) ([][]string, error) {
+func (r *result) piles(first, count int) [][]string {
 	all, layers := make([][]string, count), len(r.Vertical.Values)
 	for _, p := range r.Properties {
-		v, err := r.read(ctx, first, count, p.Name+"_p10", p.Name+"_p50", p.Name+"_p90", p.Name+"_map")
-		if err != nil {
-			return nil, err
-		}
-		bounds := r.bounds(p)
-		for trace := range all {
+		of := func(part string) []float64 { return r.read(p.Name+part, first, count) }
+		bounds, p10, p50, p90, best := r.bounds(p), of("_p10"), of("_p50"), of("_p90"), of("_map")
+		for trace := 0; trace < count && r.err == nil; trace++ {
 			var found sample.Posterior
 			for layer, span := range bounds.Ranges[0] {
 				if i := trace*layers + layer; span.Min < span.Max {
-					found.P10, found.P50, found.P90 = append(found.P10, v[0][i]), append(found.P50, v[1][i]), append(found.P90, v[2][i])
-					found.Best = append(found.Best, v[3][i])
+					found.P10, found.P50, found.P90 = append(found.P10, p10[i]), append(found.P50, p50[i]), append(found.P90, p90[i])
+					found.Best = append(found.Best, best[i])
 				}
 			}
-			for _, warning := range bounds.Piled(&found) {
-				fault, _, _ := strings.Cut(warning, ", which") // the verdict gives the advice once
+			for _, n := range bounds.Notices(&found) { // in short, since the verdict gives the advice once
+				fault := fmt.Sprintf("the %s piles up against its %s, %g %s", n.Figures["parameter"], n.Figures["side"], n.Number("bound"), bounds.Properties[0].Unit)
 				all[trace] = append(all[trace], strings.TrimSpace(fault))
 			}
 		}
 	}
-	return all, nil
+	return all
 }
 
 // piling counts the traces that have a parameter against a bound, and keeps the first.
@@ -85,8 +78,9 @@ func (p *piling) add(s standing) {
 	}
 }
 
-func (r *result) boundsFinding(piled piling, live int, noun string) page.Finding {
-	f := page.Finding{Question: "Are the bounds wide enough?"}
+func (r *result) boundsFinding() page.Finding {
+	piled, live := r.piled, r.health.live
+	f := page.Finding{Code: "verdict.bounds", Question: "Are the bounds wide enough?", Figures: page.Figures{"piled": float64(piled.count)}}
 	switch {
 	case r.Bins == 0:
 		f.Answer = "The result has no marginals, and so does not record its bounds."
@@ -96,12 +90,10 @@ func (r *result) boundsFinding(piled piling, live int, noun string) page.Finding
 		f.Grade, f.Answer = page.Check, "No: "+firstFew(piled.first.piles)+"."
 		if live > 1 {
 			f.Answer = fmt.Sprintf("Not at %d of %s. At the first, %s, %s.",
-				piled.count, counted(live, noun), piled.first.name, firstFew(piled.first.piles))
+				piled.count, counted(live, r.Noun), r.name(piled.first.outcome), firstFew(piled.first.piles))
 		}
-		f.Advice = "Move that bound out with ‹bounds›, unless it is a limit that you know. As it is, the bound and not the data sets that side of the spread."
-		if r.stack != nil {
-			f.Advice = strings.Replace(f.Advice, "‹bounds›", "its own flag, such as ‹slowness›, or with ‹bounds›", 1)
-		}
+		f.Advice = "Move that bound out with " + r.BoundsOption + ", unless it is a limit that you know. " +
+			"As it is, the bound and not the data sets that side of the uncertainty."
 	}
 	return f
 }

@@ -3,7 +3,6 @@
 package qc
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -79,13 +78,6 @@ func (b *tab) quiet() error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return errors.Join(b.faults...)
-}
-
-func htmlOf(t *testing.T, r *Report) string {
-	t.Helper()
-	var html bytes.Buffer
-	must(t, r.WriteHTML(&html))
-	return html.String()
 }
 
 func (b *tab) open(html string) {

@@ -133,7 +133,7 @@ func TestEveryKindOfReportLoadsQuietlyInBrowser(t *testing.T) {
 		"soundings":      {soundings(5, nil).report(t), "sounding S3"},
 		"a waveform":     {marine(1, 3, nil).report(t), ""},
 		"waveforms":      {marine(3, 3, nil).report(t), "CDP 102: inverted, R-hat 1.010, ESS 400, misfit 1.00. Values at layer 2"},
-		"a VSP":          {vspFixture("", func(*posterior.Trace) {}).report(t), ""},
+		"a VSP":          {vspFixture(nil, func(*posterior.Trace) {}).report(t), ""},
 		"traces":         {traces, ""},
 		"statics":        {statics, ""},
 	} {
@@ -246,7 +246,7 @@ func (b *tab) staysText(selectors ...string) error {
 func TestMarkupStaysTextInBrowser(t *testing.T) {
 	const file = `<i id="live">'&amp;.h5`
 	written := fixture{samples: 30, layout: func(l *posterior.Layout) {
-		extraOf(l, "well_name").Text[0], l.Attributes["warnings"], l.Properties[0].Title = markup, markup+"\x01", markup
+		l.Extra("well_name").Text[0], l.Attributes["warnings"], l.Properties[0].Title = markup, markup+"\x01", markup
 	}}.cube(island()).write(t)
 	path := filepath.Join(filepath.Dir(written), file)
 	must(t, os.Rename(written, path))

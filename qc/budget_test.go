@@ -27,11 +27,9 @@ func scramble(i int, t *posterior.Trace) {
 func TestSectionsAndMarginalsKeepToTheirRoomAndSayWhatTheyLost(t *testing.T) {
 	const room, traces = 160_000, 200
 	r := fixture{traces: traces, samples: 120, trace: scramble}.open(t)
-	h, err := r.scan(t.Context())
-	must(t, err)
-	wells := []well{{trace: 77}}
-	section, err := r.posteriorSection(t.Context(), []line{inOrder(traces, "")}, h, wells, room)
-	must(t, err)
+	r.wells = []well{{trace: 77}}
+	section := r.posteriorSection([]line{inOrder(traces, "")}, room)
+	must(t, r.err)
 	if size := (page.Page{Sections: []page.Section{section}}).Bytes(); size > room || size < room*9/10 {
 		t.Errorf("the section takes %d bytes of %d", size, room)
 	}

@@ -2,7 +2,6 @@ package qc
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,27 +19,20 @@ const (
 )
 
 // chooseLines returns the lines that get sections, and the grid if they are those of a 3-D survey.
-func (r *result) chooseLines(ctx context.Context, wells []well, asked [2][]int) ([]line, *grid, error) {
-	g, err := findGrid(r.places(ctx))
-	switch {
-	case err != nil:
-		return nil, nil, err
-	case g != nil:
-		lines, err := r.gridLines(g, wells, asked)
+func (r *result) chooseLines(asked [2][]int) ([]line, *grid, error) {
+	if g := findGrid(r.locations); g != nil {
+		lines, err := r.gridLines(g, asked)
 		return lines, g, err
-	case len(asked[inlines])+len(asked[crosslines]) > 0:
-		return nil, nil, fmt.Errorf("%s: its %ss cover no grid of inlines and crosslines, so there is no line to choose; leave out ‹inline› and ‹crossline›",
-			r.path, r.wording().noun)
-	case r.Kind == soundingKind:
-		l, err := r.soundingLine(ctx)
-		return []line{l}, nil, err
 	}
-	l, err := wholeLine(r.places(ctx), r.file.Len())
-	return []line{l.withWells(wells)}, nil, err
+	if len(asked[inlines])+len(asked[crosslines]) > 0 {
+		return nil, nil, fmt.Errorf("%s: its %ss cover no grid of inlines and crosslines, so there is no line to choose; leave out ‹inline› and ‹crossline›",
+			r.path, r.Noun)
+	}
+	return []line{r.Line(r)}, nil, nil
 }
 
 // gridLines returns the lines that were asked for, then some through wells, and then some that fill the gaps.
-func (r *result) gridLines(g *grid, wells []well, asked [2][]int) ([]line, error) {
+func (r *result) gridLines(g *grid, asked [2][]int) ([]line, error) {
 	var names []lineName
 	var count [2]int
 	add := func(n lineName, most int) {
@@ -58,7 +50,7 @@ func (r *result) gridLines(g *grid, wells []well, asked [2][]int) ([]line, error
 			add(lineName{d, number}, mostAskedLines)
 		}
 	}
-	wells = slices.DeleteFunc(slices.Clone(wells), func(w well) bool { return !w.onGrid() })
+	wells := slices.DeleteFunc(slices.Clone(r.wells), func(w well) bool { return !w.onGrid() })
 	for _, w := range drawn(wells) {
 		for d, a := range g.axes {
 			add(lineName{d, a.of(w.at)}, mostWellLines)
@@ -72,10 +64,7 @@ func (r *result) gridLines(g *grid, wells []well, asked [2][]int) ([]line, error
 	slices.SortStableFunc(names[min(1, len(names)):], func(a, b lineName) int { // the first is the one on show at the start
 		return cmp.Or(a.direction-b.direction, a.number-b.number)
 	})
-	lines, err := g.lines(names, gridColumns)
-	if err != nil {
-		return nil, err
-	}
+	lines := g.lines(names, gridColumns)
 	for i, n := range names {
 		if a := g.axes[n.direction]; lines[i].count == 0 {
 			kind := strings.ToLower(a.name)

@@ -1,7 +1,6 @@
 package qc
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -24,10 +23,10 @@ type marginalStore struct {
 }
 
 // marginals packs as many of the lines' traces as fit in room bytes. It returns nil if none does.
-func (r *result) marginals(ctx context.Context, lines []line, v view, wells []well, room int) (*page.Marginals, error) {
+func (r *result) marginals(lines []line, v view, room int) *page.Marginals {
 	n := len(r.Vertical.Values)
 	s := marginalStore{result: r, view: v, spans: make([]figure.Range, len(r.Properties))}
-	m := &page.Marginals{Noun: r.wording().noun, Traces: map[int][]byte{}, Vertical: pageAxis(v.y)}
+	m := &page.Marginals{Noun: r.Noun, Traces: map[int][]byte{}, Vertical: pageAxis(v.y)}
 	rows := min(n, mostMarginalRows)
 	if r.layered() {
 		rows = n
@@ -41,31 +40,22 @@ func (r *result) marginals(ctx context.Context, lines []line, v view, wells []we
 		red, green, blue, _ := figure.Blues.At(float64(k) / (page.Shades - 1)).RGBA()
 		m.Colours = append(m.Colours, fmt.Sprintf("#%02x%02x%02x", red>>8, green>>8, blue>>8))
 	}
-	packed, size, err := m.Pack(s.rows())
-	if err != nil {
-		return nil, err
-	}
+	packed, size := m.Pack(s.rows())
 	m.Rows, room = packed, room-size
-	for _, trace := range byPriority(lines, wells) {
-		t, err := s.trace(ctx, trace)
-		if err != nil {
-			return nil, err
-		}
-		if packed, size, err = m.Pack(t); err != nil {
-			return nil, err
-		}
-		if room -= size; room < 0 {
+	for _, trace := range byPriority(lines, r.wells) {
+		packed, size = m.Pack(s.trace(trace))
+		if room -= size; room < 0 || r.failed() {
 			break
 		}
 		m.Traces[trace] = packed
 	}
 	if len(m.Traces) == 0 {
-		return nil, nil
+		return nil
 	}
 	for p := range r.Properties {
 		m.Properties = append(m.Properties, s.axis(p))
 	}
-	return m, nil
+	return m
 }
 
 // byPriority orders the lines' traces so that any first few are spread evenly along every line. Those at wells lead.
@@ -96,30 +86,19 @@ func pageAxis(a figure.Axis) page.Axis {
 	return page.Axis{Label: page.Clip(a.Label, 100), Min: a.Range.Min, Max: a.Range.Max, Log: a.Log}
 }
 
-// centred says whether a property is the time of a layer's base, which against itself would be a mere diagonal.
-func (s *marginalStore) centred(p posterior.Property) bool { return s.inTime() && p.Name == baseTime }
-
-// digits returns the significant digits of a property's curves.
-func (s *marginalStore) digits(p posterior.Property) int {
-	if s.centred(p) {
-		return 6 // a time of seconds is known to a fraction of a millisecond
-	}
-	return 4
-}
-
 // axis spans a property's bounds in a layered result, and otherwise its curves in every trace, so that traces compare.
 func (s *marginalStore) axis(p int) page.Axis {
-	property := s.Properties[p]
-	a := figure.Axis{Label: withUnit(title(property), property.Unit), Range: s.spans[p].Padded().Padded()}
+	property, centred := s.Properties[p], s.Properties[p].Name == s.view.centred
+	a := figure.Axis{Label: propertyLabel(property), Range: s.spans[p].Padded().Padded()}
 	if s.layered() {
 		span := s.spans[p]
-		if s.centred(property) {
+		if centred {
 			a.Label, span = "Time of the base, less its mean [ms]", figure.Between(0)
 		}
 		for _, layer := range s.levels {
 			switch edges := s.edges(property, layer); {
 			case !s.free(property, layer):
-			case s.centred(property):
+			case centred:
 				span.Take((edges[0]-edges[s.Bins])/2, (edges[s.Bins]-edges[0])/2)
 			default:
 				span.Take(edges...)
@@ -132,7 +111,7 @@ func (s *marginalStore) axis(p int) page.Axis {
 		a.Range = span.Padded()
 	}
 	axis := pageAxis(a)
-	axis.Centred = s.centred(property)
+	axis.Centred = centred
 	return axis
 }
 
@@ -147,62 +126,52 @@ func (s *marginalStore) rows() page.Rows {
 	return rows
 }
 
-func (s *marginalStore) trace(ctx context.Context, trace int) (page.Trace, error) {
-	t, err := s.heading(ctx, trace)
-	if err != nil {
-		return t, err
-	}
+func (s *marginalStore) trace(trace int) page.Trace {
+	t := s.heading(s.outcomeOf(trace))
 	if bases := s.view.bases[trace]; bases != nil {
 		t.Bases = page.Numbers{Values: bases[:len(bases)-1], Digits: 6}
 	}
 	for p, property := range s.Properties {
-		names := []string{property.Name + "_mean", property.Name + "_p10", property.Name + "_p90", property.Name + "_prior_mean"}
-		if s.Bins > 0 {
-			names = append(names, property.Name+"_marginal")
+		centred, digits := property.Name == s.view.centred, 4
+		if centred {
+			digits = 6 // a time of seconds is known to a fraction of a millisecond
 		}
-		v, err := s.read(ctx, trace, 1, names...)
-		if err != nil {
-			return t, err
+		var marginals []float64
+		if s.Bins > 0 {
+			marginals = s.read(property.Name+"_marginal", trace, 1)
 		}
 		track := page.Track{Shades: make([]string, len(s.levels))}
-		for k, curve := range []*page.Numbers{&track.Mean, &track.P10, &track.P90, &track.Prior} {
-			*curve = page.Numbers{Values: missing(len(s.levels)), Digits: s.digits(property)}
+		for part, curve := range map[string]*page.Numbers{"_mean": &track.Mean, "_p10": &track.P10, "_p90": &track.P90, "_prior_mean": &track.Prior} {
+			values := s.down(property.Name+part, trace)
+			*curve = page.Numbers{Values: missing(len(s.levels)), Digits: digits}
 			for i, level := range s.levels {
-				if level > 0 || !s.view.water || s.centred(property) { // the water's fixed values would squeeze the rest
-					curve.Values[i] = v[k][level]
+				if level > 0 || !s.view.water || centred { // the water's fixed values would squeeze the rest
+					curve.Values[i] = values[level]
 				}
 			}
 			s.spans[p].Take(curve.Values...)
 		}
 		for i, level := range s.levels {
 			if s.Bins > 0 && (!s.layered() || s.free(property, level)) {
-				track.Shades[i] = page.Shade(row(v[4], level, s.Bins))
+				track.Shades[i] = page.Shade(row(marginals, level, s.Bins))
 			}
 		}
 		t.Tracks = append(t.Tracks, track)
 	}
-	return t, nil
+	return t
 }
 
 // heading returns a trace with its name and its diagnostics.
-func (s *marginalStore) heading(ctx context.Context, trace int) (page.Trace, error) {
-	places, err := s.file.Places(trace, 1)
-	if err != nil {
-		return page.Trace{}, err
-	}
-	v, err := s.read(ctx, trace, 1, "status", "rhat", "ess", "misfit")
-	if err != nil {
-		return page.Trace{}, err
-	}
+func (s *marginalStore) heading(o outcome) page.Trace {
 	facts := []string{"inverted"}
-	switch posterior.Status(v[0][0]) {
+	switch o.status {
 	case posterior.Inverted:
 	case posterior.Dead:
 		facts[0] = "dead, so this is only the prior"
 	default:
-		facts[0] = "inverted with " + s.wording().leftOut + " left out"
+		facts[0] = "inverted with " + s.LeftOut + " left out"
 	}
-	facts = append(facts, number("R-hat %.3f", v[1][0]), number("ESS %.0f", v[2][0]), number("misfit %.2f", v[3][0]))
+	facts = append(facts, number("R-hat %.3f", o.rhat), number("ESS %.0f", o.ess), number("misfit %.2f", o.misfit))
 	facts = slices.DeleteFunc(facts, func(fact string) bool { return fact == number("", math.NaN()) })
-	return page.Trace{Name: page.Clip(s.traceName(trace, places[0]), 60), Facts: strings.Join(facts, ", ")}, nil
+	return page.Trace{Name: page.Clip(s.name(o), 60), Facts: strings.Join(facts, ", ")}
 }

@@ -1,48 +1,39 @@
 package qc
 
 import (
-	"context"
-
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
 // singleTraceSection draws curves in place of sections one trace wide.
-func (r *result) singleTraceSection(ctx context.Context, trace int) (page.Section, error) {
-	profiles, err := r.profiles(ctx, trace)
-	if err != nil {
-		return page.Section{}, err
-	}
-	var doubts []figure.Plot
+func (r *result) singleTraceSection() page.Section {
+	profiles := r.profiles(0)
+	var stds []figure.Plot
 	for p, property := range r.Properties {
 		span := figure.Between(0, 1.05*figure.Between(profiles[p].std...).Max)
-		doubts = append(doubts, figure.Plot{
-			X: figure.Axis{Label: withUnit(title(property), property.Unit), Range: span}, Y: r.verticalAxis(),
+		stds = append(stds, figure.Plot{
+			X: figure.Axis{Label: propertyLabel(property), Range: span}, Y: r.verticalAxis(),
 			Layers: []figure.Layer{figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: profiles[p].std, Y: r.Vertical.Values}},
 		})
 	}
 	return page.Section{
-		Heading: "Posterior", Text: "The result has one " + r.wording().noun + ", so curves stand in place of sections.",
+		Heading: "Posterior", Text: "The result has one " + r.Noun + ", so curves stand in place of sections.",
 		Panels: []page.Panel{
 			{Heading: "Mean and P10–P90", SVG: tracks(r.profilePlots(profiles), 340)},
-			{Heading: "Standard deviation", SVG: tracks(doubts, 260)},
+			{Heading: "Standard deviation", SVG: tracks(stds, 260)},
 		},
-	}, nil
+	}
 }
 
 // profile is one property's posterior down one trace, with the log where there is one.
 type profile struct{ mean, std, p10, p90, prior, log []float64 }
 
-func (r *result) profiles(ctx context.Context, trace int) ([]profile, error) {
-	var all []profile
+func (r *result) profiles(trace int) (all []profile) {
 	for _, p := range r.Properties {
-		v, err := r.read(ctx, trace, 1, p.Name+"_mean", p.Name+"_std", p.Name+"_p10", p.Name+"_p90", p.Name+"_prior_mean")
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, profile{mean: v[0], std: v[1], p10: v[2], p90: v[3], prior: v[4]})
+		of := func(part string) []float64 { return r.down(p.Name+part, trace) }
+		all = append(all, profile{mean: of("_mean"), std: of("_std"), p10: of("_p10"), p90: of("_p90"), prior: of("_prior_mean")})
 	}
-	return all, nil
+	return all
 }
 
 func (r *result) profilePlots(profiles []profile) []figure.Plot {
@@ -57,7 +48,7 @@ func (r *result) profilePlots(profiles []profile) []figure.Plot {
 			layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Log", Colour: figure.Black}, X: p.log, Y: y})
 		}
 		layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Posterior mean", Colour: figure.Blue}, X: p.mean, Y: y})
-		x := figure.Axis{Label: withUnit(title(r.Properties[i]), r.Properties[i].Unit)}
+		x := figure.Axis{Label: propertyLabel(r.Properties[i])}
 		plots = append(plots, figure.Plot{X: x, Y: r.verticalAxis(), Layers: layers})
 	}
 	return plots

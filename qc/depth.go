@@ -20,40 +20,40 @@ const depthRows, valueColumns = 120, 72
 
 var shading = figure.Scale{Label: "Probability, over the greatest in its row", Colours: figure.Blues, Range: figure.Between(0, 1)}
 
-// depthPanels draws the marginals against depth where the result holds whole models, and otherwise against the layers.
-func (r *result) depthPanels(t *posterior.Trace) []page.Panel {
-	if models := r.drawnModels(t); len(models) > 0 {
-		return []page.Panel{r.depthPanel(t, models)}
-	}
+// layerPanels draws each property's marginals, whose bins may differ from layer to layer, against the layer's number.
+func (r *result) layerPanels(t *posterior.Trace) (panels []page.Panel) {
 	if r.Bins == 0 {
 		return nil
 	}
-	var panels []page.Panel
-	for p := range r.Properties {
-		panels = append(panels, page.Panel{
-			Heading: title(r.Properties[p]) + " against layer", Half: true,
-			SVG: figure.Figure{Width: halfWidth, Height: 380, Plots: []figure.Plot{r.layerPlot(t, p)}}.SVG(),
-		})
+	for p, property := range r.Properties {
+		s, span := t.Properties[p], figure.Between(property.Edges...)
+		rows, tops := make([][]float64, len(s.Mean)), []float64{0.5}
+		for layer := range rows {
+			rows[layer] = acrossWindow(r.edges(property, layer), r.marginal(s, layer), span, valueColumns)
+			tops = append(tops, float64(layer)+1.5)
+		}
+		plot := figure.Plot{X: figure.Axis{Label: propertyLabel(property), Range: span}, Y: r.verticalAxis(), Bar: &shading, Layers: []figure.Layer{
+			shaded(rows, shading),
+			stepsDown(outerPen, tops, dsp.Double(s.P10)), stepsDown(outerPen, tops, dsp.Double(s.P90)), stepsDown(bestPen, tops, dsp.Double(s.Best)),
+		}}
+		panels = append(panels, page.Panel{Heading: title(property) + " against layer", Half: true, SVG: tracks([]figure.Plot{plot}, 380)})
 	}
 	return panels
 }
 
-// layerPlot puts a property's marginals, whose bins may differ from layer to layer, on one axis.
-func (r *result) layerPlot(t *posterior.Trace, p int) figure.Plot {
-	property, s := r.Properties[p], t.Properties[p]
-	span, marginals := figure.Between(property.Edges...), dsp.Double(s.Marginal)
-	rows, tops := make([][]float64, len(s.Mean)), []float64{0.5}
-	for layer := range rows {
-		rows[layer] = acrossWindow(r.edges(property, layer), row(marginals, layer, r.Bins), span, valueColumns)
-		tops = append(tops, float64(layer)+1.5)
-	}
-	layers := []figure.Layer{shaded(rows, shading)}
-	for i, values := range [][]float32{s.P10, s.P90, s.Best} {
-		y, x := figure.Steps(tops, dsp.Double(values))
-		layers = append(layers, figure.Curve{Pen: []figure.Pen{outerPen, outerPen, bestPen}[i], X: x, Y: y})
-	}
-	x := figure.Axis{Label: withUnit(title(property), property.Unit), Range: span}
-	return figure.Plot{X: x, Y: r.verticalAxis(), Layers: layers, Bar: &shading}
+func (r *result) marginal(s posterior.Summary, layer int) []float64 {
+	return dsp.Double(s.Marginal[layer*r.Bins : (layer+1)*r.Bins])
+}
+
+// stepsDown draws a value for each layer, from its top to the next.
+func stepsDown(pen figure.Pen, tops, values []float64) figure.Curve {
+	y, x := figure.Steps(tops, values)
+	return figure.Curve{Pen: pen, X: x, Y: y}
+}
+
+// spanned returns the tops of layers that fill an axis, and the last one's base, given the interfaces between them.
+func spanned(y figure.Axis, interfaces []float64) []float64 {
+	return slices.Concat([]float64{y.Range.Min}, interfaces, []float64{y.Range.Max})
 }
 
 // acrossWindow gives each of n equal cells of a span the greatest probability among the bins that it meets, so that
@@ -103,8 +103,8 @@ func (c column) at(logDepth float64) float64 {
 	return c.resistivity[layer]
 }
 
-// drawnModels returns the whole models that a sounding's result holds.
-func (r *result) drawnModels(t *posterior.Trace) []column {
+// realizations returns those that a sounding's result holds.
+func (r *result) realizations(t *posterior.Trace) []column {
 	n := len(r.Vertical.Values)
 	resistivity, thickness := r.traceExtra(t, "draw_resistivity"), r.traceExtra(t, "draw_thickness")
 	var models []column
@@ -124,9 +124,15 @@ func (r *result) best(t *posterior.Trace, name string) []float64 {
 	return missing(len(r.Vertical.Values))
 }
 
+// logDepthAxis reaches a factor of 2 beyond some interfaces, whose depths are common logarithms.
+func logDepthAxis(bases figure.Range) figure.Axis {
+	return figure.Axis{Label: "Depth [m]", Range: figure.Between(bases.Min-0.3, bases.Max+0.3), Reversed: true, Log: true}
+}
+
 // depthProfile is the distribution of the logarithm of resistivity in rows of equal height in the logarithm of depth.
 type depthProfile struct {
-	depths, values        figure.Range
+	axis                  figure.Axis
+	values                figure.Range
 	edges, middles        []float64
 	counts                [][]float64
 	p10, p50, p90, breaks []float64 // breaks is the mean number of interfaces in each row
@@ -138,9 +144,9 @@ func newDepthProfile(models []column) depthProfile {
 	for _, m := range models {
 		bases, values = append(bases, m.bases), append(values, m.resistivity)
 	}
-	depths, span := figure.Bulk(bases), figure.Bulk(values)
-	d.depths, d.values = figure.Between(depths.Min-0.3, depths.Max+0.3), figure.Between(span.Min-0.1, span.Max+0.1)
-	d.edges, d.breaks = floats.Span(make([]float64, depthRows+1), d.depths.Min, d.depths.Max), make([]float64, depthRows)
+	span := figure.Bulk(values)
+	d.axis, d.values = logDepthAxis(figure.Bulk(bases)), figure.Between(span.Min-0.1, span.Max+0.1)
+	d.edges, d.breaks = floats.Span(make([]float64, depthRows+1), d.axis.Range.Min, d.axis.Range.Max), make([]float64, depthRows)
 	for i := range depthRows {
 		depth, counts, here := (d.edges[i]+d.edges[i+1])/2, make([]float64, valueColumns), make([]float64, len(models))
 		for k, m := range models {
@@ -153,30 +159,33 @@ func newDepthProfile(models []column) depthProfile {
 		d.p10, d.p50, d.p90 = append(d.p10, quantile(0.1)), append(d.p50, quantile(0.5)), append(d.p90, quantile(0.9))
 	}
 	for _, base := range slices.Concat(bases...) {
-		d.breaks[cell(base, d.depths, depthRows)] += 1 / float64(len(models))
+		d.breaks[cell(base, d.axis.Range, depthRows)] += 1 / float64(len(models))
 	}
 	return d
 }
 
-func (r *result) depthPanel(t *posterior.Trace, models []column) page.Panel {
+// depthPanels draws the marginals against depth where the result holds realizations, and otherwise against the layers.
+func (r *result) depthPanels(t *posterior.Trace) []page.Panel {
+	models := r.realizations(t)
+	if len(models) == 0 {
+		return r.layerPanels(t)
+	}
 	d, best := newDepthProfile(models), newColumn(r.best(t, "resistivity"), r.best(t, "thickness"))
-	bestY, bestX := figure.Steps(slices.Concat([]float64{d.depths.Min}, best.bases, []float64{d.depths.Max}), best.resistivity)
 	breakY, breakX := figure.Steps(d.edges, d.breaks)
-	depth := figure.Axis{Label: "Depth [m]", Range: d.depths, Reversed: true, Log: true}
 	plots := []figure.Plot{{
-		X: figure.Axis{Label: resistivityLabel, Range: d.values, Log: true}, Y: depth, Bar: &shading,
+		X: figure.Axis{Label: resistivityLabel, Range: d.values, Log: true}, Y: d.axis, Bar: &shading,
 		Layers: []figure.Layer{
 			shaded(d.counts, shading),
 			figure.Curve{Pen: outerPen, X: d.p10, Y: d.middles}, figure.Curve{Pen: outerPen, X: d.p90, Y: d.middles},
-			figure.Curve{Pen: medianPen, X: d.p50, Y: d.middles}, figure.Curve{Pen: bestPen, X: bestX, Y: bestY},
+			figure.Curve{Pen: medianPen, X: d.p50, Y: d.middles}, stepsDown(bestPen, spanned(d.axis, best.bases), best.resistivity),
 		},
 	}, {
-		X: figure.Axis{Label: "Probability of an interface", Range: figure.Between(0, 1.05*floats.Max(d.breaks))}, Y: depth,
+		X: figure.Axis{Label: "Probability of an interface", Range: figure.Between(0, 1.05*floats.Max(d.breaks))}, Y: d.axis,
 		Layers: []figure.Layer{figure.Band{Pen: figure.Pen{Colour: figure.Blue}, Low: make([]float64, len(breakX)), High: breakX, Y: breakY}},
 	}}
-	return page.Panel{
+	return []page.Panel{{
 		Heading: "Marginals against depth", SVG: figure.Figure{Width: fullWidth, Height: 400, Plots: plots}.SVG(),
-		Caption: fmt.Sprintf("From %d whole models drawn from the posterior, so an uncertain interface blurs the layers on both sides. "+
+		Caption: fmt.Sprintf("From %d realizations of the posterior, so an uncertain interface blurs the layers on both sides. "+
 			"The deepest layer goes on downwards by assumption, not by evidence.", len(models)),
-	}
+	}}
 }

@@ -109,16 +109,17 @@ func (f fixture) report(t testing.TB) *Report {
 	return report
 }
 
+// open returns the result with its measures taken.
 func (f fixture) open(t *testing.T) *result {
 	t.Helper()
 	file, err := h5io.Open(f.write(t))
 	must(t, err)
 	t.Cleanup(func() { must(t, file.Close()) })
-	return &result{file: file, Layout: file.Layout()}
-}
-
-func extraOf(l *posterior.Layout, name string) posterior.Variable {
-	return (&result{Layout: l}).extra(name)
+	r := newResult(t.Context(), file, 0)
+	r.scan()
+	r.Measure(r)
+	must(t, r.err)
+	return r
 }
 
 func must(t testing.TB, err error) {

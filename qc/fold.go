@@ -5,6 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
@@ -69,7 +72,8 @@ func (f *foldCount) finding() page.Finding {
 			thin += f.histogram[fold]
 		}
 	}
-	finding := page.Finding{Grade: page.Good, Question: "Is the fold even?", Answer: fmt.Sprintf("Yes: every %s has %s.", f.noun, counted(usual, "live trace"))}
+	finding := page.Finding{Code: "verdict.fold", Grade: page.Good, Question: "Is the fold even?", Answer: fmt.Sprintf("Yes: every %s has %s.", f.noun, counted(usual, "live trace"))}
+	finding.Figures = page.Figures{"least": float64(folds[0]), "most": float64(folds[len(folds)-1]), "usual": float64(usual), "thin": float64(thin)}
 	if len(folds) > 1 {
 		finding.Answer = fmt.Sprintf("It runs from %d to %d, and is usually %d. Under half of that: %d of %s.",
 			folds[0], folds[len(folds)-1], usual, thin, counted(f.gathers, f.noun))
@@ -95,9 +99,8 @@ func (f *foldCount) panel() page.Panel {
 	dots := figure.Dots{Scale: figure.Scale{Label: label, Colours: figure.Viridis, Range: figure.Between(0)}}
 	for _, at := range slices.SortedFunc(maps.Keys(f.cells), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
 		c := f.cells[at]
-		dots.X, dots.Y, dots.Values = append(dots.X, c.x/c.gathers), append(dots.Y, c.y/c.gathers), append(dots.Values, c.traces/c.gathers)
+		dots.Add(c.x/c.gathers, c.y/c.gathers, c.traces/c.gathers)
 	}
-	dots.Scale.Range.Take(dots.Values...)
 	plot := mapPlot(dots)
 	if f.grid != nil {
 		plot.X.Label, plot.Y.Label = byCrossline.name, byInline.name
@@ -124,15 +127,13 @@ func (f *foldCount) profile(edges []float64) []figure.Layer {
 }
 
 func mapPlot(dots figure.Dots) figure.Plot {
-	whole := func(v int) string { return fmt.Sprint(v) } // a northing has more digits than a plain tick shows
+	whole := strconv.Itoa // a northing has more digits than a plain tick shows
 	plot := figure.Plot{X: figure.Axis{Label: "x [m]", Name: whole}, Y: figure.Axis{Label: "y [m]", Name: whole}, Bar: &dots.Scale, Layers: []figure.Layer{dots}}
 	if y := figure.Between(dots.Y...); max(y.Max, -y.Min) >= 1e5 { // too wide for the margin
 		origin := 1000 * math.Floor(y.Min/1000)
 		plot.Y = figure.Axis{Label: fmt.Sprintf("y less %.0f [m]", origin)}
 		dots.Y = slices.Clone(dots.Y)
-		for i := range dots.Y {
-			dots.Y[i] -= origin
-		}
+		floats.AddConst(-origin, dots.Y)
 		plot.Layers = []figure.Layer{dots}
 	}
 	return plot

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
@@ -16,6 +17,8 @@ func title(p posterior.Property) string {
 	}
 	return p.Title
 }
+
+func propertyLabel(p posterior.Property) string { return withUnit(title(p), p.Unit) }
 
 func withUnit(name, unit string) string {
 	if unit == "" || unit == "1" {
@@ -32,8 +35,8 @@ func number(format string, v float64) string {
 	return fmt.Sprintf(format, v)
 }
 
-// placeName names a trace by its numbers, or by its order in the file where it has none.
-func placeName(trace int, p gather.Place) string {
+// locationName names a trace by its numbers, or by its order in the file where it has none.
+func locationName(trace int, p gather.Place) string {
 	if p.CDP == 0 && p.Inline == 0 && p.Crossline == 0 {
 		return fmt.Sprintf("gather %d", trace+1)
 	}
@@ -46,6 +49,13 @@ func counted(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func sentences(notices notice.List) (lines []string) {
+	for _, n := range notices {
+		lines = append(lines, n.String())
+	}
+	return lines
 }
 
 func firstFew(items []string) string {

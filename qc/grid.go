@@ -55,38 +55,30 @@ type grid struct {
 	axes    [2]gridAxis
 	traces  []int    // one in each cell of the map, or noTrace; the crossline runs fastest
 	numbers [2][]int // in each direction, rising: a line that exists in each row of cells that has any
-	walk    placeWalk
+	walk    locationWalk
 }
 
 // findGrid returns nil for gathers that lie along a line, however crooked, or that have no inline and crossline numbers.
-func findGrid(walk placeWalk) (*grid, error) {
-	g := &grid{axes: [2]gridAxis{{numbering: byInline}, {numbering: byCrossline}}}
-	if err := walk(func(_ int, p gather.Place) {
+func findGrid(walk locationWalk) *grid {
+	g := &grid{axes: [2]gridAxis{{numbering: byInline}, {numbering: byCrossline}}, walk: walk}
+	walk(func(_ int, p gather.Place) {
 		if p.Inline != 0 || p.Crossline != 0 { // a dead trace's blank header must not stretch the map
 			g.axes[inlines].take(p.Inline)
 			g.axes[crosslines].take(p.Crossline)
 		}
-	}); err != nil || g.axes[inlines].step == 0 || g.axes[crosslines].step == 0 {
-		return nil, err
-	}
-	g.walk = func(visit func(int, gather.Place)) error {
-		return walk(func(trace int, p gather.Place) {
-			if g.holds(p) {
-				visit(trace, p)
-			}
-		})
+	})
+	if g.axes[inlines].step == 0 || g.axes[crosslines].step == 0 {
+		return nil
 	}
 	g.traces = noTraces(g.axes[inlines].cells(mapCells) * g.axes[crosslines].cells(mapCells))
-	if err := g.walk(func(trace int, p gather.Place) {
-		if at := g.cell(p); g.traces[at] == noTrace {
-			g.traces[at] = trace
+	walk(func(trace int, p gather.Place) {
+		if g.holds(p) && g.traces[g.cell(p)] == noTrace {
+			g.traces[g.cell(p)] = trace
 			for d, a := range g.axes {
 				g.numbers[d] = append(g.numbers[d], a.of(p))
 			}
 		}
-	}); err != nil {
-		return nil, err
-	}
+	})
 	for d, a := range g.axes {
 		slices.Sort(g.numbers[d])
 		g.numbers[d] = slices.CompactFunc(g.numbers[d], func(m, n int) bool {
@@ -94,9 +86,9 @@ func findGrid(walk placeWalk) (*grid, error) {
 		})
 	}
 	if !g.coversAnArea() {
-		return nil, nil
+		return nil
 	}
-	return g, nil
+	return g
 }
 
 func (g *grid) holds(p gather.Place) bool {
@@ -104,7 +96,7 @@ func (g *grid) holds(p gather.Place) bool {
 	return i.first <= p.Inline && p.Inline <= i.last && x.first <= p.Crossline && p.Crossline <= x.last
 }
 
-// cell returns the index of a place's cell on the map.
+// cell returns the index of a location's cell on the map.
 func (g *grid) cell(p gather.Place) int {
 	return g.axes[inlines].cell(p, mapCells)*g.axes[crosslines].cells(mapCells) + g.axes[crosslines].cell(p, mapCells)
 }
@@ -133,7 +125,7 @@ func (g *grid) coversAnArea() bool {
 type lineName struct{ direction, number int }
 
 // lines finds the gathers on some lines. Each spans the whole survey, with holes where it has no gathers.
-func (g *grid) lines(names []lineName, most int) ([]line, error) {
+func (g *grid) lines(names []lineName, most int) []line {
 	lines := make([]line, len(names))
 	for i, n := range names {
 		own, along := g.axes[n.direction], g.axes[1-n.direction]
@@ -145,14 +137,15 @@ func (g *grid) lines(names []lineName, most int) ([]line, error) {
 			lines[i].onMap = 1 - lines[i].onMap // inlines rise up the map
 		}
 	}
-	return lines, g.walk(func(trace int, p gather.Place) {
+	g.walk(func(trace int, p gather.Place) {
 		for i, n := range names {
-			if g.axes[n.direction].of(p) == n.number {
+			if g.holds(p) && g.axes[n.direction].of(p) == n.number {
 				lines[i].count++
 				lines[i].traces[g.axes[1-n.direction].cell(p, most)] = trace
 			}
 		}
 	})
+	return lines
 }
 
 // farthest returns the line of a direction that fills the widest gap among some lines and the survey's edges.

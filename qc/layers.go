@@ -2,7 +2,6 @@ package qc
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -18,17 +17,11 @@ const (
 	mostListed   = 100 // traces in the table
 )
 
-func (r *result) layered() bool { return r.Vertical.Name == "layer" }
-
 // standing is how one trace of a layered result came out.
 type standing struct {
-	trace                          int
-	name                           string
-	rhat, ess, misfit, evaluations float64
-	noise                          float64 // where it was inferred
-	dead                           bool
-	piles                          []string
-	faults                         int
+	outcome
+	piles  []string
+	faults int
 }
 
 // worseFirst orders by the number of faults, then by misfit.
@@ -38,110 +31,66 @@ func worseFirst(a, b standing) int {
 
 func inFileOrder(a, b standing) int { return a.trace - b.trace }
 
-// standings returns the worst mostListed traces, the worst first, and counts all that pile up against a bound.
-func (r *result) standings(ctx context.Context, h *health) (worst []standing, piled piling, err error) {
-	block := max(1, blockTraces/len(r.Vertical.Values))
-	for first := 0; first < r.file.Len(); first += block {
-		places, err := r.file.Places(first, min(block, r.file.Len()-first))
-		if err != nil {
-			return nil, piled, err
-		}
-		v, err := r.read(ctx, first, len(places), "status", "rhat", "ess", "misfit", "evaluations")
-		if err != nil {
-			return nil, piled, err
-		}
-		converged, err := r.optional("converged", first, len(places))
-		if err != nil {
-			return nil, piled, err
-		}
-		noise, coherent, err := r.inferredNoise(ctx, first, len(places))
-		if err != nil {
-			return nil, piled, err
-		}
-		piles, err := r.piles(ctx, first, len(places))
-		if err != nil {
-			return nil, piled, err
-		}
-		for i, place := range places {
-			s := standing{
-				trace: first + i, name: r.traceName(first+i, place), dead: posterior.Status(v[0][i]) == posterior.Dead,
-				rhat: v[1][i], ess: v[2][i], misfit: v[3][i], evaluations: v[4][i], noise: noise[i], faults: -1,
-			}
-			if !s.dead {
-				s.piles, s.faults = piles[i], 0
-				piled.add(s)
+// rankTraces keeps the worst mostListed traces, and counts all that pile up against a bound.
+func (r *result) rankTraces() {
+	h := &r.health
+	for block := range r.blocks(max(1, blockTraces/len(r.Vertical.Values))) {
+		for i, piles := range r.piles(block[0].trace, len(block)) {
+			s := standing{outcome: block[i], faults: -1}
+			if !s.dead() {
+				s.piles, s.faults = piles, 0
+				r.piled.add(s)
 				for _, fault := range []bool{
-					s.rhat > h.rhat.limit || s.ess < h.ess.limit || converged[i] == 0,
-					s.misfit > PoorMisfit || s.noise > h.noise.limit || coherent[i] > mostCoherence, len(s.piles) > 0,
+					s.rhat > h.rhat.limit || s.ess < h.ess.limit || s.unsettled,
+					s.misfit > h.misfit.limit || s.noise > h.noise.limit || s.coherence > h.coherence.limit, len(piles) > 0,
 				} {
 					if fault {
 						s.faults++
 					}
 				}
 			}
-			worst = append(worst, s)
+			r.worst = append(r.worst, s)
 		}
-		slices.SortFunc(worst, worseFirst)
-		worst = worst[:min(len(worst), mostListed)]
+		slices.SortFunc(r.worst, worseFirst)
+		r.worst = r.worst[:min(len(r.worst), mostListed)]
 	}
-	return worst, piled, nil
 }
 
-// layeredParts returns the finding and the sections that belong to a result in layers.
-func (r *result) layeredParts(ctx context.Context, h *health) (page.Finding, []page.Section, error) {
-	worst, piled, err := r.standings(ctx, h)
-	if err != nil {
-		return page.Finding{}, nil, err
-	}
-	var sections []page.Section
-	if n := r.file.Len(); n > 1 {
-		if r.Kind != soundingKind { // soundings need not lie along a line
-			fit, err := r.fitSection(ctx, h, nil)
-			if err != nil {
-				return page.Finding{}, nil, err
-			}
-			sections = append(sections, fit)
-		}
-		sections = append(sections, standingsSection(worst, n, h.noun))
-	}
-	for _, s := range slices.SortedFunc(slices.Values(worst[:min(len(worst), mostDetailed)]), inFileOrder) {
-		if s.dead {
+// detailSections gives each of the worst few traces a section of its own.
+func (r *result) detailSections() (sections []page.Section) {
+	for _, s := range slices.SortedFunc(slices.Values(r.worst[:min(len(r.worst), mostDetailed)]), inFileOrder) {
+		if s.dead() {
 			continue
 		}
-		t, err := r.file.Trace(s.trace)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
-			return page.Finding{}, nil, err
+		t, section := r.whole(s.trace), page.Section{Heading: "Posterior at " + r.name(s.outcome)}
+		for _, panels := range r.Details {
+			section.Panels = append(section.Panels, panels(r, t)...)
 		}
-		sections = append(sections, page.Section{Heading: "Posterior at " + s.name, Panels: r.detailPanels(t)})
+		sections = append(sections, section)
 	}
-	return r.boundsFinding(piled, r.file.Len()-h.dead, h.noun), sections, nil
+	return sections
 }
 
-func (r *result) detailPanels(t *posterior.Trace) []page.Panel {
-	if r.stack != nil {
-		return r.profilePanels(t)
+// standingsSection compares the traces, where there are several.
+func (r *result) standingsSection() page.Section {
+	all := r.file.Len()
+	if all == 1 {
+		return page.Section{}
 	}
-	if r.inTime() {
-		return r.waveformPanels(t)
-	}
-	return slices.Concat(r.soundingPanels(t), r.depthPanels(t), r.marginalPanels(t), []page.Panel{r.parameterTable(t)}, r.correlationPanels(t, ""))
-}
-
-func standingsSection(worst []standing, all int, noun string) page.Section {
 	table := page.Panel{Header: []string{"", "Misfit", "Inferred noise", "R-hat", "ESS", "Forward models", "Against a bound"}}
-	for _, s := range slices.SortedFunc(slices.Values(worst), inFileOrder) {
+	for _, s := range slices.SortedFunc(slices.Values(r.worst), inFileOrder) {
 		note := firstFew(s.piles)
-		if s.dead {
+		if s.dead() {
 			note = "dead, so only the prior is given"
 		}
 		table.Rows = append(table.Rows, []string{
-			s.name, number("%.2f", s.misfit), number("%.1f%%", 100*s.noise),
-			number("%.3f", s.rhat), number("%.0f", s.ess), number("%.0f", s.evaluations), note,
+			r.name(s.outcome), number("%.2f", s.misfit), number("%.1f%%", 100*s.noise),
+			number("%.3f", s.rhat), number("%.0f", s.ess), number("%.0f", valueAt(r.read("evaluations", s.trace, 1), 0)), note,
 		})
 	}
-	section := page.Section{Heading: "The " + noun + "s", Panels: []page.Panel{table}}
+	section := page.Section{Heading: "The " + r.Noun + "s", Panels: []page.Panel{table}}
 	if all > mostDetailed {
-		section.Text = fmt.Sprintf("Of %s, the %d with the most faults, and then the highest misfit, have figures below.", counted(all, noun), mostDetailed)
+		section.Text = fmt.Sprintf("Of %s, the %d with the most faults, and then the highest misfit, have figures below.", counted(all, r.Noun), mostDetailed)
 	}
 	if all > mostListed {
 		section.Text += fmt.Sprintf(" The table lists the worst %d.", mostListed)
@@ -151,14 +100,14 @@ func standingsSection(worst []standing, all int, noun string) page.Section {
 
 // traceExtra returns a further variable of a trace, or nil if the result has none of that name.
 func (r *result) traceExtra(t *posterior.Trace, name string) []float64 {
-	if i := slices.IndexFunc(r.TraceExtras, func(v posterior.Variable) bool { return v.Name == name }); i >= 0 {
-		return dsp.Double(t.Extras[i])
+	if values := posterior.Values[float32](r.Layout, t, name); values != nil {
+		return dsp.Double(values)
 	}
 	return nil
 }
 
 // parameterTable lists every value that exists.
-func (r *result) parameterTable(t *posterior.Trace) page.Panel {
+func (r *result) parameterTable(t *posterior.Trace) []page.Panel {
 	table := page.Panel{Heading: "Parameters", Half: true, Header: []string{"", "Layer", "P10", "P50", "P90", "Mean", "Std", "Best"}}
 	for p, property := range r.Properties {
 		s := t.Properties[p]
@@ -166,12 +115,12 @@ func (r *result) parameterTable(t *posterior.Trace) page.Panel {
 			if math.IsNaN(float64(mean)) {
 				continue
 			}
-			cells := []string{withUnit(title(property), property.Unit), fmt.Sprint(layer + 1)}
+			cells := []string{propertyLabel(property), fmt.Sprint(layer + 1)}
 			for _, column := range [][]float32{s.P10, s.P50, s.P90, s.Mean, s.Std, s.Best} {
 				cells = append(cells, threeFigures(float64(column[layer])))
 			}
 			table.Rows = append(table.Rows, cells)
 		}
 	}
-	return table
+	return []page.Panel{table}
 }

@@ -86,11 +86,7 @@ func TestTheVerdictOnSoundingsNamesEachFault(t *testing.T) {
 					c.spoil(t)
 				}
 			}).open(t)
-			h, err := r.scan(t.Context())
-			must(t, err)
-			_, piled, err := r.standings(t.Context(), h)
-			must(t, err)
-			report := Report{page.Page{Findings: r.verdict(h, r.boundsFinding(piled, 6-h.dead, h.noun))}}
+			report := Report{page.Page{Findings: r.verdict()}}
 			verdict := strings.Join(report.Verdict(), "\n")
 			if grade := report.page.Grade(); grade != c.grade || !strings.Contains(verdict, c.words) {
 				t.Errorf("want %v and %q, got %v:\n%s", c.grade, c.words, grade, verdict)

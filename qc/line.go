@@ -2,7 +2,6 @@ package qc
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -47,7 +46,7 @@ func (l line) middles() []float64 {
 	return x
 }
 
-// numbering is a way to number the places along a line.
+// numbering is a way to number the locations along a line.
 type numbering struct {
 	name string
 	of   func(gather.Place) int
@@ -59,24 +58,9 @@ var (
 	byCrossline = numbering{"Crossline", func(p gather.Place) int { return p.Crossline }}
 )
 
-// placeWalk visits the place of every gather of a result or of a file of traces, in order.
-type placeWalk func(visit func(trace int, place gather.Place)) error
-
-// places walks a result, reading a block at a time.
-func (r *result) places(ctx context.Context) placeWalk {
-	return func(visit func(int, gather.Place)) error {
-		for first := 0; first < r.file.Len() && ctx.Err() == nil; first += blockTraces {
-			places, err := r.file.Places(first, min(blockTraces, r.file.Len()-first))
-			if err != nil {
-				return err
-			}
-			for i, place := range places {
-				visit(first+i, place)
-			}
-		}
-		return ctx.Err()
-	}
-}
+// locationWalk visits the location of every gather of a result or of a file of traces, in order. It ends early on a
+// failure, which whoever made it keeps.
+type locationWalk func(visit func(trace int, at gather.Place))
 
 // inOrder returns count gathers side by side, counted from 1. A column shows the middle one of those that it spans.
 func inOrder(count int, label string) line {
@@ -89,43 +73,41 @@ func inOrder(count int, label string) line {
 }
 
 // wholeLine returns all of a file's gathers in order, labelled by whichever of their numbers tells them apart.
-func wholeLine(walk placeWalk, count int) (line, error) {
+func wholeLine(walk locationWalk, count int) line {
 	l := inOrder(count, "Gather, in the order of the file")
-	var places []gather.Place // of the columns
-	err := walk(func(trace int, place gather.Place) {
-		if len(places) < l.columns() && trace == l.traces[len(places)] {
-			places = append(places, place)
+	var locations []gather.Place // of the columns
+	walk(func(trace int, at gather.Place) {
+		if len(locations) < l.columns() && trace == l.traces[len(locations)] {
+			locations = append(locations, at)
 		}
 	})
-	if err != nil {
-		return l, err
-	}
 	varies := func(n numbering) bool {
-		return slices.ContainsFunc(places, func(p gather.Place) bool { return n.of(p) != n.of(places[0]) })
+		return slices.ContainsFunc(locations, func(p gather.Place) bool { return n.of(p) != n.of(locations[0]) })
 	}
 	switch inline, crossline := varies(byInline), varies(byCrossline); {
+	case len(locations) < l.columns(): // the walk failed
 	case inline && crossline:
 		l.labelPicks("Inline/crossline", func(column int) string {
-			return fmt.Sprintf("%d/%d", places[column].Inline, places[column].Crossline)
+			return fmt.Sprintf("%d/%d", locations[column].Inline, locations[column].Crossline)
 		})
 	case inline:
-		l.number(byInline, places)
+		l.number(byInline, locations)
 	case crossline:
-		l.number(byCrossline, places)
+		l.number(byCrossline, locations)
 	case varies(byCDP):
-		l.number(byCDP, places)
+		l.number(byCDP, locations)
 	}
-	return l, nil
+	return l
 }
 
 // number puts the line on a true scale of n where n steps evenly, and otherwise labels single traces with it.
-func (l *line) number(n numbering, places []gather.Place) {
-	last := len(places) - 1
-	step := float64(n.of(places[last])-n.of(places[0])) / float64(l.traces[last]-l.traces[0])
-	start := float64(n.of(places[0])) - step*float64(l.traces[0])
-	for column, p := range places {
+func (l *line) number(n numbering, locations []gather.Place) {
+	last := len(locations) - 1
+	step := float64(n.of(locations[last])-n.of(locations[0])) / float64(l.traces[last]-l.traces[0])
+	start := float64(n.of(locations[0])) - step*float64(l.traces[0])
+	for column, p := range locations {
 		if math.Abs(start+step*float64(l.traces[column])-float64(n.of(p))) > 1e-3 {
-			l.labelPicks(n.name, func(column int) string { return strconv.Itoa(n.of(places[column])) })
+			l.labelPicks(n.name, func(column int) string { return strconv.Itoa(n.of(locations[column])) })
 			return
 		}
 	}
@@ -143,6 +125,9 @@ func (l *line) labelPicks(label string, name func(column int) string) {
 	}
 	l.axis.Label, l.axis.Name = label, func(x int) string { return names[x] }
 }
+
+// fileLine returns all of a result's traces in order, with its wells.
+func (r *result) fileLine() line { return wholeLine(r.locations, r.file.Len()).withWells(r.wells) }
 
 // withWells marks the wells on a whole line, and has each well's column show the trace at the well.
 func (l line) withWells(wells []well) line {

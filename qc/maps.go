@@ -1,55 +1,39 @@
 package qc
 
 import (
-	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-// mapSection shows a 3-D result from above: a slice of its first property and of the doubt in it, that doubt's
+// mapSection shows a 3-D result from above: a slice of its first property and of its uncertainty, that uncertainty's
 // average down the window, and the misfit.
-func (r *result) mapSection(ctx context.Context, g *grid, lines []line, wells []well) (page.Section, error) {
+func (r *result) mapSection(g *grid, lines []line) page.Section {
 	section := page.Section{Heading: "Map", Text: "Rings are wells, and dashed lines are those that have sections below; " +
-		"a click chooses the nearest. Grey is a dead " + r.wording().noun + ", or no data. The axes count lines, so the map is not to scale."}
+		"a click chooses the nearest. Grey is a dead " + r.Noun + ", or no data. The axes count lines, so the map is not to scale."}
 	if len(r.Properties) == 0 {
-		return section, nil
+		return section
 	}
-	misfits, live, err := r.worstMisfits(ctx, g)
-	if err != nil {
-		return section, err
-	}
-	pictures := r.estimateAndDoubt(r.Properties[0])
-	level, err := r.liveliestLevel(ctx, pictures[0], live)
-	if err != nil {
-		return section, err
-	}
-	cells := make([]int, len(live))
-	for i := range cells {
-		cells[i] = i
-	}
+	misfits, live := r.worstMisfits(g)
+	pictures := r.Pictures(r.Properties[0])
+	level := r.liveliestLevel(pictures[0], live)
+	cells := evenly(len(live), len(live))
 	slices.SortFunc(cells, func(a, b int) int { return live[a] - live[b] }) // the order of the file is the quickest to read
 	slice, average := [2][]float64{missing(len(live)), missing(len(live))}, missing(len(live))
 	for _, at := range cells {
 		for k := 0; k < len(pictures) && live[at] != noTrace; k++ {
-			values, err := r.values(ctx, pictures[k], live[at])
-			if err != nil {
-				return section, err
-			}
+			values := r.values(pictures[k], live[at])
 			if slice[k][at] = values[level]; k == 1 {
 				average[at] = figure.Mean(values)
 			}
 		}
 	}
-	overlay := g.overlay(lines, wells)
+	overlay := g.overlay(lines, r.wells)
 	add := func(p picture, where string, values []float64) {
 		panel := g.mapPanel(p, values, overlay)
 		panel.Heading, panel.Caption = p.heading+where, p.caption
@@ -65,7 +49,7 @@ func (r *result) mapSection(ctx context.Context, g *grid, lines []line, wells []
 		heading: "Misfit", caption: "The worst in each cell. It is about 1 where the best model explains the data.",
 		scale: figure.Scale{Label: "Rms residual over noise", Colours: figure.Magma, Range: figure.Between(0, 3)},
 	}, "", misfits)
-	return section, nil
+	return section
 }
 
 // levelName names a sample's time, or a layer.
@@ -77,37 +61,29 @@ func (r *result) levelName(level int) string {
 }
 
 // worstMisfits returns the greatest misfit in each cell of the map, and a trace there that is not dead, or noTrace.
-func (r *result) worstMisfits(ctx context.Context, g *grid) (misfits []float64, live []int, err error) {
+func (r *result) worstMisfits(g *grid) (misfits []float64, live []int) {
 	misfits, live = missing(len(g.traces)), noTraces(len(g.traces))
-	var block [][]float64
-	var first, end int // of the block
-	walked := g.walk(func(trace int, p gather.Place) {
-		if trace >= end && err == nil {
-			first, end = trace, min(trace+blockTraces, r.file.Len())
-			block, err = r.read(ctx, first, end-first, "status", "misfit")
+	for block := range r.blocks(blockTraces) {
+		for _, o := range block {
+			if o.dead() || !g.holds(o.at) {
+				continue
+			}
+			at := g.cell(o.at)
+			if live[at] = o.trace; math.IsNaN(misfits[at]) || o.misfit > misfits[at] {
+				misfits[at] = o.misfit
+			}
 		}
-		if err != nil || posterior.Status(block[0][trace-first]) == posterior.Dead {
-			return
-		}
-		at := g.cell(p)
-		if live[at] = trace; math.IsNaN(misfits[at]) || block[1][trace-first] > misfits[at] {
-			misfits[at] = block[1][trace-first]
-		}
-	})
-	return misfits, live, cmp.Or(err, walked)
+	}
+	return misfits, live
 }
 
 // liveliestLevel returns the sample or layer at which a quantity varies most among some of the traces.
-func (r *result) liveliestLevel(ctx context.Context, p picture, traces []int) (int, error) {
+func (r *result) liveliestLevel(p picture, traces []int) int {
 	const enough = 200
 	traces = shownTraces([]line{{traces: traces}})
 	levels := make([][]float64, len(r.Vertical.Values))
 	for _, k := range evenly(len(traces), enough) {
-		values, err := r.values(ctx, p, traces[k])
-		if err != nil {
-			return 0, err
-		}
-		for level, v := range values {
+		for level, v := range r.values(p, traces[k]) {
 			if figure.Finite(v) {
 				levels[level] = append(levels[level], v)
 			}
@@ -119,7 +95,7 @@ func (r *result) liveliestLevel(ctx context.Context, p picture, traces []int) (i
 			best, most = level, squares
 		}
 	}
-	return best, nil
+	return best
 }
 
 // overlay returns the lines and the wells, to be drawn on a map.

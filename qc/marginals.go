@@ -38,12 +38,12 @@ func (r *result) marginalPanels(t *posterior.Trace) []page.Panel {
 	for p, property := range r.Properties {
 		s := t.Properties[p]
 		for layer := range s.Mean {
-			edges, marginal := r.edges(property, layer), row(dsp.Double(s.Marginal), layer, r.Bins)
+			edges, marginal := r.edges(property, layer), r.marginal(s, layer)
 			if !r.free(property, layer) {
 				continue
 			}
 			marks := dsp.Double([]float32{s.P10[layer], s.P90[layer], s.Best[layer]})
-			x := figure.Axis{Label: withUnit(title(property), property.Unit), Log: logarithmic(edges)}
+			x := figure.Axis{Label: propertyLabel(property), Log: logarithmic(edges)}
 			if x.Log {
 				edges, marks = figure.Logs(edges...), figure.Logs(marks...)
 			}
@@ -80,8 +80,8 @@ func shortName(name string) string {
 	return cmp.Or(symbols[property], property) + layer
 }
 
-// correlationPanels draws the matrix. The key explains its short names.
-func (r *result) correlationPanels(t *posterior.Trace, key string) []page.Panel {
+// correlationPanels draws the matrix.
+func (r *result) correlationPanels(t *posterior.Trace) []page.Panel {
 	n := len(r.Parameters)
 	if n < 2 {
 		return nil
@@ -100,7 +100,7 @@ func (r *result) correlationPanels(t *posterior.Trace, key string) []page.Panel 
 	matrix := figure.Matrix{Image: figure.Image{Columns: slices.Collect(slices.Chunk(t.Correlation, n)), Scale: scale}}
 	size.Plots = []figure.Plot{{X: x, Y: y, Layers: []figure.Layer{matrix}, Bar: &scale}}
 	return []page.Panel{{
-		Heading: "Correlation", Half: n <= mostLabelled, Caption: strings.TrimSpace(r.tradeOffs(t.Correlation) + " " + key), SVG: size.SVG(),
+		Heading: "Correlation", Half: n <= mostLabelled, Caption: strings.TrimSpace(r.tradeOffs(t.Correlation) + " " + r.Symbols), SVG: size.SVG(),
 	}}
 }
 

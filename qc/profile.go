@@ -22,25 +22,24 @@ var (
 
 // layerTrack is one quantity of a vertical seismic profile, with a value for each layer.
 type layerTrack struct {
-	name, unit    string
-	p10, p50, p90 []float64
-	log           []float64                                    // nil without one
-	shade         func(layer int, span figure.Range) []float64 // its marginal across valueColumns cells
+	key, name, unit string
+	p10, p50, p90   []float64
+	log             []float64                                    // nil without one
+	shade           func(layer int, span figure.Range) []float64 // its marginal across valueColumns cells
 }
 
 // profileTracks returns each property, and then the relative impedance.
 func (r *result) profileTracks(t *posterior.Trace) (all []layerTrack) {
 	for p, property := range r.Properties {
 		s := t.Properties[p]
-		marginals := dsp.Double(s.Marginal)
 		all = append(all, layerTrack{
-			name: title(property), unit: property.Unit, log: r.blocked[property.Name],
+			key: property.Name, name: title(property), unit: property.Unit, log: r.blocked[property.Name],
 			p10: dsp.Double(s.P10), p50: dsp.Double(s.P50), p90: dsp.Double(s.P90),
 			shade: func(layer int, span figure.Range) []float64 {
 				if !r.free(property, layer) {
 					return missing(valueColumns)
 				}
-				return acrossWindow(r.edges(property, layer), row(marginals, layer, r.Bins), span, valueColumns)
+				return acrossWindow(r.edges(property, layer), r.marginal(s, layer), span, valueColumns)
 			},
 		})
 	}
@@ -54,7 +53,7 @@ func (r *result) profileTracks(t *posterior.Trace) (all []layerTrack) {
 		return all
 	}
 	return append(all, layerTrack{
-		name: "Relative impedance", log: log,
+		key: "relative_zp", name: "Relative impedance", log: log,
 		p10: vsplog.Quantiles(draws, 0.1), p50: vsplog.Quantiles(draws, 0.5), p90: vsplog.Quantiles(draws, 0.9),
 		shade: func(layer int, span figure.Range) []float64 {
 			cells := make([]float64, valueColumns)
@@ -68,8 +67,12 @@ func (r *result) profileTracks(t *posterior.Trace) (all []layerTrack) {
 	})
 }
 
-// profilePanels shows a vertical seismic profile: its earth, its times, its fit and its trade-offs.
-func (r *result) profilePanels(t *posterior.Trace) []page.Panel {
+func (r *result) levelCount() string {
+	return fmt.Sprintf("%s from %s m", counted(len(r.stack.LevelsM), "level"), spanText("%.1f", figure.Between(r.stack.LevelsM...)))
+}
+
+// profileMarginals shows the earth of a vertical seismic profile.
+func (r *result) profileMarginals(t *posterior.Trace) []page.Panel {
 	all := r.profileTracks(t)
 	if len(all) == 0 {
 		return nil
@@ -79,13 +82,24 @@ func (r *result) profilePanels(t *posterior.Trace) []page.Panel {
 		plots = append(plots, r.trackPlot(track))
 	}
 	plots[len(plots)-1].Bar = &shading
-	marginals := page.Panel{
+	return []page.Panel{{
 		Heading: "Marginals against depth", SVG: tracks(plots, 640),
 		Caption: "From the first level to the last: the layers go on beyond them by assumption, not by evidence. A reflection coefficient belongs to the top " +
-			"of its layer. The waves fix only ratios of impedance, so each whole draw is divided by its geometric mean, as is a log; its trend is less sure than its steps.",
+			"of its layer. The waves fix only ratios of impedance, so each realization is divided by its geometric mean, as is a log; its trend is less sure than its steps.",
+	}}
+}
+
+func (r *result) profileFit(t *posterior.Trace) []page.Panel {
+	style := gatherStyle{
+		acrossLabel: "Depth [m]", timeLabel: "Time [ms]", timesMs: r.Extra("record_time").Values,
+		gained: true, // beside the direct wave, a residual is too weak to read
+		reading: "with every level weighted alike. It should look like noise: a steep, slow event is a tube wave, one that starts at a depth is " +
+			"an interface that the layers lack, and a single level of large amplitude is poorly clamped. Levels stand side by side, whatever their spacing.",
 	}
-	correlation := r.correlationPanels(t, "Each parameter has its layer's number: s is slowness, r reflection coefficient and Z impedance.")
-	return slices.Concat([]page.Panel{marginals}, r.arrivalPanels(t), r.gatherPanels(t), correlation, []page.Panel{r.profileTable(all)})
+	for _, depth := range r.stack.LevelsM {
+		style.across = append(style.across, math.Round(10*depth)/10) // they only label the ticks
+	}
+	return r.gatherPanels(t, style)
 }
 
 func (r *result) depthAxis() figure.Axis {
@@ -95,8 +109,7 @@ func (r *result) depthAxis() figure.Axis {
 // stepped draws a value for each layer, leaving out the layers beyond the levels.
 func (r *result) stepped(pen figure.Pen, values []float64) figure.Curve {
 	first, last := r.stack.LayerAt(math.Inf(-1)), r.stack.LayerAt(math.Inf(1))
-	y, x := figure.Steps(r.stack.EdgesM[first:last+2], values[first:last+1])
-	return figure.Curve{Pen: pen, X: x, Y: y}
+	return stepsDown(pen, r.stack.EdgesM[first:last+2], values[first:last+1])
 }
 
 func (r *result) trackPlot(track layerTrack) figure.Plot {
@@ -159,7 +172,8 @@ func (r *result) arrivalPanels(t *posterior.Trace) []page.Panel {
 	}}
 }
 
-func (r *result) profileTable(all []layerTrack) page.Panel {
+func (r *result) profileTable(t *posterior.Trace) []page.Panel {
+	all := r.profileTracks(t)
 	table := page.Panel{Heading: "Layers", Header: []string{"Layer", "Depth [m]"}, Caption: "P50, with P10 to P90 in brackets."}
 	for _, track := range all {
 		table.Header = append(table.Header, withUnit(track.name, track.unit))
@@ -178,5 +192,5 @@ func (r *result) profileTable(all []layerTrack) page.Panel {
 		}
 		table.Rows = append(table.Rows, cells)
 	}
-	return table
+	return []page.Panel{table}
 }

@@ -12,11 +12,11 @@ import (
 
 // blockLog averages the well's log to a profile's layers, under the names of the properties. Slowness is averaged by
 // thickness, which keeps the travel time, and impedance in its logarithm.
-func (r *result) blockLog(path string) error {
+func (r *result) blockLog() error {
 	w := r.log
 	switch {
 	case r.stack == nil:
-		return fmt.Errorf("%s: is the result of a %s inversion, and only that of a VSP is compared with a log in depth; leave the well out", path, r.Kind)
+		return fmt.Errorf("%s: is the result of a %s inversion, and only that of a VSP is compared with a log in depth; leave the well out", r.path, r.Kind)
 	case len(w.DepthM) == 0:
 		return fmt.Errorf("%s: has no curve of depth, by which a log is set beside a VSP; name it DEPT or MD", w.Spec.Path)
 	}
@@ -58,7 +58,7 @@ func (r *result) sonicCurve() figure.Curve {
 	return curve
 }
 
-// held counts the layers that have a log and a spread, and those of them whose log lies from P10 to P90.
+// held counts the layers that have a log and an uncertainty, and those of them whose log lies from P10 to P90.
 func (track layerTrack) held() (inside, layers int) {
 	for layer, value := range track.log {
 		if figure.Finite(value) && track.p10[layer] < track.p90[layer] {
@@ -71,16 +71,13 @@ func (track layerTrack) held() (inside, layers int) {
 }
 
 // logFinding compares a profile with the log, which the inversion never saw.
-func (r *result) logFinding(converged bool) (page.Finding, error) {
-	f := page.Finding{Question: "Does the log agree?"}
+func (r *result) logFinding() []page.Finding {
+	f := page.Finding{Code: "verdict.log", Question: "Does the log agree?", Figures: page.Figures{}}
 	if r.log == nil {
 		f.Answer, f.Advice = "No log was given, so nothing checks the posterior against the earth.", "Give one with ‹well›."
-		return f, nil
+		return []page.Finding{f}
 	}
-	t, err := r.file.Trace(0)
-	if err != nil {
-		return f, err
-	}
+	t := r.whole(0)
 	var shares []string
 	for _, track := range r.profileTracks(t) {
 		inside, layers := track.held()
@@ -88,6 +85,7 @@ func (r *result) logFinding(converged bool) (page.Finding, error) {
 			continue
 		}
 		share := float64(inside) / float64(layers)
+		f.Figures[track.key+"_coverage"] = share
 		shares = append(shares, fmt.Sprintf("%s in %d of %s (%.0f%%)", strings.Replace(strings.ToLower(track.name), "p imp", "P imp", 1), inside, counted(layers, "layer"), 100*share))
 		if layers >= fewestSamples {
 			if f.Grade = max(f.Grade, page.Good); share < leastCoverage {
@@ -95,7 +93,7 @@ func (r *result) logFinding(converged bool) (page.Finding, error) {
 			}
 		}
 	}
-	f.Answer = map[page.Grade]string{page.Note: "Too few layers have both a log and a spread to judge by.", page.Good: "Yes.", page.Check: "Not everywhere."}[f.Grade]
+	f.Answer = map[page.Grade]string{page.Note: "Too few layers have both a log and an uncertainty to judge by.", page.Good: "Yes.", page.Check: "Not everywhere."}[f.Grade]
 	if len(shares) > 0 {
 		f.Answer += fmt.Sprintf(" At %s, P10–P90 holds the log's %s; 80%% is ideal.", r.log.Name, strings.Join(shares, ", "))
 	}
@@ -107,16 +105,17 @@ func (r *result) logFinding(converged bool) (page.Finding, error) {
 			}
 		}
 		f.Answer += fmt.Sprintf(" The drift, the profile's one-way time less the sonic's, is %+.1f ms over %.0f m.", driftMs, lengthM)
+		f.Figures["drift_ms"], f.Figures["length_m"] = driftMs, lengthM
 	}
 	if r.blocked["zp"] == nil {
 		f.Answer += " The log has no density here, so the impedance is not checked."
 	}
 	if f.Grade == page.Check {
 		f.Advice = "If the curves are offset in depth, give ‹depth shift›. A sonic is often a few per cent faster than seismic waves, " +
-			"and is spoilt by washouts and casing. Beds thinner than the layers also take a log outside the spread."
-		if !converged {
+			"and is spoilt by washouts and casing. Beds thinner than the layers also take a log outside P10–P90."
+		if r.health.unconverged+r.health.unsettled > 0 {
 			f.Advice = "Let the run converge first. " + f.Advice
 		}
 	}
-	return f, nil
+	return []page.Finding{f}
 }

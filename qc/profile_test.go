@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	logs "github.com/seisbayes/seisbayes/well"
 )
@@ -16,7 +17,7 @@ const profileLayers = 12
 func steppedSlowness(layer int) float64 { return 0.5 - 0.02*float64(layer) }
 
 // vspFixture describes a healthy VSP whose P10-P90 of slowness is ±0.005 s/km.
-func vspFixture(warnings string, spoil func(t *posterior.Trace)) fixture {
+func vspFixture(warnings notice.List, spoil func(t *posterior.Trace)) fixture {
 	level, time := posterior.Dim{Name: "level", Size: profileLayers}, posterior.Dim{Name: "record_time", Size: 2}
 	layout := func(l *posterior.Layout) {
 		var layers, levels, tops, edges []float64
@@ -25,7 +26,7 @@ func vspFixture(warnings string, spoil func(t *posterior.Trace)) fixture {
 			edges = append(edges, 0.2, 0.6)
 		}
 		*l = posterior.Layout{
-			Kind: "vsp", Vertical: posterior.Axis{Name: "layer", Values: layers}, Bins: 1, Attributes: map[string]any{"warnings": warnings},
+			Kind: "vsp", Vertical: posterior.Axis{Name: "layer", Values: layers}, Bins: 1, Attributes: warnings.Attributes("estimates"),
 			Properties: []posterior.Property{{Name: "slowness", Unit: "s/km", Edges: edges}},
 			Extras: []posterior.Variable{
 				{Name: "level", Dims: []posterior.Dim{level}, Values: levels}, {Name: "record_time", Dims: []posterior.Dim{time}, Values: []float64{0, 2}},
@@ -60,14 +61,14 @@ func TestTheVerdictOnAProfileStatesEachFaultOnce(t *testing.T) {
 		options     ResultOptions
 		want, never string
 	}{
-		"the same earth":  {vspFixture("", healthy), ResultOptions{Well: steppedLog(0)}, "Yes. At A-1, P10–P90 holds the log's slowness in 12 of 12 layers", "check  "},
-		"another datum":   {vspFixture("", healthy), ResultOptions{Well: steppedLog(10)}, "in 0 of 11 layers (0%); 80% is ideal. The drift, the profile's one-way time less the sonic's, is -2.1 ms over 105 m", "Yes. At"},
-		"the datum given": {vspFixture("", healthy), ResultOptions{Well: steppedLog(10), DepthShiftM: 10}, "in 12 of 12 layers", "check  "},
+		"the same earth":  {vspFixture(nil, healthy), ResultOptions{Well: steppedLog(0)}, "Yes. At A-1, P10–P90 holds the log's slowness in 12 of 12 layers", "check  "},
+		"another datum":   {vspFixture(nil, healthy), ResultOptions{Well: steppedLog(10)}, "in 0 of 11 layers (0%); 80% is ideal. The drift, the profile's one-way time less the sonic's, is -2.1 ms over 105 m", "Yes. At"},
+		"the datum given": {vspFixture(nil, healthy), ResultOptions{Well: steppedLog(10), DepthShiftM: 10}, "in 12 of 12 layers", "check  "},
 		"unconverged": {
-			vspFixture("1 of 1 profiles (a) did not converge\nother", func(t *posterior.Trace) { t.RHat = 1.5 }), ResultOptions{}, "Did the run warn? Yes: other.", "did not converge",
+			vspFixture(notice.List{notice.Warn(notice.Unconverged, "stuck"), notice.Warn("other.thing", "other")}, func(t *posterior.Trace) { t.RHat = 1.5 }), ResultOptions{}, "Did the run warn? Yes: other.", "stuck",
 		},
 		"a poor fit": {
-			vspFixture("the layers leave much unexplained", func(t *posterior.Trace) { t.Extras[0][0] = 0.7 }), ResultOptions{}, "No, since the fit needs a noise of up to 70%", "warn?",
+			vspFixture(notice.List{notice.Warn(notice.Unexplained, "unexplained")}, func(t *posterior.Trace) { t.Extras[0][0] = 0.7 }), ResultOptions{}, "No, since the fit needs a noise of up to 70%", "warn?",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -87,8 +88,19 @@ func TestTheVerdictOnAProfileStatesEachFaultOnce(t *testing.T) {
 	}
 }
 
+func TestAProfileOfReflectionCoefficientsShowsItsRelativeImpedance(t *testing.T) {
+	f := vspFixture(nil, func(t *posterior.Trace) { clear(t.Extras[3]) }).as("vsp", func(l *posterior.Layout) {
+		dims := []posterior.Dim{{Name: "draw", Size: 2}, {Name: "layer", Size: profileLayers}}
+		l.TraceExtras = append(l.TraceExtras, posterior.Variable{Name: "draw_reflectivity", Dims: dims})
+	})
+	panels := f.report(t).page.Sections[0].Panels
+	if table := panels[len(panels)-1]; len(table.Header) != 4 || table.Rows[5][3] != "1.000 (1.000 to 1.000)" {
+		t.Errorf("under %q stands %q", table.Header, table.Rows[5])
+	}
+}
+
 func TestALogThatCannotBeComparedIsRefused(t *testing.T) {
-	for words, f := range map[string]fixture{"covers no layer": vspFixture("", func(*posterior.Trace) {}), "only that of a VSP": soundings(1, nil)} {
+	for words, f := range map[string]fixture{"covers no layer": vspFixture(nil, func(*posterior.Trace) {}), "only that of a VSP": soundings(1, nil)} {
 		if _, err := OfResultWith(t.Context(), f.write(t), ResultOptions{Well: steppedLog(1000)}); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("want %q, got %v", words, err)
 		}

@@ -2,12 +2,12 @@
 package qc
 
 import (
+	"cmp"
 	"context"
 	"path/filepath"
 	"slices"
 
 	"github.com/seisbayes/seisbayes/internal/results"
-	"github.com/seisbayes/seisbayes/internal/vsplog"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 	logs "github.com/seisbayes/seisbayes/well"
 )
@@ -32,67 +32,42 @@ func OfResultWith(ctx context.Context, path string, o ResultOptions) (*Report, e
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	r := &result{path: path, file: file, Layout: file.Layout(), stack: vsplog.Of(file.Layout(), o.DepthShiftM), log: o.Well}
+	r := newResult(ctx, file, o.DepthShiftM)
+	r.path, r.log = path, o.Well
 	if r.log != nil {
-		if err := r.blockLog(path); err != nil {
+		if err := r.blockLog(); err != nil {
 			return nil, err
 		}
 	}
-	return r.report(ctx, [2][]int{inlines: o.Inlines, crosslines: o.Crosslines})
-}
-
-// report puts the page together. The sections along lines come last, since they take whatever room the rest leaves.
-func (r *result) report(ctx context.Context, asked [2][]int) (*Report, error) {
-	wells, err := r.wells(ctx)
-	if err != nil {
-		return nil, err
+	r.scan()
+	r.Measure(r)
+	lines, survey, err := r.chooseLines([2][]int{inlines: o.Inlines, crosslines: o.Crosslines})
+	if r.failed() || err != nil {
+		return nil, cmp.Or(r.err, err)
 	}
-	lines, survey, err := r.chooseLines(ctx, wells, asked)
-	if err != nil {
-		return nil, err
-	}
-	health, err := r.scan(ctx)
-	if err != nil {
-		return nil, err
-	}
-	p := page.Page{Title: "Quality report on " + filepath.Base(r.path), Subtitle: r.description()}
-	if p.Findings, p.Sections, err = r.judge(ctx, health, wells); err != nil {
-		return nil, err
-	}
-	p.Sections = append(p.Sections, r.runSection())
-	at := 0 // where the posterior's section goes
-	if survey != nil {
-		maps, err := r.mapSection(ctx, survey, lines, wells)
-		if err != nil {
-			return nil, err
-		}
-		p.Sections, at = slices.Insert(p.Sections, 0, maps), 1
-	}
-	if r.file.Len() > 1 || !r.layered() {
-		p.Fit(page.MostBytes - leastLineBytes)
-		posterior, err := r.posteriorSection(ctx, lines, health, wells, page.MostBytes-p.Bytes())
-		if err != nil {
-			return nil, err
-		}
-		p.Sections = slices.Insert(p.Sections, at, posterior)
+	p := r.compose(lines, survey)
+	if r.failed() {
+		return nil, r.err
 	}
 	return newReport(p), nil
 }
 
-// judge returns the verdict, and the sections that bear it out.
-func (r *result) judge(ctx context.Context, h *health, wells []well) ([]page.Finding, []page.Section, error) {
-	if r.layered() {
-		bounds, sections, err := r.layeredParts(ctx, h)
-		if err != nil || r.stack == nil {
-			return r.verdict(h, bounds), sections, err
+// compose puts the page together. The sections along lines come last, since they take whatever room the rest leaves.
+func (r *result) compose(lines []line, survey *grid) page.Page {
+	p := page.Page{Title: "Quality report on " + filepath.Base(r.path), Subtitle: r.description(), Findings: r.verdict()}
+	if survey != nil {
+		p.Sections = append(p.Sections, r.mapSection(survey, lines))
+	}
+	at := len(p.Sections) // where the posterior's section goes
+	for _, section := range r.Sections {
+		if s := section(r); !s.Empty() {
+			p.Sections = append(p.Sections, s)
 		}
-		log, err := r.logFinding(h.unconverged+h.unsettled == 0)
-		return append(r.verdict(h, bounds), log), sections, err
 	}
-	findings, sections := r.verdict(h, r.wellAgreement(wells)), []page.Section{r.wellSection(wells)}
-	if blind := r.blindWells(wells); blind != nil {
-		findings, sections = append(findings, r.blindFinding(blind)), slices.Insert(sections, 0, r.blindSection(blind))
+	p.Sections = append(append(p.Sections, r.detailSections()...), r.runSection())
+	if r.file.Len() > 1 || r.Details == nil {
+		p.Fit(page.MostBytes - leastLineBytes)
+		p.Sections = slices.Insert(p.Sections, at, r.posteriorSection(lines, page.MostBytes-p.Bytes()))
 	}
-	fit, err := r.fitSection(ctx, h, wells)
-	return findings, append(sections, r.waveletSection(), fit), err
+	return p
 }

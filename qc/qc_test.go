@@ -2,9 +2,7 @@ package qc
 
 import (
 	"bytes"
-	"context"
 	"encoding/xml"
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -53,9 +51,9 @@ func TestTheVerdictNamesEachFault(t *testing.T) {
 			page.Bad, "only 0% of zp at A-1 is inside"},
 		"worse than the prior": {fixture{trace: at(5, func(t *posterior.Trace) { clear(t.Properties[0].Mean) })},
 			page.Check, "times the prior's error"},
-		"poor tie": {fixture{layout: func(l *posterior.Layout) { extraOf(l, "well_correlation").Values[0] = 0.3 }},
+		"poor tie": {fixture{layout: func(l *posterior.Layout) { l.Extra("well_correlation").Values[0] = 0.3 }},
 			page.Check, "A-1 ties with a correlation of only 0.30"},
-		"well off the result": {fixture{layout: func(l *posterior.Layout) { extraOf(l, "well_trace").Values[0] = -1 }},
+		"well off the result": {fixture{layout: func(l *posterior.Layout) { l.Extra("well_trace").Values[0] = -1 }},
 			page.Good, "nothing checks the posterior"},
 		"approximate": {fixture{layout: func(l *posterior.Layout) { l.Attributes["spread"] = "approximate" }},
 			page.Check, "it is approximate"},
@@ -65,12 +63,7 @@ func TestTheVerdictNamesEachFault(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c.traces, c.samples = 10, 20
-			r := c.open(t)
-			h, err := r.scan(t.Context())
-			must(t, err)
-			wells, err := r.wells(t.Context())
-			must(t, err)
-			report := Report{page.Page{Findings: r.verdict(h, r.wellAgreement(wells))}}
+			report := Report{page.Page{Findings: c.open(t).verdict()}}
 			verdict := strings.Join(report.Verdict(), "\n")
 			if grade := report.page.Grade(); grade != c.grade || !strings.Contains(verdict, c.words) {
 				t.Errorf("want %v and %q, got %v:\n%s", c.grade, c.words, grade, verdict)
@@ -129,7 +122,7 @@ func TestAReportHasTheFiguresThatItsResultAllows(t *testing.T) {
 func TestUsersTextStaysTextAndThePageAsksForNothing(t *testing.T) {
 	const name = "<script>\"&\x01</svg>"
 	report := fixture{traces: 3, samples: 20, layout: func(l *posterior.Layout) {
-		extraOf(l, "well_name").Text[0], l.Attributes["command"], l.Attributes["warnings"] = name, name, name
+		l.Extra("well_name").Text[0], l.Attributes["command"], l.Attributes["warnings"] = name, name, name
 	}}.report(t)
 	headings(t, report)
 	var html bytes.Buffer
@@ -160,7 +153,7 @@ func TestSectionsAreLabelledByTheNumberThatVaries(t *testing.T) {
 		"no numbers": {func(int) gather.Place { return gather.Place{} }, " 0+12 Gather, in the order of the file 7"},
 	} {
 		r := fixture{traces: 12, samples: 2, trace: func(i int, t *posterior.Trace) { t.Place = c.place(i) }}.open(t)
-		lines, _, err := r.chooseLines(t.Context(), []well{{trace: 6, at: c.place(6)}}, [2][]int{})
+		lines, _, err := r.chooseLines([2][]int{})
 		must(t, err)
 		l := lines[0]
 		if got := fmt.Sprintf("%s %d+%d %s %g", l.name, l.traces[0], l.count, l.axis.Label, l.wells[0].X); got != c.want {
@@ -175,20 +168,11 @@ func TestALongLineIsThinnedButNoBadGatherIsMissed(t *testing.T) {
 			t.Misfit = 7
 		}
 	}}.open(t)
-	h, err := r.scan(t.Context())
-	must(t, err)
+	h := r.health
 	if column := slices.Index(h.misfit.perColumn, 7); column != 500 || h.misfit.worstAt != "CDP 1101" {
 		t.Errorf("the bad gather is in column %d, at %s", column, h.misfit.worstAt)
 	}
 	if l := inOrder(r.file.Len(), "").withWells([]well{{trace: 1200}}); l.columns() != mostColumns || l.traces[500] != 1001 || l.traces[600] != 1200 {
 		t.Errorf("%d columns, of which column 500 shows trace %d, and the well's trace %d", l.columns(), l.traces[500], l.traces[600])
-	}
-}
-
-func TestAReportStopsWhenCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if _, err := OfResult(ctx, fixture{traces: 2, samples: 2}.write(t)); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
 	}
 }

@@ -1,49 +1,36 @@
 package qc
 
 import (
-	"context"
-	"slices"
-
-	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-var limitPen = figure.Pen{Name: "Limit", Colour: figure.Red, Dashed: true}
+var (
+	limitPen = figure.Pen{Name: "Limit", Colour: figure.Red, Dashed: true}
+	guidePen = figure.Pen{Colour: figure.Grey, Dashed: true}
+)
 
 const (
 	residualLabel   = "Residual over noise"
 	residualCaption = "What the best model leaves, over the noise; rms over any angles. It should scatter about 1 or a little less."
 )
 
-func (r *result) hasResidual(h *health) bool {
-	return h.dead < r.file.Len() && slices.ContainsFunc(r.TraceExtras, func(v posterior.Variable) bool {
-		return v.Name == "residual" && v.Size() == len(r.Vertical.Values)
-	})
+func (r *result) hasResidual() bool {
+	return r.health.live > 0 && r.holds("residual", len(r.Vertical.Values))
 }
 
 // fitSection shows the diagnostics of every gather, or the residual of a lone one, and the well ties.
-func (r *result) fitSection(ctx context.Context, h *health, wells []well) (page.Section, error) {
+func (r *result) fitSection() page.Section {
 	section := page.Section{Heading: "Fit and convergence"}
 	if r.file.Len() > 1 {
-		all, err := wholeLine(r.places(ctx), r.file.Len())
-		if err != nil {
-			return section, err
-		}
-		section.Panels = h.panels(all.withWells(wells))
-	} else if r.hasResidual(h) {
-		residual, err := r.read(ctx, 0, 1, "residual")
-		if err != nil {
-			return section, err
-		}
-		section.Panels = []page.Panel{r.residualCurve(residual[0])}
+		section.Panels = r.healthPanels(r.fileLine())
+	} else if r.hasResidual() {
+		section.Panels = []page.Panel{r.residualCurve(r.down("residual", 0))}
 	}
-	for _, w := range drawn(wells) {
-		if panel, ok := r.tiePanel(w); ok {
-			section.Panels = append(section.Panels, panel)
-		}
+	for _, w := range drawn(r.wells) {
+		section.Panels = append(section.Panels, r.tiePanels(w)...)
 	}
-	return section, nil
+	return section
 }
 
 func (r *result) residualCurve(residual []float64) page.Panel {
@@ -53,21 +40,21 @@ func (r *result) residualCurve(residual []float64) page.Panel {
 		X: figure.Axis{Label: residualLabel, Range: figure.Between(0, max(2, 1.05*figure.Between(residual...).Max))},
 		Y: r.verticalAxis(),
 		Layers: []figure.Layer{
-			figure.Curve{Pen: figure.Pen{Colour: figure.Grey, Dashed: true}, X: []float64{1, 1}, Y: []float64{y[0], y[len(y)-1]}},
+			figure.Curve{Pen: guidePen, X: []float64{1, 1}, Y: []float64{y[0], y[len(y)-1]}},
 			figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: residual, Y: y},
 		},
 	}}, 300)
 	return panel
 }
 
-// panels plots each diagnostic that exists along all the traces.
-func (h *health) panels(l line) []page.Panel {
-	x := l.middles()
+// healthPanels plots each diagnostic that exists along all the traces.
+func (r *result) healthPanels(l line) []page.Panel {
+	h, x := &r.health, l.middles()
 	var panels []page.Panel
 	add := func(heading, caption string, y figure.Axis, values []float64, more ...figure.Layer) {
-		pen := figure.Pen{Name: "Each " + h.noun, Colour: figure.Blue}
+		pen := figure.Pen{Name: "Each " + r.Noun, Colour: figure.Blue}
 		if l.columns() < l.count {
-			pen.Name = "Worst of neighbouring " + h.noun + "s"
+			pen.Name = "Worst of neighbouring " + r.Noun + "s"
 		}
 		more = append(more, figure.Curve{Pen: pen, X: x, Y: values}, l.wells)
 		plot := figure.Plot{X: l.axis, Y: y, Layers: more}
@@ -91,7 +78,7 @@ func (h *health) panels(l line) []page.Panel {
 	if h.dead+h.partial > 0 {
 		y := figure.Axis{Include: []float64{0, 2}, Ticks: []float64{0, 1, 2},
 			Name: func(flaw int) string { return [...]string{"inverted", "partial", "dead"}[flaw] }}
-		add("Status", "A dead "+h.noun+" holds only the prior. A partial one had "+h.leftOut+" left out.", y, h.flawPerColumn)
+		add("Status", "A dead "+r.Noun+" holds only the prior. A partial one had "+r.LeftOut+" left out.", y, h.flawPerColumn)
 	}
 	return panels
 }

@@ -1,13 +1,13 @@
 package qc
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io"
 	"github.com/seisbayes/seisbayes/internal/vsplog"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -18,25 +18,33 @@ import (
 // result is an open result, any of whose extras and attributes may be absent.
 type result struct {
 	*posterior.Layout
-	path  string
-	file  *h5io.Result
-	names []string // of the soundings, once traceName has read them
+	kind
+	path string
+	file *h5io.Result
+	ctx  context.Context // of the one call that the result serves
+	err  error           // the first failure; see failed
+
+	health       health
+	wells, blind []well     // the second as each was when it was left out, or nil
+	worst        []standing // of a result in layers, the worst first
+	piled        piling
+	names        []string // of the soundings, once soundingName has read them
 
 	stack   *vsplog.Stack        // of a VSP, and otherwise nil
 	log     *logs.Well           // to set beside it, or nil
 	blocked map[string][]float64 // that log in each layer, by property
 }
 
+func newResult(ctx context.Context, file *h5io.Result, depthShiftM float64) *result {
+	r := &result{Layout: file.Layout(), file: file, ctx: ctx, stack: vsplog.Of(file.Layout(), depthShiftM)}
+	r.kind = kindOf(r)
+	return r
+}
+
+func (r *result) layered() bool { return r.Vertical.Name == "layer" }
+
 // The widths of figures, in points.
 const fullWidth, halfWidth = 920, 452
-
-// extra returns a variable of the whole run, which is empty if the result has none of that name.
-func (r *result) extra(name string) posterior.Variable {
-	if i := slices.IndexFunc(r.Extras, func(v posterior.Variable) bool { return v.Name == name }); i >= 0 {
-		return r.Extras[i]
-	}
-	return posterior.Variable{}
-}
 
 // property returns the index of the property of that name, or -1.
 func (r *result) property(name string) int {
@@ -57,11 +65,6 @@ func (r *result) setting(flag string, usual float64) float64 {
 		return v
 	}
 	return usual
-}
-
-// items returns the lines of an attribute that holds a list.
-func (r *result) items(name string) []string {
-	return strings.FieldsFunc(r.text(name), func(c rune) bool { return c == '\n' })
 }
 
 // row returns row i of a table whose rows have n values, or nil if there is no such row.
@@ -91,22 +94,8 @@ func (r *result) verticalAxis() figure.Axis {
 	if r.layered() {
 		return figure.Axis{Label: "Layer", Range: span, Reversed: true, Name: strconv.Itoa}
 	}
-	return figure.Axis{Label: withUnit("Two-way time", r.Vertical.Unit), Range: span, Reversed: true}
+	label := cmp.Or(map[string]string{"time": "Two-way time", "depth": "Depth"}[r.Vertical.Name], r.Vertical.Name)
+	return figure.Axis{Label: withUnit(label, r.Vertical.Unit), Range: span, Reversed: true}
 }
 
-// traceName returns a sounding's own name, and otherwise the trace's place.
-func (r *result) traceName(trace int, p gather.Place) string {
-	if r.Kind == vsplog.Kind {
-		return "the borehole"
-	}
-	if r.Kind != soundingKind {
-		return placeName(trace, p)
-	}
-	if r.names == nil {
-		r.names = strings.Split(r.text("sounding_name"), "\n")
-	}
-	if trace < len(r.names) && r.names[trace] != "" {
-		return "sounding " + r.names[trace]
-	}
-	return fmt.Sprintf("sounding %d", trace+1)
-}
+func (r *result) name(o outcome) string { return r.TraceName(r, o.trace, o.at) }

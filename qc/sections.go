@@ -1,7 +1,6 @@
 package qc
 
 import (
-	"context"
 	"fmt"
 	"math"
 
@@ -23,27 +22,20 @@ const (
 type picture struct {
 	heading, caption string
 	scale            figure.Scale // whose range, if empty, is that of the values
-	fromZero         bool         // or a nearly even doubt would look dramatic
+	fromZero         bool         // or a nearly even uncertainty would look dramatic
 	variable, over   string       // the second, if any, divides the first
 }
 
 // values reads a picture's quantity down one trace.
-func (r *result) values(ctx context.Context, p picture, trace int) ([]float64, error) {
-	names := []string{p.variable}
+func (r *result) values(p picture, trace int) []float64 {
+	values := r.down(p.variable, trace)
 	if p.over != "" {
-		names = append(names, p.over)
-	}
-	v, err := r.read(ctx, trace, 1, names...)
-	if err != nil {
-		return nil, err
-	}
-	if p.over != "" {
-		floats.Div(v[0], v[1])
+		floats.Div(values, r.down(p.over, trace))
 	}
 	if p.scale.Log {
-		return figure.Logs(v[0]...), nil
+		return figure.Logs(values...)
 	}
-	return v[0], nil
+	return values
 }
 
 // scaleFor returns the picture's scale, with a range that suits the values.
@@ -57,34 +49,34 @@ func (p picture) scaleFor(columns [][]float64) figure.Scale {
 	return p.scale
 }
 
-// estimateAndDoubt returns a property's two pictures. Resistivity spans decades, so that its mean would mislead.
-func (r *result) estimateAndDoubt(property posterior.Property) []picture {
-	name, label := property.Name, withUnit(title(property), property.Unit)
-	if r.Kind == soundingKind {
-		return []picture{
-			{heading: title(property) + ", median", variable: name + "_p50", scale: figure.Scale{Label: label, Colours: figure.Viridis, Log: true}},
-			{heading: title(property) + ", spread", variable: name + "_p90", over: name + "_p10", fromZero: true,
-				scale: figure.Scale{Label: "P90 over P10", Colours: figure.Magma, Log: true}},
-		}
-	}
+func meanAndStd(p posterior.Property) []picture {
 	return []picture{
-		{heading: title(property) + ", mean", variable: name + "_mean", scale: figure.Scale{Label: label, Colours: figure.Viridis}},
-		{heading: title(property) + ", standard deviation", variable: name + "_std", fromZero: true,
-			scale: figure.Scale{Label: withUnit("Standard deviation", property.Unit), Colours: figure.Magma}},
+		{heading: title(p) + ", mean", variable: p.Name + "_mean", scale: figure.Scale{Label: propertyLabel(p), Colours: figure.Viridis}},
+		{heading: title(p) + ", standard deviation", variable: p.Name + "_std", fromZero: true,
+			scale: figure.Scale{Label: withUnit("Standard deviation", p.Unit), Colours: figure.Magma}},
 	}
 }
 
-// pictures returns what is drawn along each line.
-func (r *result) pictures(v view, h *health) (all []picture) {
+// medianAndRatio is for a property that spans decades, as resistivity does, so that its mean would mislead.
+func medianAndRatio(p posterior.Property) []picture {
+	return []picture{
+		{heading: title(p) + ", median", variable: p.Name + "_p50", scale: figure.Scale{Label: propertyLabel(p), Colours: figure.Viridis, Log: true}},
+		{heading: title(p) + ", uncertainty", variable: p.Name + "_p90", over: p.Name + "_p10", fromZero: true,
+			scale: figure.Scale{Label: "P90 over P10", Colours: figure.Magma, Log: true}},
+	}
+}
+
+// linePictures returns what is drawn along each line.
+func (r *result) linePictures(v view) (all []picture) {
 	for _, property := range r.Properties {
 		if property.Name != v.without {
-			all = append(all, r.estimateAndDoubt(property)...)
+			all = append(all, r.Pictures(property)...)
 		}
 	}
-	if r.blocky() && len(all) > 0 {
-		all = append(all, picture{heading: title(r.Properties[0]) + ", best section", variable: r.Properties[0].Name + "_map", scale: all[0].scale})
+	if r.MorePictures != nil {
+		all = append(all, r.MorePictures(r)...)
 	}
-	if r.hasResidual(h) {
+	if r.hasResidual() {
 		all = append(all, picture{
 			heading: "Residual", variable: "residual", caption: residualCaption + " A bright event is signal that was not explained.",
 			scale: figure.Scale{Label: residualLabel, Colours: figure.Magma, Range: figure.Between(0, 3)},
@@ -93,48 +85,40 @@ func (r *result) pictures(v view, h *health) (all []picture) {
 	return all
 }
 
-// posteriorSection shows each property's estimate beside the doubt in it, along each line, in room bytes of the page.
-func (r *result) posteriorSection(ctx context.Context, lines []line, h *health, wells []well, room int) (page.Section, error) {
-	v, err := r.view(ctx, lines, h.dead == r.file.Len())
-	if err != nil {
-		return page.Section{}, err
-	}
-	var section page.Section
+// posteriorSection shows each property's estimate beside its uncertainty, along each line, in room bytes of the page.
+func (r *result) posteriorSection(lines []line, room int) (section page.Section) {
+	v := r.view(lines)
 	if r.file.Len() == 1 {
-		section, err = r.singleTraceSection(ctx, 0)
+		section = r.singleTraceSection()
 	} else {
-		section, err = r.lineSection(ctx, lines, v, h, int(sectionShare*float64(room)))
-	}
-	if err != nil {
-		return section, err
+		section = r.lineSection(lines, v, int(sectionShare*float64(room)))
 	}
 	room -= page.Page{Sections: []page.Section{section}}.Bytes() // and so a page's fixed part once more, as a margin
-	section.Marginals, err = r.marginals(ctx, lines, v, wells, min(room, mostMarginalBytes))
-	return section, err
+	section.Marginals = r.marginals(lines, v, min(room, mostMarginalBytes))
+	return section
 }
 
-func (r *result) lineSection(ctx context.Context, lines []line, v view, h *health, room int) (page.Section, error) {
-	section := page.Section{Heading: "Posterior", Text: "Beside each estimate is its spread. " + v.note +
+func (r *result) lineSection(lines []line, v view, room int) page.Section {
+	section := page.Section{Heading: "Posterior", Text: "Beside each estimate is its uncertainty. " + v.note +
 		" Colours span the middle 99.8% of the values."}
 	if len(lines) > 1 {
 		section.Text += " All lines share them. A number after a well's name says how far off the line it lies."
 	} else if l := lines[0]; l.columns() < l.count {
-		section.Text += fmt.Sprintf(" Sections show %d of the %s, evenly spaced.", l.columns(), counted(l.count, h.noun))
+		section.Text += fmt.Sprintf(" Sections show %d of the %s, evenly spaced.", l.columns(), counted(l.count, r.Noun))
 	}
 	for _, l := range lines {
 		section.Lines = append(section.Lines, page.Line{Name: l.name, Note: l.note, Count: l.count, Traces: l.traces, Across: l.across, OnMap: l.onMap})
 	}
-	pictures, traces, coarse := r.pictures(v, h), shownTraces(lines), false
+	pictures, traces, coarse := r.linePictures(v), shownTraces(lines), false
 	left := len(pictures) * len(lines) // figures to draw
 	for _, p := range pictures {
 		rows, all := map[int][]float64{}, make([][]float64, len(traces))
 		for i, trace := range traces {
-			values, err := r.values(ctx, p, trace)
-			if err != nil {
-				return section, err
-			}
-			all[i] = v.down(trace, values)
+			all[i] = v.down(trace, r.values(p, trace))
 			rows[trace] = all[i]
+		}
+		if r.failed() {
+			return section
 		}
 		rows[noTrace] = missing(len(all[0]))
 		scale := p.scaleFor(all)
@@ -152,12 +136,10 @@ func (r *result) lineSection(ctx context.Context, lines []line, v view, h *healt
 	if coarse {
 		section.Text += " Some pictures are coarsened to keep the report small; seisbayes qc ‹figures› writes them in full."
 	}
-	if !r.blocky() {
-		return section, nil
+	if r.BelowLines != nil {
+		section.Panels = []page.Panel{r.BelowLines(r, lines)}
 	}
-	cooling, err := r.coolingPanel(ctx, lines)
-	section.Panels = []page.Panel{cooling}
-	return section, err
+	return section
 }
 
 // panel draws a section along the line, with fewer pixels if it would take more bytes than most.

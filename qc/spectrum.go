@@ -83,7 +83,7 @@ func (m *meanSpectrum) section() page.Section {
 		SVG: figure.Figure{Width: fullWidth, Height: 260, Plots: []figure.Plot{{
 			X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(hz...)}, Y: figure.Axis{Label: "Relative amplitude [dB]"},
 			Layers: []figure.Layer{
-				figure.Level{Pen: figure.Pen{Colour: figure.Grey, Dashed: true}, Y: -bandDepthDB},
+				figure.Level{Pen: guidePen, Y: -bandDepthDB},
 				figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: hz, Y: dB},
 			},
 		}}}.SVG(),

@@ -47,16 +47,14 @@ func OfStatics(ctx context.Context, path string, o StaticsOptions) (*Report, err
 		p.Subtitle += ", tried on " + data
 		p.Findings, p.Sections = stacks.findings(), []page.Section{stacks.section()}
 	} else {
-		absent := page.Finding{Grade: page.Check, Question: stackQuestion, Answer: "Not known: the table names no input.", Advice: "Give the gathers with ‹data›."}
-		if history.input != "" {
+		absent := stackFinding(page.Check, "Not known: the table names no input.")
+		if absent.Advice = "Give the gathers with ‹data›."; history.input != "" {
 			absent.Answer = "Not known: the table's input, " + history.input + ", is not there."
 		}
 		p.Findings = []page.Finding{absent}
 	}
 	p.Findings = append(p.Findings, stations.finding())
-	if len(table.Notes) > 0 {
-		p.Findings = append(p.Findings, page.Finding{Grade: page.Note, Question: "What was guessed in the table?", Answer: firstFew(table.Notes) + "."})
-	}
+	p.Findings = append(p.Findings, listed("verdict.guesses", page.Note, "What was guessed in the table?", "", table.Notices)...)
 	p.Sections = append(p.Sections, history.section(), stations.section())
 	if len(history.rest) > 0 {
 		p.Sections = append(p.Sections, page.Section{Heading: "The run", Panels: []page.Panel{{List: history.rest}}})

@@ -7,16 +7,20 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/statictable"
+	"github.com/seisbayes/seisbayes/internal/survey"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
 const (
-	stackQuestion = "Is the stack better?"
 	leastGain     = 1.01 // of stack power, to count as a gain
 	weakenedPower = 0.9  // of a gather's stack power before, under which it counts as weakened
 )
+
+func stackFinding(grade page.Grade, answer string) page.Finding {
+	return page.Finding{Code: "verdict.stack", Grade: grade, Question: "Is the stack better?", Answer: answer}
+}
 
 // stackPair is the stack without a table's statics, then with them.
 type stackPair struct {
@@ -45,32 +49,25 @@ func stackTwice(ctx context.Context, table *statictable.Table, path string, wind
 	if o.byShot(s) && o.GroupBy == "" || s.Fold() < 2 {
 		return nil, fmt.Errorf("%s: has no midpoint gathers to stack; give ‹data› the gathers before stack, and ‹bin› if they have no CDP numbers", path)
 	}
-	p := &stackPair{axis: s.Axis(), windowMs: windowMs, notes: withoutPath(s, slices.Concat(s.Warnings(), s.Notes()))}
+	p := &stackPair{axis: s.Axis(), windowMs: windowMs, notes: sentences(slices.Concat(readerNotices(s)))}
 	if p.ground, err = surveyGround(ctx, s, o); err != nil {
 		return nil, err
 	}
 	p.columns, p.ratios = [2][][]float64{p.blankSection(p.axis), p.blankSection(p.axis)}, missing(p.line.columns())
 	correct := p.corrector(index, table.BandsHz)
-	for i := range s.Len() {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		g, origins, err := s.ReadWithOrigins(i)
-		if err != nil {
-			return nil, err
-		}
+	err = eachGather(ctx, s, func(i int, g *gather.Gather, origins []survey.Origin) {
 		corrected := make([][]float32, len(g.Traces))
 		for k, trace := range g.Traces {
 			zeroBadSamples(trace)
 			corrected[k] = correct(trace, &origins[k].Header)
 		}
 		p.add(i, [2][][]float32{g.Traces, corrected})
-	}
-	if p.unmatched == p.traces && p.traces > 0 {
+	})
+	if err == nil && p.unmatched == p.traces && p.traces > 0 {
 		return nil, fmt.Errorf("%s: no trace has both its stations in the table, which lacks %s; give ‹data› the gathers that "+
 			"the table was made from, with the same ‹coordinate scalar› and ‹length unit›", path, p.firstUnmatched)
 	}
-	return p, nil
+	return p, err
 }
 
 // corrector returns a function that takes a trace's statics out. A station that the table lacks is counted, and has none.
@@ -144,8 +141,9 @@ func (p *stackPair) findings() []page.Finding {
 		where = fmt.Sprintf("from %g to %g ms", p.windowMs[0], p.windowMs[1])
 	}
 	gain := p.power[1] / p.power[0]
-	better := page.Finding{Grade: page.Good, Question: stackQuestion, Answer: fmt.Sprintf(
-		"Its power %s is %.3f times what it was. It fell by over a tenth in %d of %s.", where, gain, p.weakened, counted(p.stacked, p.noun))}
+	better := stackFinding(page.Good, fmt.Sprintf(
+		"Its power %s is %.3f times what it was. It fell by over a tenth in %d of %s.", where, gain, p.weakened, counted(p.stacked, p.noun)))
+	better.Figures = page.Figures{"power_ratio": gain, "weakened": float64(p.weakened), "gathers": float64(p.stacked)}
 	switch {
 	case p.power[0] == 0:
 		better.Grade, better.Answer, better.Advice = page.Bad, "The gathers are all zero "+where+".", "Give ‹data› the gathers that the table was made from."
@@ -159,9 +157,10 @@ func (p *stackPair) findings() []page.Finding {
 	findings := []page.Finding{better}
 	if p.unmatched > 0 {
 		findings = append(findings, page.Finding{
-			Grade: gradeShare(p.unmatched, p.traces), Question: "Is every station there?",
-			Answer: fmt.Sprintf("No: the table lacks a station of %d of %s, such as %s. Those stations are taken as 0 ms here.", p.unmatched, counted(p.traces, "live trace"), p.firstUnmatched),
-			Advice: "Add their rows, or estimate the statics from these gathers.",
+			Code: "verdict.stations", Grade: gradeShare(p.unmatched, p.traces), Question: "Is every station there?",
+			Figures: page.Figures{"unmatched": float64(p.unmatched), "traces": float64(p.traces)},
+			Answer:  fmt.Sprintf("No: the table lacks a station of %d of %s, such as %s. Those stations are taken as 0 ms here.", p.unmatched, counted(p.traces, "live trace"), p.firstUnmatched),
+			Advice:  "Add their rows, or estimate the statics from these gathers.",
 		})
 	}
 	return findings
@@ -171,10 +170,10 @@ func (p *stackPair) section() page.Section {
 	scale, x := amplitudeScale(p.columns[1]), p.line.middles()
 	section := page.Section{Heading: "Stack", Text: p.line.name, Panels: []page.Panel{
 		{Heading: "Before", Half: true, SVG: p.sectionFigure(p.axis, p.columns[0], scale, halfWidth), Caption: "Both are divided by the live fold, and share one scale."},
-		{Heading: "After", Half: true, SVG: p.sectionFigure(p.axis, p.columns[1], scale, halfWidth), Caption: "A break in every reflection at one place is a fault, or a cycle skip."},
+		{Heading: "After", Half: true, SVG: p.sectionFigure(p.axis, p.columns[1], scale, halfWidth), Caption: "A break in every reflection at one location is a fault, or a cycle skip."},
 		{Heading: "Power after, over power before", SVG: figure.Figure{Width: fullWidth, Height: 180, Plots: []figure.Plot{{
 			X: p.line.axis, Y: figure.Axis{Label: "Ratio"}, Layers: []figure.Layer{
-				figure.Level{Pen: figure.Pen{Colour: figure.Grey, Dashed: true}, Y: 1}, figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: x, Y: p.ratios},
+				figure.Level{Pen: guidePen, Y: 1}, figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: x, Y: p.ratios},
 			},
 		}}}.SVG()},
 	}}

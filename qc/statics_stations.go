@@ -63,7 +63,8 @@ func (set *stationSet) finding() page.Finding {
 			loose = append(loose, stationName(s))
 		}
 	}
-	f := page.Finding{Grade: gradeShare(len(loose), len(all)), Question: "Are the statics constrained?"}
+	f := page.Finding{Code: "verdict.statics", Grade: gradeShare(len(loose), len(all)), Question: "Are the statics constrained?"}
+	f.Figures = page.Figures{"stations": float64(len(all)), "unconstrained": float64(len(loose)), "median_std_ms": set.medianStdMs}
 	sizes := fmt.Sprintf("The delays run from %.1f to %.1f ms", delays.Min, delays.Max)
 	switch {
 	case math.IsNaN(set.medianStdMs) && !set.annealed:
@@ -126,7 +127,7 @@ func (set *stationSet) profiles(heading string, stations []statictable.Station) 
 		if math.IsNaN(set.medianStdMs) {
 			firm.Name, firm.Low = "Delay", nil
 		}
-		layers := []figure.Layer{figure.Level{Pen: figure.Pen{Colour: figure.Grey, Dashed: true}}, firm}
+		layers := []figure.Layer{figure.Level{Pen: guidePen}, firm}
 		if len(loose.X) > 0 {
 			layers = append(layers, loose)
 		}
@@ -147,12 +148,9 @@ func (set *stationSet) maps(stations []statictable.Station) []byte {
 		if set.loose(s) {
 			s.DelayMs, s.StdMs = math.NaN(), math.NaN()
 		}
-		delay.X, delay.Y = append(delay.X, s.X), append(delay.Y, s.Y)
-		delay.Values, std.Values = append(delay.Values, s.DelayMs), append(std.Values, s.StdMs)
+		delay.Add(s.X, s.Y, s.DelayMs)
+		std.Add(s.X, s.Y, s.StdMs)
 	}
-	std.X, std.Y = delay.X, delay.Y
-	delay.Scale.Range.Take(delay.Values...)
-	std.Scale.Range.Take(std.Values...)
 	plots := []figure.Plot{mapPlot(delay)}
 	if figure.Finite(set.medianStdMs) {
 		plots = append(plots, mapPlot(std))

@@ -13,12 +13,11 @@ import (
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
-func walkOf(places []gather.Place) placeWalk {
-	return func(visit func(int, gather.Place)) error {
+func walkOf(places []gather.Place) locationWalk {
+	return func(visit func(int, gather.Place)) {
 		for i, p := range places {
 			visit(i, p)
 		}
-		return nil
 	}
 }
 
@@ -50,11 +49,11 @@ func TestEveryLineOfASurveyInAnyOrderHasItsOwnGathersAndHoles(t *testing.T) {
 		places := append(island(), gather.Place{}) // and a blank header
 		rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "order"), 0)).Shuffle(len(places), func(i, k int) { places[i], places[k] = places[k], places[i] })
 		inline, crossline := 100+2*rapid.IntRange(0, 11).Draw(t, "inline"), rapid.IntRange(20, 39).Draw(t, "crossline")
-		g, err := findGrid(walkOf(places))
-		if g == nil || err != nil {
-			t.Fatalf("no grid: %v", err)
+		g := findGrid(walkOf(places))
+		if g == nil {
+			t.Fatal("no grid")
 		}
-		lines, _ := g.lines([]lineName{{inlines, inline}, {crosslines, crossline}}, gridColumns)
+		lines := g.lines([]lineName{{inlines, inline}, {crosslines, crossline}}, gridColumns)
 		var want [2][]int
 		for x := 20; x <= 39; x++ {
 			want[0] = append(want[0], slices.Index(places, gather.Place{Inline: inline, Crossline: x}))
@@ -69,31 +68,27 @@ func TestEveryLineOfASurveyInAnyOrderHasItsOwnGathersAndHoles(t *testing.T) {
 }
 
 func TestALargeSurveyGetsABoundedGridAndAWindingLineGetsNone(t *testing.T) {
-	g, err := findGrid(func(visit func(int, gather.Place)) error {
+	g := findGrid(func(visit func(int, gather.Place)) {
 		for i := range 200 * 1000 {
 			visit(i, gather.Place{Inline: 1 + i/1000, Crossline: 1 + i%1000})
 		}
-		return nil
 	})
-	must(t, err)
-	lines, err := g.lines([]lineName{g.farthest(inlines, nil)}, gridColumns)
-	if must(t, err); len(g.traces) != mapCells*mapCells || slices.Contains(g.traces, noTrace) || lines[0].columns() != gridColumns || lines[0].count != 1000 {
+	lines := g.lines([]lineName{g.farthest(inlines, nil)}, gridColumns)
+	if len(g.traces) != mapCells*mapCells || slices.Contains(g.traces, noTrace) || lines[0].columns() != gridColumns || lines[0].count != 1000 {
 		t.Errorf("%d cells, and %d columns for %d gathers", len(g.traces), lines[0].columns(), lines[0].count)
 	}
 	var winding []gather.Place
 	for i := range 3000 {
 		winding = append(winding, gather.Place{Inline: 500 + int(40*math.Sin(float64(i)/90)), Crossline: 1 + i/2})
 	}
-	if g, _ := findGrid(walkOf(winding)); g != nil {
+	if g := findGrid(walkOf(winding)); g != nil {
 		t.Error("a winding line was taken for a 3-D survey")
 	}
 }
 
 func TestTheLinesAreThoseAskedForThenThoseThroughWells(t *testing.T) {
 	r := fixture{samples: 2}.cube(island()).open(t)
-	wells, err := r.wells(t.Context())
-	must(t, err)
-	lines, _, err := r.chooseLines(t.Context(), wells, [2][]int{inlines: {106}})
+	lines, _, err := r.chooseLines([2][]int{inlines: {106}})
 	must(t, err)
 	var got []string
 	for _, l := range lines {
@@ -106,7 +101,7 @@ func TestTheLinesAreThoseAskedForThenThoseThroughWells(t *testing.T) {
 	if all := strings.Join(got, " "); all != want {
 		t.Errorf("got  %s\nwant %s", all, want)
 	}
-	if _, _, err := r.chooseLines(t.Context(), wells, [2][]int{inlines: {107}}); err == nil || !strings.Contains(err.Error(), "from 100 to 122 in steps of 2") {
+	if _, _, err := r.chooseLines([2][]int{inlines: {107}}); err == nil || !strings.Contains(err.Error(), "from 100 to 122 in steps of 2") {
 		t.Errorf("an inline between two gives %v", err)
 	}
 }
@@ -125,12 +120,9 @@ func TestAMapKeepsTheWorstMisfitAndSlicesWhereTheEarthVaries(t *testing.T) {
 			t.Misfit, t.Status = 9, posterior.Dead
 		}
 	}}.cube(places).open(t)
-	g, err := findGrid(r.places(t.Context()))
-	must(t, err)
-	misfits, live, err := r.worstMisfits(t.Context(), g)
-	must(t, err)
-	level, err := r.liveliestLevel(t.Context(), picture{variable: "zp_mean"}, live)
-	if must(t, err); slices.Index(misfits, 5) != mapCells+5 || slices.Max(misfits) != 5 || live[mapCells+5] != 21 || level != 3 {
+	misfits, live := r.worstMisfits(findGrid(r.locations))
+	level := r.liveliestLevel(picture{variable: "zp_mean"}, live)
+	if slices.Index(misfits, 5) != mapCells+5 || slices.Max(misfits) != 5 || live[mapCells+5] != 21 || level != 3 {
 		t.Errorf("the misfit of 5 is in cell %d, which shows trace %d; the slice is of sample %d", slices.Index(misfits, 5), live[mapCells+5], level)
 	}
 }
@@ -138,14 +130,13 @@ func TestAMapKeepsTheWorstMisfitAndSlicesWhereTheEarthVaries(t *testing.T) {
 func TestSoundingsOnALineStandAtTheirDistancesInAnyOrder(t *testing.T) {
 	distancesM := []float64{0, 90, 30}
 	r := soundings(3, func(i int, t *posterior.Trace) { t.Place.X, t.Place.Y = 5000-0.6*distancesM[i], 7000+0.8*distancesM[i] }).open(t)
-	l, err := r.soundingLine(t.Context())
-	must(t, err)
+	l := r.soundingLine()
 	for atM, want := range map[float64]int{-10: 0, 14: 0, 16: 2, 59: 2, 61: 1, 100: 1} {
 		if got := l.traces[cell(atM, l.axis.Range, l.columns())]; got != want {
 			t.Errorf("at %g m stands sounding %d, not %d", atM, got, want)
 		}
 	}
-	if l, err = soundings(3, nil).open(t).soundingLine(t.Context()); err != nil || !slices.Equal(l.traces, []int{0, 1, 2}) || l.axis.Name(2) != "S2" {
-		t.Errorf("with no coordinates the columns are %v: %v", l.traces, err)
+	if l = soundings(3, nil).open(t).soundingLine(); !slices.Equal(l.traces, []int{0, 1, 2}) || l.axis.Name(2) != "S2" {
+		t.Errorf("with no coordinates the columns are %v", l.traces)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
@@ -11,28 +13,24 @@ import (
 // mostWiggles bounds the angles drawn in a tie.
 const mostWiggles = 10
 
-// tiePanel draws the seismic at a well over the synthetic from its logs, and their difference on the same scale.
-func (r *result) tiePanel(w well) (page.Panel, bool) {
+// tiePanels draws the seismic at a well over the synthetic from its logs, and their difference on the same scale.
+func (r *result) tiePanels(w well) []page.Panel {
 	y := r.Vertical.Values
-	seismic, synthetic := r.extra("well_seismic"), r.extra("well_synthetic")
+	seismic, synthetic := r.Extra("well_seismic"), r.Extra("well_synthetic")
 	if len(seismic.Dims) != 3 || seismic.Dims[2].Size != len(y) || len(synthetic.Values) != len(seismic.Values) {
-		return page.Panel{}, false
+		return nil
 	}
 	angles := seismic.Dims[1].Size
 	shown := evenly(angles, mostWiggles)
 	var data, model, difference [][]float64
 	for _, a := range shown {
 		d, m := row(seismic.Values, w.index*angles+a, len(y)), row(synthetic.Values, w.index*angles+a, len(y))
-		left := slices.Clone(d)
-		for i := range left {
-			left[i] -= m[i]
-		}
-		data, model, difference = append(data, d), append(model, m), append(difference, left)
+		data, model, difference = append(data, d), append(model, m), append(difference, floats.SubTo(make([]float64, len(d)), d, m))
 	}
 	span := figure.Between(slices.Concat(slices.Concat(data...), slices.Concat(model...))...)
 	peak := max(-span.Min, span.Max)
 	if peak == 0 {
-		return page.Panel{}, false
+		return nil
 	}
 	x := figure.Axis{Label: "Angle", Name: func(k int) string { return r.angleName(shown[k]) }}
 	for k := range shown {
@@ -41,7 +39,7 @@ func (r *result) tiePanel(w well) (page.Panel, bool) {
 	wiggles := func(pen figure.Pen, traces [][]float64) figure.Layer {
 		return figure.Wiggles{Pen: pen, Traces: traces, Y: y, Full: peak / 0.8}
 	}
-	return page.Panel{
+	return []page.Panel{{
 		Heading: "Tie at " + w.name,
 		Caption: fmt.Sprintf("Correlation %s after a shift of %s ms. Both plots have one amplitude scale; peaks swing right.",
 			number("%.2f", w.correlation), number("%+.1f", w.shiftMs)),
@@ -54,5 +52,5 @@ func (r *result) tiePanel(w well) (page.Panel, bool) {
 				wiggles(figure.Pen{Colour: figure.Blue}, difference),
 			}},
 		}, 380),
-	}, true
+	}}
 }

@@ -24,10 +24,8 @@ var (
 	windowColour = figure.Scale{Label: "Probability, over the greatest in its layer", Colours: figure.Heat, Range: figure.Between(0, 1)}
 )
 
-// inTime says whether the result's layers lie under water and end at two-way times.
-func (r *result) inTime() bool {
-	return r.Kind == waveformKind && r.property(baseTime) >= 0 && len(r.Vertical.Values) > 1
-}
+// hasBaseTimes says whether the result's layers end at two-way times.
+func (r *result) hasBaseTimes() bool { return r.property(baseTime) >= 0 && len(r.Vertical.Values) > 1 }
 
 // belowWater returns an axis from just above the first of the interfaces to a little way into the half-space.
 func belowWater(basesMs ...float64) figure.Axis {
@@ -62,15 +60,15 @@ func (r *result) timePanels(t *posterior.Trace) []page.Panel {
 	return []page.Panel{{
 		Heading: "Marginals against time", SVG: tracks(plots, 520),
 		Caption: "The coloured width is the prior window. A narrow dark stripe is a value that the data fix; an even colour is the prior, unchanged. " +
-			"Layers are drawn between their mean times, and the doubt in each base has its own track. " +
+			"Layers are drawn between their mean times, and the uncertainty in each base has its own track. " +
 			"Most of the water is left out, and the deepest layer goes on downwards by assumption.",
 	}}
 }
 
 func (r *result) timePlot(t *posterior.Trace, p int, basesMs []float64) figure.Plot {
 	property, n := r.Properties[p], len(basesMs)
-	x, y := figure.Axis{Label: withUnit(title(property), property.Unit)}, belowWater(basesMs...)
-	marginals, mean, peak, edges := dsp.Double(t.Properties[p].Marginal), dsp.Double(t.Properties[p].Mean), missing(n), make([][]float64, n)
+	x, y := figure.Axis{Label: propertyLabel(property)}, belowWater(basesMs...)
+	mean, peak, edges := dsp.Double(t.Properties[p].Mean), missing(n), make([][]float64, n)
 	for layer := range n {
 		edges[layer] = slices.Clone(r.edges(property, layer))
 		if property.Name == baseTime { // against itself, a time would be a mere diagonal
@@ -80,7 +78,7 @@ func (r *result) timePlot(t *posterior.Trace, p int, basesMs []float64) figure.P
 		}
 		switch {
 		case r.free(property, layer):
-			bin := floats.MaxIdx(row(marginals, layer, r.Bins))
+			bin := floats.MaxIdx(r.marginal(t.Properties[p], layer))
 			peak[layer] = (edges[layer][bin] + edges[layer][bin+1]) / 2
 			x.Range.Take(edges[layer]...)
 		case layer == 0: // the water's fixed values would squeeze the rest
@@ -91,21 +89,14 @@ func (r *result) timePlot(t *posterior.Trace, p int, basesMs []float64) figure.P
 		}
 	}
 	x.Range = x.Range.Padded()
-	shades := make([][]float64, n)
-	for layer := range shades {
-		shades[layer] = missing(windowColumns)
-		if r.free(property, layer) {
-			shades[layer] = acrossWindow(edges[layer], row(marginals, layer, r.Bins), x.Range, windowColumns)
-		}
-	}
 	var rows [][]float64
 	for _, layer := range layersDown(y.Range, basesMs) {
-		rows = append(rows, shades[layer])
+		cells := missing(windowColumns)
+		if r.free(property, layer) {
+			cells = acrossWindow(edges[layer], r.marginal(t.Properties[p], layer), x.Range, windowColumns)
+		}
+		rows = append(rows, cells)
 	}
-	layers := []figure.Layer{shaded(rows, windowColour)}
-	for i, values := range [][]float64{mean, peak} {
-		down, across := figure.Steps(slices.Concat([]float64{y.Range.Min}, basesMs[:n-1], []float64{y.Range.Max}), values)
-		layers = append(layers, figure.Curve{Pen: []figure.Pen{meanPen, peakPen}[i], X: across, Y: down})
-	}
-	return figure.Plot{X: x, Y: y, Layers: layers}
+	tops := spanned(y, basesMs[:n-1])
+	return figure.Plot{X: x, Y: y, Layers: []figure.Layer{shaded(rows, windowColour), stepsDown(meanPen, tops, mean), stepsDown(peakPen, tops, peak)}}
 }

@@ -1,13 +1,14 @@
 package qc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/survey"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
@@ -90,14 +91,7 @@ type census struct {
 func takeCensus(ctx context.Context, s *survey.Survey, ground *ground) (*census, error) {
 	c := &census{traces: s.Traces(), fold: newFoldCount(ground), spectrum: newMeanSpectrum(s.Axis(), s.Traces())}
 	c.section = ground.blankSection(s.Axis())
-	for i := range s.Len() {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		g, origins, err := s.ReadWithOrigins(i)
-		if err != nil {
-			return nil, err
-		}
+	return c, eachGather(ctx, s, func(i int, g *gather.Gather, origins []survey.Origin) {
 		before := c.live
 		for k, trace := range g.Traces {
 			c.add(trace, origins[k].Trace+1)
@@ -112,8 +106,19 @@ func takeCensus(ctx context.Context, s *survey.Survey, ground *ground) (*census,
 		if column, shown := ground.columnOf[i]; shown && s.Fold() == 1 {
 			c.section[column] = pictured(g.Traces[0])
 		}
+	})
+}
+
+// eachGather reads a survey's gathers in order, one at a time.
+func eachGather(ctx context.Context, s *survey.Survey, visit func(i int, g *gather.Gather, origins []survey.Origin)) error {
+	for i := range s.Len() {
+		g, origins, err := s.ReadWithOrigins(i)
+		if err := cmp.Or(ctx.Err(), err); err != nil {
+			return err
+		}
+		visit(i, g, origins)
 	}
-	return c, nil
+	return nil
 }
 
 func (c *census) add(trace []float32, number int) {
@@ -152,7 +157,8 @@ func (c *census) inShotOrder() bool { return 2*c.scattered > c.pairs }
 
 func (c *census) verdict(s *survey.Survey) []page.Finding {
 	dead := c.traces - c.live
-	life := page.Finding{Grade: gradeShare(dead, c.traces), Question: "Are the traces live?", Answer: "Yes: none is marked dead or all zero."}
+	life := page.Finding{Code: "verdict.live", Grade: gradeShare(dead, c.traces), Question: "Are the traces live?", Answer: "Yes: none is marked dead or all zero."}
+	life.Figures = page.Figures{"traces": float64(c.traces), "dead": float64(dead)}
 	if dead > 0 {
 		life.Answer = fmt.Sprintf("Dead or all zero: %d of %s.", dead, counted(c.traces, "trace"))
 		if c.firstDead > 0 {
@@ -160,7 +166,8 @@ func (c *census) verdict(s *survey.Survey) []page.Finding {
 		}
 		life.Advice = "Nothing, if they were killed or muted on purpose; otherwise export the file again."
 	}
-	samples := page.Finding{Grade: gradeShare(c.badTraces, c.traces), Question: "Are the samples sound?", Answer: "Yes: every one is a finite number."}
+	samples := page.Finding{Code: "verdict.samples", Grade: gradeShare(c.badTraces, c.traces), Question: "Are the samples sound?", Answer: "Yes: every one is a finite number."}
+	samples.Figures = page.Figures{"bad_samples": float64(c.badSamples), "bad_traces": float64(c.badTraces)}
 	if c.badSamples > 0 {
 		samples.Answer = fmt.Sprintf("NaN or infinite: %s in %s, first in trace %d. The figures show them as zeros.",
 			counted(c.badSamples, "sample"), counted(c.badTraces, "trace"), c.firstBad)
@@ -170,26 +177,21 @@ func (c *census) verdict(s *survey.Survey) []page.Finding {
 	if s.Fold() > 1 && s.Len() > 1 && c.live > 0 {
 		findings = append(findings, c.fold.finding())
 	}
-	notes := withoutPath(s, s.Notes())
+	warnings, guesses := readerNotices(s)
 	if least, greatest := s.OffsetRange(); s.Holds() == segy.Distance && s.Fold() > 1 && least >= 0 && greatest > 0 && greatest < 90 {
-		notes = slices.Insert(notes, 0, "bytes 37-40 are offsets, but small enough to be angles (‹offset holds› angle overrides)")
+		guesses = slices.Insert(guesses, 0, notice.Notice{Finding: "bytes 37-40 are offsets, but small enough to be angles (‹offset holds› angle overrides)"})
 	}
-	if len(notes) > 0 {
-		findings = append(findings, page.Finding{Grade: page.Note, Question: "What was guessed?", Answer: firstFew(notes) + "."})
-	}
-	warnings := slices.DeleteFunc(withoutPath(s, s.Warnings()), func(w string) bool { return strings.Contains(w, "NaN") }) // said already
-	if len(warnings) > 0 {
-		findings = append(findings, page.Finding{Grade: page.Check, Question: "Are the headers in order?", Answer: firstFew(warnings) + "."})
-	}
-	return findings
+	return slices.Concat(findings, listed("verdict.guesses", page.Note, "What was guessed?", "", guesses),
+		listed("verdict.headers", page.Check, "Are the headers in order?", "", warnings.Without(notice.BadSamples)))
 }
 
-// withoutPath returns a survey's messages less the file's name, with which each starts.
-func withoutPath(s *survey.Survey, messages []string) (short []string) {
-	for _, message := range messages {
-		short = append(short, strings.TrimPrefix(message, s.Files()[0].Path+": "))
+// readerNotices returns what the reading of a file had to say, less the file's name.
+func readerNotices(s *survey.Survey) (warnings, guesses notice.List) {
+	all := s.Notices()
+	for i := range all {
+		all[i].Subject = ""
 	}
-	return short
+	return all.At(notice.Warning), all.At(notice.Estimate)
 }
 
 // readingSection lists all that was guessed and warned of, where the verdict names only the first few.
@@ -198,8 +200,8 @@ func readingSection(s *survey.Survey) page.Section {
 	section := page.Section{Heading: "The file", Panels: []page.Panel{{Rows: [][]string{
 		{"Path", file.Path}, {"Bytes", fmt.Sprint(file.Bytes)}, {"SHA-256", file.SHA256},
 	}}}}
-	if all := slices.Concat(s.Warnings(), s.Notes()); len(all) > 0 {
-		section.Panels = append(section.Panels, page.Panel{Heading: "Warnings and guesses", List: withoutPath(s, all)})
+	if all := slices.Concat(readerNotices(s)); len(all) > 0 {
+		section.Panels = append(section.Panels, page.Panel{Heading: "Warnings and guesses", List: sentences(all)})
 	}
 	return section
 }

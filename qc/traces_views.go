@@ -129,7 +129,7 @@ func gatherPlot(s *survey.Survey, o TraceOptions, i int) (figure.Plot, [][]float
 		zeroBadSamples(g.Traces[k])
 		columns = append(columns, pictured(g.Traces[k]))
 	}
-	name := placeName(i, g.Place)
+	name := locationName(i, g.Place)
 	if o.byShot(s) && len(origins) > 0 {
 		name = fmt.Sprintf("Shot %d", origins[0].Header.Shot)
 	}

@@ -1,8 +1,8 @@
 package qc
 
 import (
-	"context"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -17,57 +17,60 @@ type view struct {
 	water bool              // the first layer is left blank
 	// without is the property that the bases come from, which therefore has no section.
 	without, note string
+	centred       string // a property that a click shows less its mean, as against itself it would be a mere diagonal
 }
 
-// view hangs each trace's layers from its own times or depths, where the result has those.
-func (r *result) view(ctx context.Context, lines []line, allDead bool) (view, error) {
-	v := view{y: r.verticalAxis(), dead: map[int]bool{}, note: "Grey is a dead " + r.wording().noun + ", or no data."}
-	var from string // the variable that gives the bases
-	switch {
-	case r.inTime():
-		v.without, from, v.water = baseTime, baseTime+"_mean", true
-		v.note = "Layers lie between their mean times. Grey is the water, or a dead gather."
-	case r.inDepth():
-		v.without, from = "thickness", "thickness_p50"
-		v.note = "Each sounding was inverted alone. Its layers have their median thicknesses, and the deepest goes on downwards by assumption. Grey is a dead sounding."
-	}
-	if allDead {
+// view returns the kind's own view of some lines, with their dead traces.
+func (r *result) view(lines []line) view {
+	traces := shownTraces(lines)
+	v := r.View(r, traces)
+	if r.health.live == 0 {
 		v.note = "Nothing was inverted, so these show only the prior."
+		return v
 	}
-	if from != "" {
-		v.bases = map[int][]float64{}
+	v.dead = map[int]bool{}
+	for _, trace := range traces {
+		v.dead[trace] = valueAt(r.read("status", trace, 1), 0) == float64(posterior.Dead)
 	}
-	for _, trace := range shownTraces(lines) {
-		status, err := r.read(ctx, trace, 1, "status")
-		if err != nil {
-			return v, err
-		}
-		v.dead[trace] = !allDead && posterior.Status(status[0][0]) == posterior.Dead
-		if from == "" {
-			continue
-		}
-		values, err := r.read(ctx, trace, 1, from)
-		if err != nil {
-			return v, err
-		}
-		if v.bases[trace] = values[0]; r.inDepth() {
-			v.bases[trace] = append(newColumn(values[0], values[0]).bases, missing(1)...)
-		}
-	}
-	switch all := slices.Concat(slices.Collect(maps.Values(v.bases))...); {
-	case r.inTime():
-		v.y = belowWater(all...)
-	case r.inDepth():
-		span := figure.Between(all...)
-		v.y = figure.Axis{Label: "Depth [m]", Range: figure.Between(span.Min-0.3, span.Max+0.3), Reversed: true, Log: true}
-	}
-	return v, nil
+	return v
 }
 
-// inDepth says whether the result's layers have thicknesses, as a sounding's do.
-func (r *result) inDepth() bool {
-	return r.Kind == soundingKind && r.property("thickness") >= 0 && len(r.Vertical.Values) > 1
+// evenView gives each sample or layer the same height.
+func (r *result) evenView([]int) view {
+	return view{y: r.verticalAxis(), note: "Grey is a dead " + r.Noun + ", or no data."}
 }
+
+// timeView hangs each trace's layers, which lie under water, from its own two-way times.
+func (r *result) timeView(traces []int) view {
+	v := view{
+		bases: map[int][]float64{}, water: true, without: baseTime, centred: baseTime,
+		note: "Layers lie between their mean times. Grey is the water, or a dead gather.",
+	}
+	for _, trace := range traces {
+		v.bases[trace] = r.down(baseTime+"_mean", trace)
+	}
+	v.y = belowWater(v.allBases()...)
+	return v
+}
+
+// depthView hangs each sounding's layers from its own depths. A half-space alone has none.
+func (r *result) depthView(traces []int) view {
+	if r.property("thickness") < 0 || len(r.Vertical.Values) < 2 {
+		return r.evenView(traces)
+	}
+	v := view{
+		bases: map[int][]float64{}, without: "thickness",
+		note: "Each sounding was inverted alone. Its layers have their median thicknesses, and the deepest goes on downwards by assumption. Grey is a dead sounding.",
+	}
+	for _, trace := range traces {
+		thicknessM := r.down("thickness_p50", trace)
+		v.bases[trace] = append(newColumn(thicknessM, thicknessM).bases, math.NaN())
+	}
+	v.y = logDepthAxis(figure.Between(v.allBases()...))
+	return v
+}
+
+func (v view) allBases() []float64 { return slices.Concat(slices.Collect(maps.Values(v.bases))...) }
 
 // shownTraces returns each trace of the lines once, in the order of the file, which is the quickest to read.
 func shownTraces(lines []line) []int {

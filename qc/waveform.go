@@ -2,7 +2,6 @@ package qc
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,17 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/seisbayes/seisbayes/internal/vsplog"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
-
-// waveformPanels shows one τ-p gather: its earth, the trade-offs in it, and its fit.
-func (r *result) waveformPanels(t *posterior.Trace) []page.Panel {
-	correlation := r.correlationPanels(t, "V is velocity, Z impedance, σ Poisson's ratio and t the time of the base, each with its layer's number.")
-	return slices.Concat(r.timePanels(t), []page.Panel{r.layerTable(t)}, correlation, r.gatherPanels(t))
-}
 
 // estimate is a cell of the layer table. Its digits go as far as the standard deviation's second.
 func estimate(mean, std, p10, p90 float64) string {
@@ -40,18 +32,18 @@ func estimateOf(draws []float64) string {
 	return estimate(mean, std, stat.Quantile(0.1, stat.Empirical, draws, nil), stat.Quantile(0.9, stat.Empirical, draws, nil))
 }
 
-// layerTable has a row for each layer. Density and thickness come from whole draws, which keep the correlations.
-func (r *result) layerTable(t *posterior.Trace) page.Panel {
-	table := page.Panel{Heading: "Layers", Header: []string{"Layer"}, Caption: "Mean ± standard deviation, over P10 to P90. A lone number has no spread, as where the bounds fix it."}
+// layerTable has a row for each layer. Density and thickness come from realizations, which keep the correlations.
+func (r *result) layerTable(t *posterior.Trace) []page.Panel {
+	table := page.Panel{Heading: "Layers", Header: []string{"Layer"}, Caption: "Mean ± standard deviation, over P10 to P90. A lone number has no uncertainty, as where the bounds fix it."}
 	for _, p := range r.Properties {
-		table.Header = append(table.Header, withUnit(title(p), p.Unit))
+		table.Header = append(table.Header, propertyLabel(p))
 	}
 	n := len(r.Vertical.Values)
 	vp, zp, twt := r.traceExtra(t, "draw_vp"), r.traceExtra(t, "draw_zp"), r.traceExtra(t, "draw_"+baseTime)
 	draws := min(len(vp), len(zp), len(twt)) / n
 	if draws > 1 {
 		table.Header = append(table.Header, "Density [g/cm³]", "Thickness [m]")
-		table.Caption += fmt.Sprintf(" Density and thickness are worked out from %d whole models drawn from the posterior.", draws)
+		table.Caption += fmt.Sprintf(" Density and thickness are worked out from %d realizations of the posterior.", draws)
 	}
 	for layer := range n {
 		cells := []string{fmt.Sprint(layer+1, map[int]string{0: ", water", n - 1: ", half-space"}[layer])}
@@ -71,7 +63,7 @@ func (r *result) layerTable(t *posterior.Trace) page.Panel {
 		}
 		table.Rows = append(table.Rows, cells)
 	}
-	return table
+	return []page.Panel{table}
 }
 
 // unexplained returns the rms of the data less the synthetic, over that of the data, where both exist.
@@ -89,70 +81,51 @@ func unexplained(data, synthetic []float64) float64 {
 func coherence(data, synthetic []float64, samples int) float64 {
 	var product, power float64
 	for i := samples; i < len(data); i++ {
-		if a, b := data[i-samples]-synthetic[i-samples], data[i]-synthetic[i]; figure.Finite(a + b) {
+		if a, b := data[i-samples]-valueAt(synthetic, i-samples), data[i]-valueAt(synthetic, i); figure.Finite(a + b) {
 			product, power = product+a*b, power+(a*a+b*b)/2
 		}
 	}
 	return product / power
 }
 
-// inferredNoise returns the noise over the signal for count traces, and the coherence of a waveform's residual. Both are
-// NaN where the noise was given. A waveform's stored noise is an amplitude over all frequencies, so the residual in
-// the band stands for it, as it does for a VSP.
-func (r *result) inferredNoise(ctx context.Context, first, count int) (noise, coherent []float64, err error) {
-	name := "noise"
-	if r.Kind == vsplog.Kind {
-		name = "unexplained"
+// waveformNoise returns the noise over the signal, and the coherence of the residual. A waveform's stored noise is an
+// amplitude over all frequencies, so the residual in the band stands for it, as it does for a VSP.
+func (r *result) waveformNoise(trace int) (share, coherent float64) {
+	tau := r.Extra("tau").Values
+	if !r.hasGathers(r.Extra("ray_parameter").Values, tau) {
+		return math.NaN(), math.NaN()
 	}
-	noise, err = r.optional(name, first, count)
-	coherent = missing(count)
-	if err != nil || r.Kind != waveformKind {
-		return noise, coherent, err
-	}
-	if !r.hasGathers() {
-		return missing(count), coherent, nil
-	}
-	for i := range noise {
-		if math.IsNaN(noise[i]) {
-			continue
-		}
-		v, err := r.read(ctx, first+i, 1, "data", "synthetic")
-		if err != nil {
-			return nil, nil, err
-		}
-		noise[i], coherent[i] = unexplained(v[0], v[1]), coherence(v[0], v[1], len(r.extra("tau").Values))
-	}
-	return noise, coherent, nil
+	data, synthetic := r.read("data", trace, 1), r.read("synthetic", trace, 1)
+	return unexplained(data, synthetic), coherence(data, synthetic, len(tau))
 }
 
-// gatherAxes returns the places and the times of the stored data's traces, each titled with its axis's label.
-func (r *result) gatherAxes() (across, down posterior.Variable) {
-	if r.stack != nil {
-		across.Title = "Depth [m]"
-		for _, depth := range r.stack.LevelsM {
-			across.Values = append(across.Values, math.Round(10*depth)/10) // they only label the ticks
-		}
-		return across, posterior.Variable{Title: "Time [ms]", Values: r.extra("record_time").Values}
-	}
-	return posterior.Variable{Title: "Ray parameter [s/km]", Values: r.extra("ray_parameter").Values},
-		posterior.Variable{Title: "Intercept time τ [ms]", Values: r.extra("tau").Values}
+func (r *result) waveformFit(t *posterior.Trace) []page.Panel {
+	return r.gatherPanels(t, gatherStyle{
+		acrossLabel: "Ray parameter [s/km]", across: r.Extra("ray_parameter").Values, timeLabel: "Intercept time τ [ms]", timesMs: r.Extra("tau").Values,
+		reading: "and the misfit is " + number("%.2f", t.Misfit) + ". It should look like noise: an event that runs across it " +
+			"is a missing layer, a multiple or an error in the wavelet. Grey is a trace left out.",
+	})
 }
 
-func (r *result) hasGathers() bool {
-	across, down := r.gatherAxes()
-	size := len(across.Values) * len(down.Values)
-	has := func(name string) bool {
-		return slices.ContainsFunc(r.TraceExtras, func(v posterior.Variable) bool { return v.Name == name && v.Size() == size })
-	}
-	return size > 0 && has("data") && has("synthetic")
+// gatherStyle is how the data that a result stores are drawn.
+type gatherStyle struct {
+	acrossLabel, timeLabel string
+	across, timesMs        []float64
+	gained                 bool   // a weak residual is drawn again with a gain
+	reading                string // ends the caption
+}
+
+func (r *result) hasGathers(across, timesMs []float64) bool {
+	size := len(across) * len(timesMs)
+	return size > 0 && r.holds("data", size) && r.holds("synthetic", size)
 }
 
 // firstShown returns the sample a little before the synthetic's first event, so that the water takes no room.
 func firstShown(synthetic []float64, samples int) int {
-	const faint = 0.1 // of the greatest amplitude
+	const onset = 0.1 // of the largest amplitude
 	span, first := figure.Between(synthetic...), samples
 	for i, v := range synthetic {
-		if math.Abs(v) >= faint*max(span.Max, -span.Min) {
+		if math.Abs(v) >= onset*max(span.Max, -span.Min) {
 			first = min(first, i%samples)
 		}
 	}
@@ -163,22 +136,21 @@ func firstShown(synthetic []float64, samples int) int {
 }
 
 // gatherPanels draws the data, the best synthetic and the residual on one colour scale.
-func (r *result) gatherPanels(t *posterior.Trace) []page.Panel {
-	if !r.hasGathers() {
+func (r *result) gatherPanels(t *posterior.Trace, style gatherStyle) []page.Panel {
+	tau := style.timesMs
+	if !r.hasGathers(style.across, tau) {
 		return nil
 	}
-	across, down := r.gatherAxes()
-	tau := down.Values
 	data, synthetic := r.traceExtra(t, "data"), r.traceExtra(t, "synthetic")
-	order, x := acrossGather(across.Title, across.Values)
+	order, x := acrossGather(style.acrossLabel, style.across)
 	first, n := firstShown(synthetic, len(tau)), len(tau)
 	half := (tau[n-1] - tau[0]) / float64(max(n-1, 1)) / 2
-	y := figure.Axis{Label: down.Title, Reversed: true, Range: figure.Between(tau[first]-half, tau[n-1]+half)}
+	y := figure.Axis{Label: style.timeLabel, Reversed: true, Range: figure.Between(tau[first]-half, tau[n-1]+half)}
 	var plots []figure.Plot
 	var scale figure.Scale
 	residual, left := floats.SubTo(make([]float64, len(data)), data, synthetic), unexplained(data, synthetic)
 	fields, titles := [][]float64{data, synthetic, residual}, []string{"Data", "Best synthetic", "Residual"}
-	if gain := math.Round(0.5 / left); r.stack != nil && gain > 1 && figure.Finite(gain) { // beside the direct wave, a residual is too faint to read
+	if gain := math.Round(0.5 / left); style.gained && gain > 1 && figure.Finite(gain) {
 		fields, titles = append(fields, floats.ScaleTo(make([]float64, len(data)), gain, residual)), append(titles, fmt.Sprintf("Residual × %g", gain))
 	}
 	for i, values := range fields {
@@ -195,14 +167,7 @@ func (r *result) gatherPanels(t *posterior.Trace) []page.Panel {
 		})
 	}
 	plots[len(plots)-1].Bar = &scale
-	caption := fmt.Sprintf("The residual's rms is %s of the data's, and the misfit is %s. It should look like noise: an event that runs across it "+
-		"is a missing layer, a multiple or an error in the wavelet. Grey is a trace left out.",
-		number("%.1f%%", 100*left), number("%.2f", t.Misfit))
-	if r.stack != nil {
-		caption = fmt.Sprintf("The residual's rms is %s of the data's, with every level weighted alike. It should look like noise: a steep, slow event is a tube wave, "+
-			"one that starts at a depth is an interface that the layers lack, and a single loud level is poorly clamped. Levels stand side by side, whatever their spacing.",
-			number("%.1f%%", 100*left))
-	}
+	caption := fmt.Sprintf("The residual's rms is %s of the data's, %s", number("%.1f%%", 100*left), style.reading)
 	if low, high := r.text("band_min_hz"), r.text("band_max_hz"); high != "" {
 		caption = fmt.Sprintf("All are limited to %.6s–%.6s Hz. %s", cmp.Or(low, "0"), high, caption)
 	}

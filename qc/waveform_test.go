@@ -36,7 +36,7 @@ func marine(gathers, layers int, spoil func(i int, t *posterior.Trace)) fixture 
 			b.Ranges[p] = append(b.Ranges[p], layered.Range{Min: window[0], Max: window[1]})
 		}
 	}
-	l := b.Layout(waveformKind, sample.Options{Bins: bins}, 0)
+	l := b.Layout("waveform", sample.Options{Bins: bins}, 0)
 	l.Attributes["band_min_hz"], l.Attributes["band_max_hz"] = 10.0, 40.0
 	dims := []posterior.Dim{{Name: "ray_parameter", Size: rays}, {Name: "tau", Size: samples}}
 	l.Extras = []posterior.Variable{
@@ -181,8 +181,7 @@ func TestALineOfWaveformsHasSectionsInTimeAndAFewGathers(t *testing.T) {
 	if must(t, report.WriteHTML(&html)); html.Len() > 2<<20 {
 		t.Errorf("the report takes %d bytes", html.Len())
 	}
-	v, err := f.open(t).view(t.Context(), []line{inOrder(8, "")}, false)
-	must(t, err)
+	v := f.open(t).view([]line{inOrder(8, "")})
 	at := func(gather int, ms float64) float64 {
 		return v.down(gather, []float64{1, 2, 3})[cell(ms, v.y.Range, timeRows)]
 	}

@@ -17,7 +17,7 @@ func evenly(n, most int) []int {
 }
 
 func (r *result) angleName(a int) string {
-	return number("%.3g°", valueAt(r.extra("angle").Values, a))
+	return number("%.3g°", valueAt(r.Extra("angle").Values, a))
 }
 
 // waveletSection shows the wavelet, its spectrum over the noise's, and the noise at each angle.
@@ -33,7 +33,7 @@ func (r *result) waveletSection() page.Section {
 		X: figure.Axis{Label: "Time [ms]"}, Y: figure.Axis{Label: "Amplitude"}, Layers: r.waveletCurves(),
 	})
 	add("Spectra", "Each peaks at 0 dB, so compare their shapes and not their levels.", r.spectra())
-	if angles, noise := r.extra("angle").Values, r.extra("noise_std").Values; len(noise) > 1 && len(angles) == len(noise) {
+	if angles, noise := r.Extra("angle").Values, r.Extra("noise_std").Values; len(noise) > 1 && len(angles) == len(noise) {
 		add("Noise by angle", "Noisier angles weigh less in the inversion.", figure.Plot{
 			X:      figure.Axis{Label: "Angle [°]"},
 			Y:      figure.Axis{Label: "Standard deviation", Range: figure.Between(0, 1.1*figure.Between(noise...).Max)},
@@ -45,13 +45,13 @@ func (r *result) waveletSection() page.Section {
 
 // waveletCurves draws a few angles' wavelets, or one where all angles share it.
 func (r *result) waveletCurves() []figure.Layer {
-	times, values := r.extra("wavelet_time").Values, r.extra("wavelet").Values
+	times, values := r.Extra("wavelet_time").Values, r.Extra("wavelet").Values
 	n := len(times)
 	if n == 0 || len(values) < n {
 		return nil
 	}
 	angles := len(values) / n
-	layers := []figure.Layer{figure.Level{Pen: figure.Pen{Colour: figure.Grey, Dashed: true}}}
+	layers := []figure.Layer{figure.Level{Pen: guidePen}}
 	if slices.Equal(values[n:], values[:len(values)-n]) {
 		return append(layers, figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: times, Y: values[:n]})
 	}
@@ -66,7 +66,7 @@ func (r *result) waveletCurves() []figure.Layer {
 const spectrumDepthDB = 70
 
 func (r *result) spectra() figure.Plot {
-	frequencies := r.extra("frequency").Values
+	frequencies := r.Extra("frequency").Values
 	plot := figure.Plot{
 		X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(frequencies...)},
 		Y: figure.Axis{Label: "Relative amplitude [dB]"},
@@ -79,7 +79,7 @@ func (r *result) spectra() figure.Plot {
 		{"wavelet_spectrum", figure.Pen{Name: "Wavelet", Colour: figure.Blue}},
 		{"noise_spectrum", figure.Pen{Name: "Noise", Colour: figure.Red}},
 	} {
-		if values := r.extra(pen.variable).Values; len(values) > 0 && len(values) == len(frequencies) {
+		if values := r.Extra(pen.variable).Values; len(values) > 0 && len(values) == len(frequencies) {
 			plot.Layers = append(plot.Layers, figure.Curve{Pen: pen.Pen, X: frequencies, Y: values})
 			own := figure.Between(values...)
 			span.Take(own.Max+3, max(own.Min-3, own.Max-spectrumDepthDB))

@@ -2,7 +2,6 @@ package qc
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
@@ -10,7 +9,6 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/logscore"
-	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
@@ -20,7 +18,7 @@ const mostWellsDrawn = 8
 // well is a well and the posterior at it.
 type well struct {
 	index                int // in the result's well variables
-	name, place          string
+	name, location       string
 	trace                int // noTrace where the result has none at the well
 	at                   gather.Place
 	dead                 bool
@@ -38,59 +36,44 @@ func (p profile) score() (s logscore.Score) {
 	return s
 }
 
-// wells scores every well, and keeps the curves of those that will be drawn.
-func (r *result) wells(ctx context.Context) ([]well, error) {
-	var wells []well
-	for i, name := range r.extra("well_name").Text {
+// scoreWells scores every well, and keeps the curves of those that will be drawn.
+func (r *result) scoreWells() {
+	for i, name := range r.Extra("well_name").Text {
 		w := well{
-			index: i, name: name, place: "not in this result", trace: noTrace,
-			shiftMs: valueAt(r.extra("well_shift").Values, i), correlation: valueAt(r.extra("well_correlation").Values, i),
+			index: i, name: name, location: "not in this result", trace: noTrace,
+			shiftMs: valueAt(r.Extra("well_shift").Values, i), correlation: valueAt(r.Extra("well_correlation").Values, i),
 		}
-		if trace := valueAt(r.extra("well_trace").Values, i); trace >= 0 && trace < float64(r.file.Len()) {
-			w.trace = int(trace)
-			if err := r.compare(ctx, &w); err != nil {
-				return nil, err
+		if trace := valueAt(r.Extra("well_trace").Values, i); trace >= 0 && trace < float64(r.file.Len()) {
+			o := r.outcomeOf(int(trace))
+			w.trace, w.at, w.location, w.dead = o.trace, o.at, locationName(o.trace, o.at), o.dead()
+			if w.dead {
+				w.location += " (dead)"
+			}
+			for _, p := range r.profilesAt(w) { // which are not kept, as those of hundreds of wells would outweigh all else
+				w.scores = append(w.scores, p.score())
 			}
 		}
-		w.profiles = nil // those of hundreds of wells would outweigh all else
-		wells = append(wells, w)
+		r.wells = append(r.wells, w)
 	}
-	for _, w := range drawn(wells) {
+	for _, w := range drawn(r.wells) {
 		if w.trace != noTrace {
-			wells[w.index].scores = nil
-			if err := r.compare(ctx, &wells[w.index]); err != nil {
-				return nil, err
-			}
+			r.wells[w.index].profiles = r.profilesAt(w)
 		}
 	}
-	return wells, nil
+	r.blind = r.blindWells()
 }
 
-// compare reads the posterior at a well and scores it against the logs.
-func (r *result) compare(ctx context.Context, w *well) error {
-	places, err := r.file.Places(w.trace, 1)
-	if err != nil {
-		return err
-	}
-	status, err := r.file.Read("status", w.trace, 1)
-	if err != nil {
-		return err
-	}
-	w.at = places[0]
-	w.place, w.dead = placeName(w.trace, places[0]), posterior.Status(status[0]) == posterior.Dead
-	if w.dead {
-		w.place += " (dead)"
-	}
-	w.profiles, err = r.profiles(ctx, w.trace)
-	for p := range w.profiles {
-		w.profiles[p].log = row(r.extra("well_"+r.Properties[p].Name).Values, w.index, len(r.Vertical.Values))
-		if edges := r.Properties[p].Edges; r.blocky() && len(edges) > 1 { // a level stands for all values nearer to it than to the next
-			floats.AddConst(-(edges[1]-edges[0])/2, w.profiles[p].p10)
-			floats.AddConst((edges[1]-edges[0])/2, w.profiles[p].p90)
+// profilesAt returns the posterior at a well, with its logs.
+func (r *result) profilesAt(w well) []profile {
+	profiles := r.profiles(w.trace)
+	for p, property := range r.Properties {
+		profiles[p].log = row(r.Extra("well_"+property.Name).Values, w.index, len(r.Vertical.Values))
+		if edges := property.Edges; r.Discrete && len(edges) > 1 { // a level stands for all values nearer to it than to the next
+			floats.AddConst(-(edges[1]-edges[0])/2, profiles[p].p10)
+			floats.AddConst((edges[1]-edges[0])/2, profiles[p].p90)
 		}
-		w.scores = append(w.scores, w.profiles[p].score())
 	}
-	return err
+	return profiles
 }
 
 // drawn returns the wells that get figures: all of a few, or those of many whose logs the posterior covers least.
@@ -111,7 +94,10 @@ func drawn(wells []well) []well {
 	return slices.SortedStableFunc(slices.Values(wells), order)[:mostWellsDrawn]
 }
 
-func (r *result) wellSection(wells []well) page.Section {
+func (r *result) wellSection() page.Section { return r.logSection(r.wells) }
+
+// logSection sets the logs of some wells against the posterior.
+func (r *result) logSection(wells []well) page.Section {
 	section := page.Section{Heading: "Wells", Text: "An honest P10–P90 band holds about 80% of a log. " +
 		"An error ratio below 1 means that the seismic brought the estimate nearer to the log than the prior was."}
 	if len(wells) == 0 {
@@ -120,15 +106,15 @@ func (r *result) wellSection(wells []well) page.Section {
 	if len(wells) > mostWellsDrawn {
 		section.Text += fmt.Sprintf(" Figures show the %d wells whose logs are covered least.", mostWellsDrawn)
 	}
-	table := page.Panel{Header: []string{"Well", "Place", "Shift [ms]", "Tie correlation", "Property",
+	table := page.Panel{Header: []string{"Well", "Location", "Shift [ms]", "Tie correlation", "Property",
 		"Samples", "Inside P10–P90", "Rms error", "Prior's rms error", "Error ratio"}}
 	for _, w := range wells {
-		lead := []string{w.name, w.place, number("%+.1f", w.shiftMs), number("%.2f", w.correlation)}
+		lead := []string{w.name, w.location, number("%+.1f", w.shiftMs), number("%.2f", w.correlation)}
 		if len(w.scores) == 0 {
 			table.Rows = append(table.Rows, append(lead, "–", "–", "–", "–", "–", "–"))
 		}
 		for p, s := range w.scores {
-			table.Rows = append(table.Rows, append(lead, withUnit(title(r.Properties[p]), r.Properties[p].Unit),
+			table.Rows = append(table.Rows, append(lead, propertyLabel(r.Properties[p]),
 				fmt.Sprint(s.Samples), number("%.0f%%", 100*s.Coverage()),
 				threeFigures(s.RMS()), threeFigures(s.PriorRMS()), number("%.2f", s.ErrorRatio())))
 			lead = make([]string, len(lead))
@@ -137,7 +123,7 @@ func (r *result) wellSection(wells []well) page.Section {
 	section.Panels = []page.Panel{table}
 	for _, w := range drawn(wells) {
 		if w.profiles != nil {
-			section.Panels = append(section.Panels, page.Panel{Heading: w.name + " at " + w.place, SVG: r.logFigure(w), Half: len(w.profiles) == 1})
+			section.Panels = append(section.Panels, page.Panel{Heading: w.name + " at " + w.location, SVG: r.logFigure(w), Half: len(w.profiles) == 1})
 		}
 	}
 	return section

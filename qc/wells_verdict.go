@@ -9,12 +9,19 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-func (r *result) wellAgreement(wells []well) page.Finding {
-	f := page.Finding{Question: "Do the wells agree?"}
+func (r *result) wellFinding() page.Finding { return r.wellAgreement(false) }
+
+// heldWellFinding is for a section that is held to the logs, unless the run set it free.
+func (r *result) heldWellFinding() page.Finding {
+	return r.wellAgreement(r.text("setting_well_range") != "free")
+}
+
+func (r *result) wellAgreement(held bool) page.Finding {
+	f := page.Finding{Code: "verdict.wells", Question: "Do the wells agree?"}
 	var narrow, worse, ties []string
 	var coverage, ratio figure.Range
 	var compared, logs, failed int
-	for _, w := range wells {
+	for _, w := range r.wells {
 		if w.correlation < leastTie {
 			ties = append(ties, fmt.Sprintf("%s ties with a correlation of only %.2f", w.name, w.correlation))
 		}
@@ -44,14 +51,16 @@ func (r *result) wellAgreement(wells []well) page.Finding {
 	if logs == 0 {
 		f.Answer = "No well has logs at a live gather of this result, so nothing checks the posterior against the earth."
 	} else {
-		f.Grade = page.Good
+		f.Grade, f.Figures = page.Good, page.Figures{
+			"wells": float64(compared), "least_coverage": coverage.Min / 100, "most_coverage": coverage.Max / 100, "worst_error_ratio": ratio.Max,
+		}
 		f.Answer = fmt.Sprintf("At %s, P10–P90 holds %s%% of each log (80%% is ideal), and the error is %s of the prior's. "+
 			"Wells that shaped the wavelet and the prior are no blind test.",
 			counted(compared, "well"), spanText("%.0f", coverage), spanText("%.2f", ratio))
 	}
 	var advice []string
 	if len(ties) > 0 {
-		advice = append(advice, "Check the well's place and time-depth relation, and the data's polarity.")
+		advice = append(advice, "Check the well's location and time-depth relation, and the data's polarity.")
 	} else if len(worse) > 0 {
 		advice = append(advice, "The seismic misleads that property: check the amplitudes against angle in the tie, "+
 			"and the log itself. Until then trust its P10–P90, not its mean.")
@@ -63,11 +72,11 @@ func (r *result) wellAgreement(wells []well) page.Finding {
 	case len(faults) > 0:
 		f.Grade = max(page.Check, gradeShare(failed, logs))
 		f.Answer, f.Advice = "Not everywhere: "+firstFew(faults)+". "+f.Answer, strings.Join(advice, " ")
-	case logs > 0 && r.blocky() && r.text("setting_well_range") != "free":
-		f = page.Finding{Question: f.Question, Answer: "The section is held to the logs, so they test nothing.", Advice: "To test it, run again with ‹well range› free."}
+	case logs > 0 && held:
+		f.Grade, f.Answer, f.Advice = page.Note, "The section is held to the logs, so they test nothing.", "To test it, run again with ‹well range› free."
 	case logs > 0 && coverage.Min > 100*mostCoverage:
 		f.Grade, f.Answer = page.Check, "Yes, but the posterior is wider than it need be. "+f.Answer
-		f.Advice = "Check whether the noise or the prior's spread is set too high."
+		f.Advice = "Check whether the noise or the prior's standard deviation is set too high."
 	case logs > 0:
 		f.Answer = "Yes. " + f.Answer
 	}

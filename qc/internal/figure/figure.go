@@ -36,8 +36,10 @@ type Plot struct {
 }
 
 // Layer is something drawn in a plot's frame.
-type Layer interface {
-	plot.Plotter
+type Layer = plot.Plotter
+
+// bounded is a layer that the axes must reach, unless they are given ranges.
+type bounded interface {
 	// extent widens x and y to take the layer in.
 	extent(x, y *Range)
 }
@@ -129,7 +131,9 @@ func (p Plot) leftRoom(height vg.Length) vg.Length {
 // extent returns what the layers span.
 func (p Plot) extent() (x, y Range) {
 	for _, layer := range p.Layers {
-		layer.extent(&x, &y)
+		if b, is := layer.(bounded); is {
+			b.extent(&x, &y)
+		}
 	}
 	return x, y
 }
@@ -148,7 +152,7 @@ func (p Plot) draw(frame draw.Canvas, labelY bool) {
 	g.BackgroundColor = nil
 	p.X.apply(&g.X, x, int(frame.Size().X/tickWidth), true)
 	p.Y.apply(&g.Y, y, int(frame.Size().Y/tickHeight), labelY)
-	g.Add(layers(p.Layers))
+	g.Add(p.Layers...)
 
 	// gonum insets the data by whatever its labels need, so grow the canvas until the data fall on the frame.
 	outer := frame
@@ -164,14 +168,6 @@ func (p Plot) draw(frame draw.Canvas, labelY bool) {
 		left := frame.Max.X + barGap
 		frame.Rectangle = rectangle(left, frame.Min.Y, left+barWidth, frame.Max.Y)
 		p.Bar.draw(frame)
-	}
-}
-
-type layers []Layer
-
-func (all layers) Plot(c draw.Canvas, p *plot.Plot) {
-	for _, layer := range all {
-		layer.Plot(c, p)
 	}
 }
 

@@ -77,8 +77,6 @@ type Image struct {
 // mostRows bounds the height of an image. Longer columns are averaged down to it.
 const mostRows = 600
 
-func (Image) extent(_, _ *Range) {}
-
 // Plot draws the image.
 func (m Image) Plot(c draw.Canvas, _ *plot.Plot) {
 	if len(m.Columns) > 0 && len(m.Columns[0]) > 0 {

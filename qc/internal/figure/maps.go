@@ -8,11 +8,17 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Dots is a map of values at scattered places. It is drawn as an image, so any number of dots takes the same room.
+// Dots is a map of values at scattered locations. It is drawn as an image, so any number of dots takes the same room.
 // A value that is not finite is a black cross.
 type Dots struct {
 	X, Y, Values []float64
 	Scale        Scale
+}
+
+// Add appends a dot, and widens the scale to its value.
+func (d *Dots) Add(x, y, value float64) {
+	d.X, d.Y, d.Values = append(d.X, x), append(d.Y, y), append(d.Values, value)
+	d.Scale.Range.Take(value)
 }
 
 func (d Dots) extent(x, y *Range) {

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Mark is a labelled place, such as a well.
+// Mark is a labelled location, such as a well.
 type Mark struct {
 	X, Y  float64
 	Label string
@@ -38,8 +38,6 @@ type Marks []Mark
 // MostRuled is the number of marks beyond which their lines would hide the plot, so that only their heads are drawn.
 const MostRuled = 12
 
-func (Marks) extent(_, _ *Range) {}
-
 // Plot draws the marks, with their labels above the frame.
 func (marks Marks) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, _ := p.Transforms(&c)
@@ -64,8 +62,6 @@ func (marks Marks) Plot(c draw.Canvas, p *plot.Plot) {
 // Rules are lines down a map at each X, and across it at each Y.
 type Rules struct{ X, Y []float64 }
 
-func (Rules) extent(_, _ *Range) {}
-
 // Plot draws the lines.
 func (r Rules) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
@@ -81,8 +77,6 @@ func (r Rules) Plot(c draw.Canvas, p *plot.Plot) {
 type Sites []Mark
 
 const mostSiteLabels = 20
-
-func (Sites) extent(_, _ *Range) {}
 
 // Plot draws the sites.
 func (sites Sites) Plot(c draw.Canvas, p *plot.Plot) {

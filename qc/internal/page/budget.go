@@ -38,11 +38,9 @@ func (n *byteCount) Write(b []byte) (int, error) {
 // more bytes than most. The page says what it lacks. Fit may be called again once sections have been added.
 func (p *Page) Fit(most int) {
 	p.Title, p.Subtitle = Clip(p.Title, mostLetters), Clip(p.Subtitle, mostLetters)
-	for i, f := range p.Findings {
-		p.Findings[i].Answer, p.Findings[i].Advice = Clip(f.Answer, mostLetters), Clip(f.Advice, mostLetters)
-	}
+	p.Reword(func(text string) string { return Clip(text, mostLetters) })
 	for i, s := range p.Sections {
-		p.Sections[i].Heading, p.Sections[i].Text = Clip(s.Heading, 200), Clip(s.Text, mostLetters)
+		p.Sections[i].Heading = Clip(s.Heading, 200)
 		for k, l := range s.Lines {
 			s.Lines[k].Note = Clip(l.Note, 100)
 		}
@@ -75,12 +73,11 @@ func (p *Panel) Best() []byte {
 
 // fitText keeps as many rows and items as there is room for, and returns the bytes that they take.
 func (p *Panel) fitText(room int) (used int) {
-	p.Heading, p.Caption = Clip(p.Heading, 200), Clip(p.Caption, mostLetters)
+	p.Heading = Clip(p.Heading, 200)
 	fits := func(cells []string) bool {
 		size := len("\n<tr></tr>")
-		for i := range cells {
-			cells[i] = Clip(cells[i], mostLetters)
-			size += len("<td></td>") + len(template.HTMLEscapeString(cells[i])) + 4*strings.Count(cells[i], "+")
+		for _, cell := range cells {
+			size += len("<td></td>") + len(template.HTMLEscapeString(cell)) + 4*strings.Count(cell, "+")
 		}
 		if used+size > room {
 			return false

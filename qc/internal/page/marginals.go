@@ -39,7 +39,7 @@ type Rows struct {
 	Edges  [][]Numbers `json:"edges"`  // of the bins, by property and row
 }
 
-// Trace is the posterior at one place.
+// Trace is the posterior at one location.
 type Trace struct {
 	Name   string  `json:"name"`
 	Facts  string  `json:"facts"`
@@ -100,16 +100,14 @@ func Shade(marginal []float64) string {
 }
 
 // Pack compresses a Rows or a Trace, and returns the bytes that it will take in the page too.
-func (m *Marginals) Pack(value any) (packed []byte, size int, err error) {
+func (m *Marginals) Pack(value any) (packed []byte, size int) {
 	var out bytes.Buffer
 	if m.packer == nil {
 		m.packer = zlib.NewWriter(&out)
 	}
 	m.packer.Reset(&out)
-	if err := json.NewEncoder(m.packer).Encode(value); err != nil {
-		return nil, 0, err
-	}
-	err = m.packer.Close()
+	_ = json.NewEncoder(m.packer).Encode(value) // JSON holds any text and any Numbers
+	_ = m.packer.Close()                        // and a buffer takes everything
 	const key = len(`"1234567890":"",`)
-	return bytes.Clone(out.Bytes()), key + base64.StdEncoding.EncodedLen(out.Len()), err
+	return bytes.Clone(out.Bytes()), key + base64.StdEncoding.EncodedLen(out.Len())
 }

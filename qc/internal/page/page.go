@@ -5,8 +5,9 @@ package page
 import (
 	"fmt"
 	"iter"
-	"maps"
+	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
@@ -34,28 +35,26 @@ func (g Grade) String() string { return [...]string{"note", "good", "check", "ba
 
 // Finding is one line of the verdict.
 type Finding struct {
+	Code             notice.Code // of the question
 	Grade            Grade
 	Question, Answer string
 	Advice           string // what to change, if anything
-
-	Code    notice.Code // of the question
-	Figures map[string]any
+	Figures          Figures
 }
 
-// Words fills in a wording as notice.New does, and keeps its figures.
-func (f *Finding) Words(wording string, values ...any) string {
-	n := notice.Remark(f.Code, wording, values...)
-	if f.Figures == nil {
-		f.Figures = map[string]any{}
-	}
-	maps.Copy(f.Figures, n.Figures)
-	return n.Finding
-}
+// Figures are the numbers by which a finding was judged, whatever its answer. NaN is one that does not exist.
+type Figures map[string]float64
 
 // Notice returns the finding for scripts, with the question before the answer.
 func (f Finding) Notice() notice.Notice {
-	level := [...]notice.Level{Note: notice.Note, Good: notice.Good, Check: notice.Warning, Bad: notice.Failure}[f.Grade]
-	return notice.Notice{Code: f.Code, Level: level, Finding: f.Question + " " + f.Answer, Advice: f.Advice, Figures: maps.Clone(f.Figures)}
+	levels := [...]notice.Level{Note: notice.Note, Good: notice.Good, Check: notice.Warning, Bad: notice.Failure}
+	n := notice.Notice{Code: f.Code, Level: levels[f.Grade], Finding: f.Question + " " + f.Answer, Advice: f.Advice, Figures: map[string]any{}}
+	for name, value := range f.Figures {
+		if n.Figures[name] = value; math.IsNaN(value) || math.IsInf(value, 0) {
+			n.Figures[name] = nil
+		}
+	}
+	return n
 }
 
 // Section is panels under one heading.
@@ -108,22 +107,13 @@ func (p Page) Grade() Grade {
 // Panels visits every panel in the page's order, with the name of its line, or else the heading of its section.
 func (p Page) Panels() iter.Seq2[string, *Panel] {
 	return func(yield func(string, *Panel) bool) {
-		each := func(group string, panels []Panel) bool {
-			for i := range panels {
-				if !yield(group, &panels[i]) {
-					return false
-				}
-			}
-			return true
-		}
 		for _, s := range p.Sections {
-			for _, l := range s.Lines {
-				if !each(l.Name, l.Panels) {
-					return
+			for _, l := range append(slices.Clip(s.Lines), Line{Name: s.Heading, Panels: s.Panels}) {
+				for i := range l.Panels {
+					if !yield(l.Name, &l.Panels[i]) {
+						return
+					}
 				}
-			}
-			if !each(s.Heading, s.Panels) {
-				return
 			}
 		}
 	}
@@ -131,16 +121,15 @@ func (p Page) Panels() iter.Seq2[string, *Panel] {
 
 // Reword changes each of the page's messages: the findings, the sections' texts, and the captions, lists and tables.
 func (p Page) Reword(change func(string) string) {
-	for i := range p.Findings {
-		f := &p.Findings[i]
-		f.Answer, f.Advice, f.Figures = change(f.Answer), change(f.Advice), f.Notice().Reworded(change).Figures
+	for i, f := range p.Findings {
+		p.Findings[i].Answer, p.Findings[i].Advice = change(f.Answer), change(f.Advice)
 	}
 	for i, s := range p.Sections {
 		p.Sections[i].Text = change(s.Text)
 	}
 	for _, panel := range p.Panels() {
 		panel.Caption = change(panel.Caption)
-		for _, texts := range append([][]string{panel.List}, panel.Rows...) {
+		for _, texts := range append([][]string{panel.List, panel.Header}, panel.Rows...) {
 			for i, text := range texts {
 				texts[i] = change(text)
 			}
