@@ -33,7 +33,7 @@ func ExampleOfTraces() {
 	}
 	// Verdict gives these findings as sentences. A program acts on their codes, levels and figures.
 	for _, finding := range report.Notices() {
-		fmt.Println(finding.Level)
+		fmt.Println(finding.Code, finding.Level)
 	}
 	var page strings.Builder // or a file
 	if err := report.WriteHTML(&page); err != nil {
@@ -41,8 +41,8 @@ func ExampleOfTraces() {
 	}
 	fmt.Println("the page holds its own figures:", strings.Contains(page.String(), "<figure"))
 	// Output:
-	// failure
-	// good
+	// verdict.live failure
+	// verdict.samples good
 	// the page holds its own figures: true
 }
 
