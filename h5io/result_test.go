@@ -64,6 +64,9 @@ func randomTrace(l *posterior.Layout, i int) *posterior.Trace {
 }
 
 func TestAnyResultIsReadAsItWasWritten(t *testing.T) {
+	if testing.Short() {
+		t.Skip("writes a hundred files")
+	}
 	path := filepath.Join(t.TempDir(), "any.h5")
 	rapid.Check(t, func(t *rapid.T) {
 		l, traces := randomLayout(t), rapid.IntRange(0, 2).Draw(t, "traces")

@@ -117,6 +117,9 @@ func TestDataKeepsEveryDigitAndNeedsNoRawSamplesWhereItCan(t *testing.T) {
 }
 
 func TestAnySourceComesBackByteForByte(t *testing.T) {
+	if testing.Short() {
+		t.Skip("writes a hundred files")
+	}
 	path := filepath.Join(t.TempDir(), "traces.h5")
 	rapid.Check(t, func(r *rapid.T) {
 		o := segy.Options{

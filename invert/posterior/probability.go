@@ -11,8 +11,8 @@ import (
 // marginal holds the probability of each bin, and edges one value more. A marginal that does not exist gives NaN.
 //
 // All the probability is taken to lie within the edges, although the end bins also hold what lay beyond them. So where
-// a threshold is in an end bin or past it, p may be wrong by as much as that bin holds, which is returned as doubt.
-func Probability(edges, marginal []float64, above, below float64) (p, doubt float64) {
+// a threshold is in an end bin or past it, p may be wrong by as much as that bin holds, which is the uncertainty.
+func Probability(edges, marginal []float64, above, below float64) (p, uncertainty float64) {
 	var total float64 // packing leaves it a little off 1
 	for _, share := range marginal {
 		total += share
@@ -29,12 +29,12 @@ func Probability(edges, marginal []float64, above, below float64) (p, doubt floa
 		switch {
 		case math.IsInf(threshold, 0) || edges[0] == edges[bins]:
 		case threshold < edges[1]:
-			doubt += marginal[0] / total
+			uncertainty += marginal[0] / total
 		case threshold > edges[bins-1]:
-			doubt += marginal[bins-1] / total
+			uncertainty += marginal[bins-1] / total
 		}
 	}
-	return max(0, min(1, p)), min(1, doubt)
+	return max(0, min(1, p)), min(1, uncertainty)
 }
 
 // cumulative returns the probability below x, which lies in the given bin: -1 is before the first edge. Inside the

@@ -151,8 +151,8 @@ func (p *waveletPrior) covariance(width, variation float64, last []float64) *mat
 	// The taper spreads power to 0 Hz, which no seismic has. Conditioning on a sum near zero takes it out again.
 	sums := make([]float64, n)
 	for i := range sums {
-		// The matrix starts on a 16-byte boundary, so this rounds alike in every run. vec.Sum would round odd rows otherwise.
-		sums[i] = floats.Sum(tapered.RawRowView(i))
+		// vec.Sum rounds the odd rows otherwise, which would change the last bits of every estimated wavelet.
+		sums[i] = floats.Sum(tapered.RawRowView(i)) //nolint:forbidigo // the matrix always starts on a 16-byte boundary
 	}
 	total := 1.001 * vec.Sum(sums)
 	common := func(i, j int) float64 { return tapered.At(i, j) - sums[i]*sums[j]/total }

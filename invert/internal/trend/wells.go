@@ -8,10 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/frame"
 	"github.com/seisbayes/seisbayes/invert/internal/prior"
 	"github.com/seisbayes/seisbayes/invert/internal/property"
@@ -139,7 +138,7 @@ func FromWells(o Options) (m *Model, err error) {
 	var residuals []prior.Log
 	var locations []gather.Place
 	for i, log := range logs {
-		if w := o.Wells[i]; !w.LeftOut && covers(log, l.axis.Index(stat.Mean(firsts, nil)), l.axis.Index(stat.Mean(lasts, nil))+1) {
+		if w := o.Wells[i]; !w.LeftOut && covers(log, l.axis.Index(vec.Mean(firsts)), l.axis.Index(vec.Mean(lasts))+1) {
 			residuals, locations = append(residuals, log.Less(l.curves)), append(locations, w.Gather.Place)
 		}
 	}
