@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
+	"encoding/json"
 	"html/template"
 	"io"
 )
@@ -39,4 +40,14 @@ var layout = template.Must(template.New("page").Funcs(template.FuncMap{
 }).Parse(source))
 
 // Write writes the page as HTML.
-func (p Page) Write(w io.Writer) error { return layout.Execute(w, p) }
+func (p Page) Write(w io.Writer) error { return layout.Execute(w, writing{p, w}) }
+
+// writing is a page on its way to a writer.
+type writing struct {
+	Page
+	to io.Writer
+}
+
+// JSON writes megabytes of a script's data straight out, where the template would copy them several times. The encoder
+// escapes <, > and &, so no text can end the script.
+func (w writing) JSON(data any) (template.JS, error) { return "", json.NewEncoder(w.to).Encode(data) }
