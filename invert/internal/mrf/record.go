@@ -24,11 +24,13 @@ func (r *Realization) fields(label *Label) []any {
 
 // Record returns the realization exactly, compressed and with a checksum.
 func (r *Realization) Record(label Label) []byte {
-	var record bytes.Buffer
-	w := gzip.NewWriter(&record)
+	var plain []byte
 	for _, field := range r.fields(&label) {
-		_ = binary.Write(w, binary.LittleEndian, field) // memory takes all that is written
+		plain, _ = binary.Append(plain, binary.LittleEndian, field) // every field has a fixed size
 	}
+	var record bytes.Buffer
+	w, _ := gzip.NewWriterLevel(&record, gzip.StatelessCompression) // the other levels take a megabyte of tables
+	_, _ = w.Write(plain)                                           // memory takes all that is written
 	_ = w.Close()
 	return record.Bytes()
 }
