@@ -43,7 +43,7 @@ func TestADamagedChunkIsNotCopied(t *testing.T) {
 	var chunk []byte
 	for _, c := range r.columns {
 		if c.ownChunk {
-			chunk, err = r.find(c.Name).Chunk(2, c.Type)
+			chunk, err = r.find(c.Name).Dataset.ReadChunk(2, c.Type)
 			must(t, err)
 		}
 	}

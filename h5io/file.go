@@ -38,16 +38,15 @@ type Options struct {
 
 // output is a file of any layout under construction.
 type output struct {
-	path     string
-	hidden   *atomicfile.File
-	file     *hdf5.File
-	datasets map[string]*hdf5.Dataset
-	err      error // why nothing more can be written
+	path    string
+	hidden  *atomicfile.File
+	file    *hdf5.File
+	streams map[string]*netcdf.Stream
+	err     error // why nothing more can be written
 }
 
-func createOutput(path string, f format, variables []netcdf.Definition, o Options) (*output, error) {
-	schema, err := netcdf.NewSchema(variables)
-	if err != nil {
+func createOutput(path string, f format, variables []netcdf.Definition, o Options) (_ *output, err error) {
+	if err := netcdf.Check(variables); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	out := &output{path: path}
@@ -62,7 +61,7 @@ func createOutput(path string, f format, variables []netcdf.Definition, o Option
 	out.set(versionAttribute, f.version)
 	out.set(completeAttribute, int64(0))
 	out.do(func() (err error) {
-		out.datasets, err = schema.Define(out.file)
+		out.streams, err = netcdf.Define(out.file, variables)
 		return err
 	})
 	if out.err != nil {
@@ -182,7 +181,7 @@ func (in *input) Read(name string, first, count int) ([]float64, error) {
 			names = append(names, v.Name)
 		}
 		return nil, fmt.Errorf("%s: has no variable %q; choose from %s", in.path, name, strings.Join(names, ", "))
-	case v.IsText:
+	case v.Dataset.IsText:
 		return nil, fmt.Errorf("%s: %s holds text; choose a variable that holds numbers", in.path, name)
 	case first < 0 || count < 0 || count > v.Rows()-first:
 		return nil, fmt.Errorf("%s: %s has rows 1 to %d, not %d to %d", in.path, name, v.Rows(), first+1, first+count)

@@ -191,7 +191,7 @@ func definitions(l *posterior.Layout, columns []column) []netcdf.Definition {
 	return all
 }
 
-// checkLayout refuses what could be written but not read back. netcdf.NewSchema checks names and sizes.
+// checkLayout refuses what could be written but not read back. netcdf.Check checks names and sizes.
 func checkLayout(l *posterior.Layout) error {
 	if len(l.Vertical.Values) == 0 {
 		return errors.New("the layout's vertical axis is empty")

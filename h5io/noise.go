@@ -22,23 +22,18 @@ var noiseFormat = format{name: NoiseFormat, version: 1, noun: "a file that `seis
 // WriteNoise stores a data covariance. offsetUnit is the unit of its Offsets, and attributes say how it was made.
 func WriteNoise(path string, noise *gather.Noise, offsetUnit string, attributes map[string]any, o Options) error {
 	traces, lags := posterior.Dim{Name: "offset", Size: len(noise.Offsets)}, posterior.Dim{Name: "lag", Size: len(noise.Along)}
-	variables := []posterior.Variable{
-		{Name: "offset", Unit: offsetUnit, Title: "What tells the traces of a gather apart", Dims: []posterior.Dim{traces}, Values: noise.Offsets},
-		{Name: "lag", Unit: "ms", Title: "Lag", Dims: []posterior.Dim{lags}, Values: gather.Axis{IntervalMs: noise.IntervalMs, Samples: lags.Size}.TimesMs()},
-		{Name: "interval", Unit: "ms", Title: "Sample interval", Values: []float64{noise.IntervalMs}},
-		{Name: "autocorrelation", Unit: "1", Title: "Correlation in time", Dims: []posterior.Dim{lags}, Values: noise.Along},
-		{Name: "covariance", Unit: "1", Title: "Covariance between traces", Dims: []posterior.Dim{traces, {Name: "offset2", Size: traces.Size}}, Values: slices.Concat(noise.Across...)},
-	}
-	if len(noise.Gain) > 0 {
-		times := []posterior.Dim{{Name: "time", Size: len(noise.Gain)}}
-		axis := gather.Axis{StartMs: noise.GainStartMs, IntervalMs: noise.IntervalMs, Samples: len(noise.Gain)}
-		variables = append(variables,
-			posterior.Variable{Name: "time", Unit: "ms", Title: "Time", Dims: times, Values: axis.TimesMs()},
-			posterior.Variable{Name: "gain", Unit: "1", Title: "Relative standard deviation", Dims: times, Values: noise.Gain})
-	}
 	var definitions []netcdf.Definition
-	for _, v := range variables {
-		definitions = append(definitions, netcdf.Whole(v))
+	add := func(name, unit, title string, values []float64, dims ...posterior.Dim) {
+		definitions = append(definitions, netcdf.Whole(posterior.Variable{Name: name, Unit: unit, Title: title, Dims: dims, Values: values}))
+	}
+	add("offset", offsetUnit, "What tells the traces of a gather apart", noise.Offsets, traces)
+	add("lag", "ms", "Lag", gather.Axis{IntervalMs: noise.IntervalMs, Samples: lags.Size}.TimesMs(), lags)
+	add("interval", "ms", "Sample interval", []float64{noise.IntervalMs})
+	add("autocorrelation", "1", "Correlation in time", noise.Along, lags)
+	add("covariance", "1", "Covariance between traces", slices.Concat(noise.Across...), traces, posterior.Dim{Name: "offset2", Size: traces.Size})
+	if times := (posterior.Dim{Name: "time", Size: len(noise.Gain)}); times.Size > 0 {
+		add("time", "ms", "Time", gather.Axis{StartMs: noise.GainStartMs, IntervalMs: noise.IntervalMs, Samples: times.Size}.TimesMs(), times)
+		add("gain", "1", "Relative standard deviation", noise.Gain, times)
 	}
 	out, err := createOutput(path, noiseFormat, definitions, o)
 	if err != nil {

@@ -45,7 +45,7 @@ func (w *Writer) Pack(t *posterior.Trace) (*Packed, error) {
 	packed := room.packed[:0]
 	for i := range w.columns {
 		c := &w.columns[i]
-		room.row = slices.Grow(room.row[:0], c.rowBytes())[:c.rowBytes()]
+		room.row = resized(room.row, c.rowBytes())
 		if err := c.encode(room.row, t); err != nil {
 			return nil, fmt.Errorf("%s: %s of %v %w", w.out.path, c.Name, t.Place, err)
 		}

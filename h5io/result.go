@@ -150,14 +150,14 @@ func (r *Result) loadExtras() error {
 		switch v := r.find(want.Name); {
 		case v == nil:
 			return fmt.Errorf("the variable %q is missing", want.Name)
-		case !slices.Equal(v.Dims, want.Dims) || v.IsText != (want.Type == hdf5.Text):
+		case !slices.Equal(v.Dims, want.Dims) || v.Dataset.IsText != (want.Type == hdf5.Text):
 			return fmt.Errorf("%s has the wrong type or dimensions: %v, for %v", want.Name, v.Dims, want.Dims)
 		}
 	}
 	for _, v := range r.variables {
 		switch {
 		case standard[v.Name]:
-		case len(v.Dims) > 0 && v.Dims[0] == posterior.Dim{Name: traceDim, Size: r.traces} && !v.IsText:
+		case len(v.Dims) > 0 && v.Dims[0] == posterior.Dim{Name: traceDim, Size: r.traces} && !v.Dataset.IsText:
 			extra := v.Variable
 			extra.Dims = append([]posterior.Dim(nil), v.Dims[1:]...)
 			l.TraceExtras = append(l.TraceExtras, extra)

@@ -115,13 +115,6 @@ func (t *Traces) Restore(ctx context.Context, w io.Writer, progress func(done, t
 	return t.attributes[digestAttribute] == hex.EncodeToString(digest.Sum(nil)), nil
 }
 
-func appendAsBytes(dst []byte, values []float64) []byte {
-	for _, value := range values {
-		dst = append(dst, byte(value))
-	}
-	return dst
-}
-
 func (t *Traces) restoreBytes(w io.Writer, name string) error {
 	v := t.find(name)
 	for first := 0; v != nil && first < v.Rows(); first += blockBytes {
@@ -129,7 +122,9 @@ func (t *Traces) restoreBytes(w io.Writer, name string) error {
 		if err != nil {
 			return err
 		}
-		if _, err := w.Write(appendAsBytes(nil, values)); err != nil {
+		raw := make([]byte, len(values))
+		convert(raw, values)
+		if _, err := w.Write(raw); err != nil {
 			return err
 		}
 	}
@@ -153,11 +148,11 @@ func (t *Traces) restoreBlock(w io.Writer, first, count int) (err error) {
 		if samples < 0 || samples > t.samples || headerBytes < 0 || headerBytes > t.headerBytes {
 			return damaged(t.path, fmt.Errorf("trace %d claims %d samples and %d bytes of headers", first+i+1, samples, headerBytes))
 		}
-		raw = appendAsBytes(raw[:0], block[rawHeaderName][i*t.headerBytes:][:headerBytes])
+		raw = resized(raw, headerBytes+samples*size)
+		clear(raw)
+		convert(raw, block[rawHeaderName][i*t.headerBytes:][:headerBytes])
 		if lost := block[rawSamplesName]; lost != nil {
-			raw = appendAsBytes(raw, lost[i*t.samples*size:][:samples*size])
-		} else {
-			raw = append(raw, make([]byte, samples*size)...)
+			convert(raw[headerBytes:], lost[i*t.samples*size:][:samples*size])
 		}
 		if err := t.coding.join(raw[headerBytes:], block[dataName][i*t.samples:][:samples]); err != nil {
 			return fmt.Errorf("%s: trace %d: %w", t.path, first+i+1, err)

@@ -48,14 +48,6 @@ type coding struct {
 	wide   bool // data holds float64, not float32
 }
 
-// held returns a sample as data holds it.
-func (c coding) held(value float64) float64 {
-	if c.wide {
-		return value
-	}
-	return float64(float32(value))
-}
-
 // split fills values with a trace's samples, and lost with the bytes of those that their values would not give back.
 // The rest of lost is zero, which is free to mean "none" since a sample of zero bytes always comes back.
 func (c coding) split(values []float64, lost, raw []byte) (anyLost bool) {
@@ -64,7 +56,9 @@ func (c coding) split(values []float64, lost, raw []byte) (anyLost bool) {
 	var again [8]byte
 	for i := range values {
 		sample := raw[i*size:][:size]
-		values[i] = c.held(c.format.Value(sample, c.big))
+		if values[i] = c.format.Value(sample, c.big); !c.wide {
+			values[i] = float64(float32(values[i]))
+		}
 		if c.format.Put(again[:], values[i], c.big); !bytes.Equal(again[:size], sample) {
 			copy(lost[i*size:], sample)
 			anyLost = true

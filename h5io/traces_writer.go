@@ -8,6 +8,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
 	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
 	"github.com/seisbayes/seisbayes/internal/notice"
@@ -40,22 +41,19 @@ func StoreTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 	if notices = append(r.Notices(), notices...); o.Spell != nil {
 		notices = notices.Reworded(o.Spell)
 	}
-	w := &traceWriter{traceScan: s, columns: s.headerColumns(), streams: map[string]*netcdf.Stream{}}
-	variables := w.define(times, r.Head())
-	if w.out, err = createOutput(path, tracesFormat, variables, o.Options); err != nil {
+	w := &traceWriter{traceScan: s, columns: s.headerColumns()}
+	if w.out, err = createOutput(path, tracesFormat, w.define(times, r.Head()), o.Options); err != nil {
 		return nil, err
 	}
 	defer w.out.discard()
-	for _, v := range variables {
-		w.streams[v.Name] = netcdf.NewStream(v, w.out.datasets[v.Name])
-	}
 	w.out.do(func() error { return netcdf.SetAttributes(w.out.file.SetAttribute, s.attributes(r, o, notices)) })
 	w.appendBytes(rawHeadName, r.Head())
 	w.appendBytes(rawTailName, s.tail)
+	changed := fmt.Errorf("%s: its source changed while it was read; wait until that file is whole, and convert it again", path)
 	done := 0
 	err = eachTrace(ctx, r, func(t *segy.Trace) error {
 		if done++; done > s.traces || !w.append(t) {
-			return sourceChanged(path)
+			return changed
 		}
 		if o.Progress != nil {
 			o.Progress(done, s.traces)
@@ -66,13 +64,9 @@ func StoreTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 		return nil, err
 	}
 	if done != s.traces {
-		return nil, sourceChanged(path)
+		return nil, changed
 	}
 	return notices, w.out.commit()
-}
-
-func sourceChanged(path string) error {
-	return fmt.Errorf("%s: its source changed while it was read; wait until that file is whole, and convert it again", path)
 }
 
 // timeAxis claims no more than holds for every live trace, and says what it leaves out.
@@ -99,9 +93,7 @@ func (s *traceScan) timeAxis() (axis posterior.Variable, warnings notice.List) {
 		warnings.Add(notice.Warn("time.lengths-vary", "the traces have {least:.0f} to {most:.0f} samples, so data is NaN past the end of the shorter ones",
 			s.lengths.least, s.lengths.most))
 	}
-	for i := range axis.Size() {
-		axis.Values = append(axis.Values, start+float64(i)*step)
-	}
+	axis.Values = gather.Axis{StartMs: start, IntervalMs: step, Samples: axis.Size()}.TimesMs()
 	return axis, warnings
 }
 
@@ -128,7 +120,6 @@ type traceWriter struct {
 	*traceScan
 	out     *output
 	columns []headerColumn
-	streams map[string]*netcdf.Stream
 
 	values    []float64
 	row, lost []byte
@@ -166,7 +157,7 @@ func (w *traceWriter) define(times posterior.Variable, head []byte) []netcdf.Def
 const blockBytes = 1 << 16
 
 func (w *traceWriter) appendRow(name string, row []byte) {
-	w.out.do(func() error { return w.streams[name].AppendRow(row) })
+	w.out.do(func() error { return w.out.streams[name].AppendRow(row) })
 }
 
 func (w *traceWriter) appendBytes(name string, all []byte) {

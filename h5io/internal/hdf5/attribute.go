@@ -99,8 +99,7 @@ func (o *object) SetAttribute(name string, value any) error {
 		if C.H5Aexists(o.handle, key) > 0 {
 			v.ok(C.H5Adelete(o.handle, key))
 		}
-		space := v.borrow(C.H5Screate(C.H5S_SCALAR))
-		attribute := v.borrow(C.H5Acreate2(o.handle, key, kind, space, C.H5P_DEFAULT, C.H5P_DEFAULT))
+		attribute := v.borrow(C.H5Acreate2(o.handle, key, kind, v.space(nil), C.H5P_DEFAULT, C.H5P_DEFAULT))
 		v.ok(C.H5Awrite(attribute, kind, data))
 	})
 }

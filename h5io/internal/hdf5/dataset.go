@@ -4,11 +4,12 @@ package hdf5
 #include <hdf5.h>
 #include <hdf5_hl.h>
 
-static herr_t keep_name(hid_t dataset, unsigned axis, hid_t scale, void *name) {
+// keep_name fills name, of 1024 bytes, with a scale's path.
+herr_t keep_name(hid_t dataset, unsigned axis, hid_t scale, void *name) {
 	return H5Iget_name(scale, name, 1024) < 0 ? -1 : 1;
 }
 
-static herr_t keep_address(hid_t dataset, unsigned axis, hid_t scale, void *address) {
+herr_t keep_address(hid_t dataset, unsigned axis, hid_t scale, void *address) {
 	return H5Rcreate(address, scale, ".", H5R_OBJECT, -1) < 0 ? -1 : 1;
 }
 
@@ -18,13 +19,25 @@ static herr_t first_scale(hid_t dataset, unsigned axis, H5DS_iterate_t keep, voi
 	return scales <= 0 ? scales : H5DSiterate_scales(dataset, axis, NULL, keep, kept);
 }
 
-// scale_path fills name, of 1024 bytes, with the path of an axis's first scale.
-static herr_t scale_path(hid_t dataset, unsigned axis, char *name) {
-	return first_scale(dataset, axis, keep_name, name);
+static herr_t read_chunk(hid_t dataset, const hsize_t *offset, uint32_t *skipped, void *chunk, size_t size) {
+#if H5_VERS_MAJOR >= 2
+	return H5Dread_chunk2(dataset, H5P_DEFAULT, offset, skipped, chunk, &size);
+#else
+	return H5Dread_chunk(dataset, H5P_DEFAULT, offset, skipped, chunk);
+#endif
 }
 
-static herr_t scale_address(hid_t dataset, unsigned axis, hobj_ref_t *address) {
-	return first_scale(dataset, axis, keep_address, address);
+// filtered_rows says whether each row is one chunk of the given type, shuffled and then deflated.
+static int filtered_rows(hid_t creation, hid_t type, hid_t wanted, int rank, const hsize_t *shape) {
+	hsize_t chunk[H5S_MAX_RANK];
+	if (H5Tequal(type, wanted) <= 0 || H5Pget_layout(creation) != H5D_CHUNKED || H5Pget_chunk(creation, H5S_MAX_RANK, chunk) != rank)
+		return 0;
+	for (int i = 0; i < rank; i++)
+		if (chunk[i] != (i == 0 ? 1 : shape[i]))
+			return 0;
+	return H5Pget_nfilters(creation) == 2 &&
+		H5Pget_filter2(creation, 0, NULL, NULL, NULL, 0, NULL, NULL) == H5Z_FILTER_SHUFFLE &&
+		H5Pget_filter2(creation, 1, NULL, NULL, NULL, 0, NULL, NULL) == H5Z_FILTER_DEFLATE;
 }
 */
 import "C"
@@ -192,6 +205,28 @@ func (d *Dataset) WriteChunk(row int, chunk []byte) error {
 	})
 }
 
+// ReadChunk returns a row as WriteChunk takes it for a dataset of the given type with a chunk for each row.
+// It returns nil where the row is stored in any other way, as it may be once another program has rewritten the file.
+func (d *Dataset) ReadChunk(row int, kind Type) (chunk []byte, err error) {
+	err = enter(func(v *visit) {
+		creation, stored := v.borrow(C.H5Dget_create_plist(d.handle)), v.borrow(C.H5Dget_type(d.handle))
+		if v.err != nil || C.filtered_rows(creation, stored, v.storedType(kind), C.int(len(d.Shape)), sizes(d.Shape)) == 0 {
+			return
+		}
+		offset := [C.H5S_MAX_RANK]C.hsize_t{C.hsize_t(row)}
+		var size C.hsize_t
+		if !v.ok(C.H5Dget_chunk_storage_size(d.handle, &offset[0], &size)) || size == 0 || size > MaxValues {
+			return
+		}
+		var skippedFilters C.uint32_t
+		read := make([]byte, size)
+		if v.ok(C.read_chunk(d.handle, &offset[0], &skippedFilters, unsafe.Pointer(&read[0]), C.size_t(size))) && skippedFilters == 0 {
+			chunk = read
+		}
+	})
+	return chunk, err
+}
+
 // Read returns rows of a numeric dataset, along its first dimension. A single value is read whole.
 func (d *Dataset) Read(first, rows int) ([]float64, error) {
 	shape, start := append([]int(nil), d.Shape...), make([]int, len(d.Shape))
@@ -243,14 +278,14 @@ func (d *Dataset) Attach(axis int, scale *Dataset) error {
 func (f *File) Scale(d *Dataset, axis int) (name string, err error) {
 	err = enter(func(v *visit) {
 		var address C.hobj_ref_t
-		if found := C.scale_address(d.handle, C.uint(axis), &address); !v.ok(found) || found == 0 {
+		if found := C.first_scale(d.handle, C.uint(axis), C.H5DS_iterate_t(C.keep_address), unsafe.Pointer(&address)); !v.ok(found) || found == 0 {
 			return
 		}
 		if name = f.scales[uint64(address)]; name != "" {
 			return
 		}
 		var path [1024]C.char
-		v.ok(C.scale_path(d.handle, C.uint(axis), &path[0]))
+		v.ok(C.first_scale(d.handle, C.uint(axis), C.H5DS_iterate_t(C.keep_name), unsafe.Pointer(&path[0])))
 		name = strings.TrimPrefix(C.GoString(&path[0]), "/")
 		f.scales[uint64(address)] = name
 	})

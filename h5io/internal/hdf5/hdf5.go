@@ -29,9 +29,11 @@ static herr_t no_locking(hid_t access) {
 import "C"
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -63,8 +65,8 @@ func enter(calls func(*visit)) error {
 	C.H5Eset_auto2(C.H5E_DEFAULT, nil, nil)
 	var v visit
 	calls(&v)
-	for i := len(v.cleanup) - 1; i >= 0; i-- {
-		v.cleanup[i]()
+	for _, free := range slices.Backward(v.cleanup) {
+		free()
 	}
 	return v.err
 }
@@ -77,10 +79,7 @@ func (v *visit) ok(status C.int) bool {
 		var buffer [8192]C.char
 		C.innermost_error(&buffer[0])
 		text := strings.Join(strings.Fields(C.GoString(&buffer[0])), " ")
-		if text == "" {
-			text = "the HDF5 library gave no reason"
-		}
-		v.err = errors.New(text)
+		v.err = errors.New(cmp.Or(text, "the HDF5 library gave no reason"))
 		if match := errnoInText.FindStringSubmatch(text); match != nil {
 			if number, err := strconv.Atoi(match[1]); err == nil && number > 0 {
 				v.err = syscall.Errno(number)
@@ -90,17 +89,11 @@ func (v *visit) ok(status C.int) bool {
 	return v.err == nil
 }
 
-func (v *visit) fail(err error) {
-	if v.err == nil {
-		v.err = err
-	}
-}
+func (v *visit) fail(err error) { v.err = cmp.Or(v.err, err) }
 
 // keep checks a handle that outlives the visit.
 func (v *visit) keep(id C.hid_t) C.hid_t {
-	if id < 0 {
-		v.ok(-1)
-	}
+	v.ok(C.int(min(id, 0)))
 	return id
 }
 

@@ -3,12 +3,15 @@ package netcdf
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"hash/adler32"
+	"io"
 	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/flate"
+	"github.com/klauspost/compress/zlib"
 )
 
 type compressor struct {
@@ -19,20 +22,14 @@ type compressor struct {
 
 // A compressor takes a megabyte, and all of a file's sections fill their chunks at the same trace. So that the peak of
 // memory does not hang on how their goroutines interleave, there is at most one for each core, and it is kept.
-var compressors = struct {
-	sync.Mutex
-	idle  []*compressor
-	inUse chan struct{}
-}{inUse: make(chan struct{}, runtime.GOMAXPROCS(0))}
+var inUse, idle = make(chan struct{}, runtime.GOMAXPROCS(0)), make(chan *compressor, runtime.GOMAXPROCS(0))
 
 func takeCompressor() *compressor {
-	compressors.inUse <- struct{}{}
-	compressors.Lock()
-	defer compressors.Unlock()
-	if last := len(compressors.idle) - 1; last >= 0 {
-		c := compressors.idle[last]
-		compressors.idle = compressors.idle[:last]
+	inUse <- struct{}{}
+	select {
+	case c := <-idle:
 		return c
+	default:
 	}
 	// NewWriter fails only for a level that does not exist. Higher levels pack tighter, but packing is much of a linear run.
 	matching, _ := flate.NewWriter(nil, flate.BestSpeed)
@@ -41,10 +38,8 @@ func takeCompressor() *compressor {
 }
 
 func (c *compressor) release() {
-	compressors.Lock()
-	compressors.idle = append(compressors.idle, c)
-	compressors.Unlock()
-	<-compressors.inUse
+	idle <- c
+	<-inUse
 }
 
 // Compress appends to dst what HDF5's shuffle and deflate filters make of a chunk of numbers of size bytes each.
@@ -112,4 +107,25 @@ func evenBytes(x uint64) uint64 {
 	x &= 0x00ff00ff00ff00ff
 	x = (x | x>>8) & 0x0000ffff0000ffff
 	return uint64(uint32(x | x>>16))
+}
+
+var inflaters sync.Pool
+
+// CheckChunk tests a compressed chunk against its checksum and its size in bytes. Any number of goroutines may run it.
+func CheckChunk(chunk []byte, size int) (err error) {
+	inflater, reused := inflaters.Get().(io.ReadCloser)
+	if reused {
+		err = inflater.(zlib.Resetter).Reset(bytes.NewReader(chunk), nil)
+	} else {
+		inflater, err = zlib.NewReader(bytes.NewReader(chunk))
+	}
+	if err != nil {
+		return err
+	}
+	defer inflaters.Put(inflater)
+	found, err := io.Copy(io.Discard, io.LimitReader(inflater, int64(size)+1))
+	if err == nil && found != int64(size) {
+		return errors.New("a chunk has the wrong size")
+	}
+	return err
 }

@@ -62,71 +62,58 @@ func CheckName(name string) error {
 
 func isCoordinate(v posterior.Variable) bool { return len(v.Dims) == 1 && v.Dims[0].Name == v.Name }
 
-// Schema is a set of variables that agree with each other.
-type Schema struct {
-	variables []Definition
-	dims      []posterior.Dim
-}
-
-// NewSchema checks names and sizes. Dimensions are shared by name.
-func NewSchema(variables []Definition) (*Schema, error) {
-	s := &Schema{variables: variables}
-	names := map[string]bool{}
+// Check refuses variables whose names or sizes do not agree. Dimensions are shared by name.
+func Check(variables []Definition) error {
+	names, sizes := map[string]bool{}, map[string]int{}
 	for _, v := range variables {
 		if err := CheckName(v.Name); err != nil {
-			return nil, err
+			return err
 		}
 		if names[v.Name] {
-			return nil, fmt.Errorf("two variables are named %s", v.Name)
+			return fmt.Errorf("two variables are named %s", v.Name)
 		}
 		names[v.Name] = true
 		if _, known := dataTypes[v.DataType]; !known && v.DataType != "" {
-			return nil, fmt.Errorf("%s has the unknown data type %q", v.Name, v.DataType)
+			return fmt.Errorf("%s has the unknown data type %q", v.Name, v.DataType)
 		}
 		for _, d := range v.Dims {
-			if err := s.addDim(v.Name, d); err != nil {
-				return nil, err
+			if d.Size < 0 {
+				return fmt.Errorf("%s gives dimension %s the size %d", v.Name, d.Name, d.Size)
+			} else if size, known := sizes[d.Name]; known && size != d.Size {
+				return fmt.Errorf("%s gives dimension %s the size %d, but it has the size %d elsewhere", v.Name, d.Name, d.Size, size)
+			} else if err := CheckName(d.Name); err != nil {
+				return err
 			}
+			sizes[d.Name] = d.Size
 		}
 		if held := len(v.Values) + len(v.Text); v.ChunkRows == 0 && held != v.Size() {
-			return nil, fmt.Errorf("%s holds %d values, but its dimensions span %d", v.Name, held, v.Size())
+			return fmt.Errorf("%s holds %d values, but its dimensions span %d", v.Name, held, v.Size())
 		}
 	}
 	for _, v := range variables {
-		if s.dim(v.Name) >= 0 && !isCoordinate(v.Variable) {
-			return nil, fmt.Errorf("%s bears the name of a dimension, so that must be its only dimension", v.Name)
+		if _, isDim := sizes[v.Name]; isDim && !isCoordinate(v.Variable) {
+			return fmt.Errorf("%s bears the name of a dimension, so that must be its only dimension", v.Name)
 		}
 	}
-	return s, nil
+	return nil
 }
 
-func (s *Schema) dim(name string) int {
-	return slices.IndexFunc(s.dims, func(d posterior.Dim) bool { return d.Name == name })
-}
-
-func (s *Schema) addDim(variable string, d posterior.Dim) error {
-	switch i := s.dim(d.Name); {
-	case d.Size < 0:
-		return fmt.Errorf("%s gives dimension %s the size %d", variable, d.Name, d.Size)
-	case i < 0:
-		s.dims = append(s.dims, d)
-	case s.dims[i].Size != d.Size:
-		return fmt.Errorf("%s gives dimension %s the size %d, but it has the size %d elsewhere",
-			variable, d.Name, d.Size, s.dims[i].Size)
-	}
-	return CheckName(d.Name)
-}
-
-// Define creates the variables and their dimensions in a new file, and returns the datasets by name.
-func (s *Schema) Define(f *hdf5.File) (map[string]*hdf5.Dataset, error) {
-	datasets := map[string]*hdf5.Dataset{}
-	var err error
-	for _, v := range s.variables {
+// Define creates checked variables and their dimensions in a new file, and returns by name the streams that fill them.
+func Define(f *hdf5.File, variables []Definition) (_ map[string]*Stream, err error) {
+	datasets, streams := map[string]*hdf5.Dataset{}, map[string]*Stream{}
+	var dims []posterior.Dim
+	for _, v := range variables {
 		if datasets[v.Name], err = v.create(f); err != nil {
 			return nil, err
 		}
+		streams[v.Name] = &Stream{dataset: datasets[v.Name], size: v.Type.Size(), chunkRows: v.ChunkRows}
+		for _, d := range v.Dims {
+			if !slices.Contains(dims, d) {
+				dims = append(dims, d)
+			}
+		}
 	}
-	for _, d := range s.dims {
+	for _, d := range dims {
 		label := d.Name
 		if datasets[d.Name] == nil {
 			label = fmt.Sprintf("%s%10d", bareDimension, d.Size)
@@ -139,17 +126,14 @@ func (s *Schema) Define(f *hdf5.File) (map[string]*hdf5.Dataset, error) {
 			return nil, err
 		}
 	}
-	for _, v := range s.variables {
-		if isCoordinate(v.Variable) {
-			continue
-		}
-		for axis, d := range v.Dims {
-			if err := datasets[v.Name].Attach(axis, datasets[d.Name]); err != nil {
+	for _, v := range variables {
+		for axis := 0; axis < len(v.Dims) && !isCoordinate(v.Variable); axis++ {
+			if err := datasets[v.Name].Attach(axis, datasets[v.Dims[axis].Name]); err != nil {
 				return nil, err
 			}
 		}
 	}
-	return datasets, nil
+	return streams, nil
 }
 
 func (v Definition) storage() hdf5.Storage {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
@@ -13,8 +15,7 @@ import (
 type Stored struct {
 	posterior.Variable
 	Attributes map[string]any
-	IsText     bool
-	dataset    *hdf5.Dataset
+	Dataset    *hdf5.Dataset
 }
 
 // Variables lists a file's variables in the order in which they were defined.
@@ -42,7 +43,7 @@ func describe(f *hdf5.File, name string) (*Stored, error) {
 	if d == nil || err != nil {
 		return nil, err
 	}
-	v := &Stored{dataset: d, IsText: d.IsText}
+	v := &Stored{Dataset: d}
 	if v.Attributes, err = d.Attributes(); err != nil {
 		return nil, err
 	}
@@ -52,9 +53,8 @@ func describe(f *hdf5.File, name string) (*Stored, error) {
 	v.Name = name
 	v.Unit, _ = v.Attributes["units"].(string)
 	v.Title, _ = v.Attributes["long_name"].(string)
-	if name, is := v.Attributes[dataTypeAttribute].(string); is {
-		v.DataType = posterior.DataType(name)
-	}
+	dataType, _ := v.Attributes[dataTypeAttribute].(string)
+	v.DataType = posterior.DataType(dataType)
 	for axis, size := range d.Shape {
 		dim := posterior.Dim{Name: name, Size: size}
 		if v.Attributes["CLASS"] != "DIMENSION_SCALE" {
@@ -80,7 +80,7 @@ func (v *Stored) Read(first, rows int) ([]float64, error) {
 	if rows == 0 {
 		return nil, nil
 	}
-	values, err := v.dataset.Read(first, rows)
+	values, err := v.Dataset.Read(first, rows)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", v.Name, err)
 	}
@@ -92,9 +92,7 @@ func (v *Stored) Read(first, rows int) ([]float64, error) {
 		}
 	}
 	if scale, ok := number(v.Attributes[ScaleFactor]); ok {
-		for i := range values {
-			values[i] *= scale
-		}
+		floats.Scale(scale, values)
 	}
 	return values, nil
 }
@@ -102,8 +100,8 @@ func (v *Stored) Read(first, rows int) ([]float64, error) {
 // Load returns the variable with all its values or text.
 func (v *Stored) Load() (whole posterior.Variable, err error) {
 	whole = v.Variable
-	if v.IsText {
-		whole.Text, err = v.dataset.ReadText()
+	if v.Dataset.IsText {
+		whole.Text, err = v.Dataset.ReadText()
 	} else {
 		whole.Values, err = v.Read(0, v.Rows())
 	}

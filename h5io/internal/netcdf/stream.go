@@ -15,11 +15,6 @@ type Stream struct {
 	pendingRow      int
 }
 
-// NewStream starts at the first row of the dataset that Define made for v.
-func NewStream(v Definition, dataset *hdf5.Dataset) *Stream {
-	return &Stream{dataset: dataset, size: v.Type.Size(), chunkRows: v.ChunkRows}
-}
-
 // AppendChunk writes the next chunk, which Compress has made. A stream takes either chunks or rows, never both.
 func (s *Stream) AppendChunk(chunk []byte) error {
 	s.rows += s.chunkRows
