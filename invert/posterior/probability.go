@@ -5,6 +5,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/seisbayes/seisbayes/internal/dsp"
 )
 
 // Probability returns the probability that a property lies between above and below, either of which may be infinite.
@@ -13,11 +15,7 @@ import (
 // All the probability is taken to lie within the edges, although the end bins also hold what lay beyond them. So where
 // a threshold is in an end bin or past it, p may be wrong by as much as that bin holds, which is the uncertainty.
 func Probability(edges, marginal []float64, above, below float64) (p, uncertainty float64) {
-	var total float64 // packing leaves it a little off 1
-	for _, share := range marginal {
-		total += share
-	}
-	bins := len(marginal)
+	bins, total := len(marginal), dsp.Sum(marginal) // packing leaves the total a little off 1
 	if !(total > 0) || len(edges) != bins+1 || math.IsNaN(edges[0]+edges[bins]) {
 		return math.NaN(), 0
 	}
@@ -42,10 +40,8 @@ func Probability(edges, marginal []float64, above, below float64) (p, uncertaint
 //
 // That paper has no place for 0 or 1, so the outermost bins with any probability take a cubic, whose slope at each edge
 // is the mean density of the two bins there. At most three times the bin's own, it keeps the cubic rising.
-func cumulative(edges, marginal []float64, total float64, bin int, x float64) (sum float64) {
-	for _, share := range marginal[:max(bin, 0)] {
-		sum += share
-	}
+func cumulative(edges, marginal []float64, total float64, bin int, x float64) float64 {
+	sum := dsp.Sum(marginal[:max(bin, 0)])
 	if bin < 0 || bin == len(marginal) || marginal[bin] == 0 {
 		return sum
 	}

@@ -1,6 +1,7 @@
 package poststack
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -140,10 +141,7 @@ func (p *Problem) chooseLevels(property posterior.Property) error {
 
 // expected is the misfit that the noise should leave: Velis's equation 15.
 func (p *Problem) expected() float64 {
-	snr := p.settings.SNR
-	if snr == 0 {
-		snr = p.tied.Tie().SignalToNoise
-	}
+	snr := cmp.Or(p.settings.SNR, p.tied.Tie().SignalToNoise)
 	return 1 / math.Sqrt(max(snr, 1))
 }
 

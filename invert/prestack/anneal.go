@@ -1,7 +1,9 @@
 package prestack
 
 import (
+	"cmp"
 	"context"
+	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -72,12 +74,8 @@ func (s *Solver) anneal(ctx context.Context, w *work) (best []float64, err error
 	if err != nil {
 		return nil, err
 	}
-	winner, kept := &runs[0], [][]float64(nil)
-	for i := range runs {
-		if runs[i].bestEnergy < winner.bestEnergy {
-			winner = &runs[i]
-		}
-	}
+	winner := slices.MinFunc(runs, func(a, b run) int { return cmp.Compare(a.bestEnergy, b.bestEnergy) })
+	var kept [][]float64
 	if method == VFSA {
 		kept = winner.kept
 	} else {
@@ -205,4 +203,48 @@ func (s *Solver) summariseModels(w *work, kept [][]float64) {
 			s.summariseDraws(w, i, t, counted)
 		}
 	}
+}
+
+// abandoned unwinds a run whose energies are no longer wanted.
+type abandoned struct{}
+
+// inLockstep makes some runs, a lane each, so that one pass of the vector kernels serves eight of them. Each is a
+// coroutine that waits in its energy function until all have asked. It returns the number of energies computed.
+func inLockstep(ctx context.Context, basis *fatti.Eigenbasis, runs int, run func(index int, energy sample.Energy)) (evaluations int64, err error) {
+	var next [vec.Lanes]func() ([]float64, bool)
+	var models [vec.Lanes][]float64
+	var energies [vec.Lanes]float64
+	for lane := range next {
+		var stop func()
+		next[lane], stop = iter.Pull(func(ask func([]float64) bool) {
+			defer func() {
+				if cause := recover(); cause != nil && cause != (abandoned{}) {
+					panic(cause)
+				}
+			}()
+			for index := lane; index < runs; index += vec.Lanes {
+				run(index, func(z []float64) float64 {
+					if !ask(z) {
+						panic(abandoned{})
+					}
+					return energies[lane]
+				})
+			}
+		})
+		defer stop()
+	}
+	for ctx.Err() == nil {
+		before := evaluations
+		for lane := range next {
+			var asked bool
+			if models[lane], asked = next[lane](); asked {
+				evaluations++
+			}
+		}
+		if evaluations == before {
+			return evaluations, nil
+		}
+		energies = basis.Energies(&models)
+	}
+	return evaluations, ctx.Err()
 }

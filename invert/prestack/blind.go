@@ -13,6 +13,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/logscore"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -57,7 +58,7 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	}
 	o := others.tieOptions()
 	o.Wavelet, o.Scale = others.tie.Wavelet, false
-	tied, err := tie.Solve(ctx, []tie.Well{w.toTie()}, o)
+	tied, err := tie.Solve(ctx, p.untied[i:i+1], o)
 	if err != nil {
 		return blindTrial{}, err
 	}
@@ -89,35 +90,27 @@ func (p *Problem) CrossValidate(ctx context.Context, seed uint64, workers int) e
 		}
 	}
 	values, pooled := map[string][]float64{}, make([]logscore.Score, len(p.properties))
-	err := invert.Job[int, blindTrial]{
-		Count: len(p.wells), Workers: workers,
-		Read: func(i int) (int, error) { return i, nil },
-		NewWorker: func() func(context.Context, int, int) (blindTrial, error) {
-			return func(ctx context.Context, i, _ int) (blindTrial, error) {
-				trial, err := p.without(ctx, i, settings, seed)
-				if err != nil {
-					return trial, fmt.Errorf("without well %s: %w", p.wells[i].Logs.Name, err)
-				}
-				return trial, nil
+	err := parallel.InOrder(ctx, workers, len(p.wells), func(ctx context.Context, i int) (blindTrial, error) {
+		trial, err := p.without(ctx, i, settings, seed)
+		if err != nil {
+			err = fmt.Errorf("without well %s: %w", p.wells[i].Logs.Name, err)
+		}
+		return trial, err
+	}, func(i int, trial blindTrial) {
+		scores := make([]logscore.Score, len(p.properties))
+		for j, q := range p.properties {
+			got := trial.trace.Properties[j]
+			addLog(&scores[j], trial.logs[j], got)
+			addLog(&pooled[j], trial.logs[j], got)
+			for part, series := range map[string][]float64{
+				"log": trial.logs[j], "mean": dsp.Double(got.Mean), "p10": dsp.Double(got.P10), "p90": dsp.Double(got.P90), "prior_mean": dsp.Double(got.PriorMean),
+				"error": {scores[j].RMS()}, "prior_error": {scores[j].PriorRMS()}, "coverage": {scores[j].Coverage()},
+			} {
+				values[q.Name+"_"+part] = append(values[q.Name+"_"+part], series...)
 			}
-		},
-		Write: func(i int, trial blindTrial) error {
-			scores := make([]logscore.Score, len(p.properties))
-			for j, q := range p.properties {
-				got := trial.trace.Properties[j]
-				addLog(&scores[j], trial.logs[j], got)
-				addLog(&pooled[j], trial.logs[j], got)
-				for part, series := range map[string][]float64{
-					"log": trial.logs[j], "mean": dsp.Double(got.Mean), "p10": dsp.Double(got.P10), "p90": dsp.Double(got.P90), "prior_mean": dsp.Double(got.PriorMean),
-					"error": {scores[j].RMS()}, "prior_error": {scores[j].PriorRMS()}, "coverage": {scores[j].Coverage()},
-				} {
-					values[q.Name+"_"+part] = append(values[q.Name+"_"+part], series...)
-				}
-			}
-			p.notices.Add(p.describeScores("blind.well", "blind well {well}", scores, p.wells[i].Logs.Name))
-			return nil
-		},
-	}.Run(ctx)
+		}
+		p.notices.Add(p.describeScores("blind.well", "blind well {well}", scores, p.wells[i].Logs.Name))
+	})
 	if err != nil {
 		return err
 	}

@@ -15,37 +15,33 @@ type lognormal struct {
 	mean, std, p90 float64 // over the median
 }
 
-// lognormals keeps the shapes of the last Gaussian, which neighbouring gathers mostly share.
-type lognormals struct {
-	of     *fatti.Gaussian
-	shapes []lognormal // one property after another
-}
-
-func (l *lognormals) set(p *Problem, g *fatti.Gaussian) {
-	if l.of == g {
-		return
+// lognormals returns the shapes of a Gaussian, one property after another. It keeps the last, which neighbouring gathers
+// mostly share.
+func (s *Solver) lognormals(g *fatti.Gaussian) []lognormal {
+	if s.shapesOf == g {
+		return s.shapes
 	}
-	l.of, l.shapes = g, l.shapes[:0]
-	decile := distuv.UnitNormal.Quantile(0.9)
+	s.shapesOf, s.shapes = g, s.shapes[:0]
+	p, decile := s.p, distuv.UnitNormal.Quantile(0.9)
 	for _, q := range p.properties {
 		for t := range p.frame.Window.Samples {
 			inCell := &g.InCell[p.model.Pad()+t]
 			variance := q.Variance(func(i, j int) float64 { return inCell[i][j] })
 			std, lift := math.Sqrt(variance), math.Exp(variance/2)
-			l.shapes = append(l.shapes, lognormal{logStd: std, mean: lift, std: lift * math.Sqrt(math.Expm1(variance)), p90: math.Exp(decile * std)})
+			s.shapes = append(s.shapes, lognormal{logStd: std, mean: lift, std: lift * math.Sqrt(math.Expm1(variance)), p90: math.Exp(decile * std)})
 		}
 	}
+	return s.shapes
 }
 
 // summariseGaussian fills in every property from the linearised posterior, under which each is lognormal.
 func (s *Solver) summariseGaussian(w *work) {
-	p := s.p
+	p, shapes := s.p, s.lognormals(w.gaussian)
 	n, table := p.frame.Window.Samples, normalTable()
-	s.lognormals.set(p, w.gaussian)
 	for i, q := range p.properties {
 		out := &w.trace.Properties[i]
 		for t, centre := range q.Logarithm(w.mean, p.model.Pad()) {
-			shape, median := s.lognormals.shapes[i*n+t], math.Exp(centre)
+			shape, median := shapes[i*n+t], math.Exp(centre)
 			out.Mean[t], out.Std[t] = float32(median*shape.mean), float32(median*shape.std)
 			out.P10[t], out.P50[t], out.P90[t] = float32(median/shape.p90), float32(median), float32(median*shape.p90)
 			lowest, width := p.binnings[i].at(w.first + t)

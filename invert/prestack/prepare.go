@@ -36,6 +36,7 @@ import (
 type Problem struct {
 	settings Settings
 	wells    []Well
+	untied   []tie.Well // the same
 
 	properties property.List
 	frame      *frame.Frame
@@ -121,20 +122,21 @@ func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err 
 	} else if p.properties == nil {
 		return nil, fmt.Errorf("a stack cannot be inverted for %q; choose zp or vp", s.Stacked)
 	}
-	var untied []tie.Match
+	var unmoved []tie.Match
 	var gathers []*gather.Gather
 	for _, w := range wells {
 		if err := p.properties.Check(w.Logs); err != nil {
 			return nil, err
 		}
-		untied, gathers = append(untied, tie.Match{Well: w.toTie(), Warp: tie.Bulk(0)}), append(gathers, w.Gather)
+		untied := tie.Well{Logs: w.Logs, Gather: w.Gather, Fixed: (*tie.Warp)(w.Shifts)}
+		p.untied, unmoved, gathers = append(p.untied, untied), append(unmoved, tie.Match{Well: untied, Warp: tie.Bulk(0)}), append(gathers, w.Gather)
 	}
 	if err := f.Visit(ctx, s.Places); err != nil {
 		return nil, err
 	} else if s.Places == nil && (f.Follows() || len(s.Horizons) > 0 || len(s.Background) > 0) {
 		return nil, errors.New("horizons and a low-frequency model need the survey's locations")
 	}
-	if err := f.Choose(tie.Logged(untied)); err != nil {
+	if err := f.Choose(tie.Logged(unmoved)); err != nil {
 		return nil, err
 	}
 	for _, g := range gathers { // the prior mean is furthest from the trend at the wells
@@ -147,15 +149,11 @@ func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err 
 	return p, nil
 }
 
-func (w Well) toTie() tie.Well {
-	return tie.Well{Logs: w.Logs, Gather: w.Gather, Fixed: (*tie.Warp)(w.Shifts)}
-}
-
 func (p *Problem) tieOptions() tie.Options {
 	s := p.settings
 	return tie.Options{
 		Frame: p.frame, Reflectivity: p.reflectivity, Scale: s.ScaleWavelet, Workers: s.Workers,
-		MaxShiftMs: orElse(s.MaxShiftMs, DefaultMaxShiftMs), MaxStrain: orElse(s.MaxStretch, DefaultMaxStretch),
+		MaxShiftMs: *cmp.Or(s.MaxShiftMs, new(float64(DefaultMaxShiftMs))), MaxStrain: *cmp.Or(s.MaxStretch, new(DefaultMaxStretch)),
 	}
 }
 
@@ -188,11 +186,7 @@ func (p *Problem) reflect(model []float64) tie.Panel {
 
 // tieWells ties the wells, and then settles the window, which may follow their shifts, and the noise.
 func (p *Problem) tieWells(ctx context.Context, o tie.Options) (err error) {
-	var wells []tie.Well
-	for _, w := range p.wells {
-		wells = append(wells, w.toTie())
-	}
-	if p.tie, err = tie.Solve(ctx, wells, o); err != nil {
+	if p.tie, err = tie.Solve(ctx, p.untied, o); err != nil {
 		return err
 	}
 	if err := p.frame.Choose(tie.Logged(p.tie.Wells)); err != nil {
@@ -222,8 +216,7 @@ func (p *Problem) withoutWells(o tie.Options) error {
 	if err != nil {
 		return err
 	}
-	earth := make([]float64, len(p.properties.Unknowns())*cells)
-	typical[0].Draw(earth, invert.Random(0, 0))
+	earth := typical[0].Draw(cells, invert.Random(0, 0))
 	for i := cells; i < min(len(earth), 2*cells); i++ {
 		earth[i] -= math.Ln2 // a Vp/Vs of 2
 	}

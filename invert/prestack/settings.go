@@ -131,10 +131,3 @@ func (p *Problem) Tie() Tie {
 	}
 	return t
 }
-
-func orElse(given *float64, otherwise float64) float64 {
-	if given == nil {
-		return otherwise
-	}
-	return *given
-}

@@ -22,7 +22,8 @@ type Solver struct {
 	p                     *Problem
 	target                fatti.Target
 	basis                 fatti.Eigenbasis
-	lognormals            lognormals
+	shapesOf              *fatti.Gaussian
+	shapes                []lognormal
 	hmc                   sample.HMC
 	quantities, exp, ones []float32
 }
@@ -104,13 +105,12 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 		w.trace.Evaluations = 1
 		s.summariseGaussian(w)
 	case p.settings.Method.anneals():
-		if best, err = s.anneal(ctx, w); err != nil {
-			return nil, fmt.Errorf("%v: %w", g.Place, err)
-		}
+		best, err = s.anneal(ctx, w)
 	default:
-		if best, err = s.sample(ctx, w); err != nil {
-			return nil, fmt.Errorf("%v: %w", g.Place, err)
-		}
+		best, err = s.sample(ctx, w)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%v: %w", g.Place, err)
 	}
 	for i, q := range p.properties {
 		summary, variance := &w.trace.Properties[i], q.Variance(w.prior.Covariance)
@@ -120,7 +120,10 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 		}
 	}
 	p.measureResidual(w, best)
-	return p.onOutput(w), nil
+	if p.frame.Follows() {
+		p.moveToOutput(w)
+	}
+	return w.trace, nil
 }
 
 // newTrace returns room for the properties over the window, and for the other variables over the whole output.
@@ -130,11 +133,8 @@ func (p *Problem) newTrace() *posterior.Trace {
 	return layout.NewTrace()
 }
 
-// onOutput puts a posterior on the result's time axis. Outside the horizons that a window follows, it is NaN.
-func (p *Problem) onOutput(w *work) *posterior.Trace {
-	if !p.frame.Follows() {
-		return w.trace
-	}
+// moveToOutput puts a posterior on the result's time axis. Outside the horizons that a window follows, it is NaN.
+func (p *Problem) moveToOutput(w *work) {
 	wanted := p.frame.WantedAt(w.trace.Place)
 	first := min(max(p.frame.Output.Index(wanted.StartMs), w.first), w.first+p.frame.Window.Samples)
 	count := min(wanted.Samples, w.first+p.frame.Window.Samples-first)
@@ -158,7 +158,6 @@ func (p *Problem) onOutput(w *work) *posterior.Trace {
 	moved := residual[:p.frame.Window.Samples]
 	move(&moved, 1)
 	copy(residual, moved)
-	return w.trace
 }
 
 // summarised is a target whose draws go straight into a trace's summaries.
@@ -194,9 +193,7 @@ func (s *Solver) summariseDraws(w *work, property, t int, counted *binned.Histog
 
 // sample runs the chains, summarises their draws and returns the most probable model.
 func (s *Solver) sample(ctx context.Context, w *work) (best []float64, err error) {
-	if err := s.target.Set(w.gaussian, w.priorMean, w.y, w.mean); err != nil {
-		return nil, err
-	}
+	s.target.Set(w.gaussian, w.priorMean, w.y, w.mean)
 	n := s.p.frame.Window.Samples
 	report, err := s.hmc.Run(ctx, summarised{&s.target, s, w}, w.rng, nil)
 	if err != nil {

@@ -1,7 +1,8 @@
 package fatti
 
 import (
-	"math"
+	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -26,13 +27,8 @@ func (c *cache[K, V]) entry(key K, capacity int, build func(K) (V, error)) *cach
 	entry := c.entries[key]
 	if entry == nil {
 		if len(c.entries) >= capacity {
-			oldest, when := key, math.MaxInt
-			for other, e := range c.entries {
-				if e.used < when {
-					oldest, when = other, e.used
-				}
-			}
-			delete(c.entries, oldest)
+			byUse := func(a, b K) int { return c.entries[a].used - c.entries[b].used }
+			delete(c.entries, slices.MinFunc(slices.Collect(maps.Keys(c.entries)), byUse))
 		}
 		entry = c.add(key, build)
 	}

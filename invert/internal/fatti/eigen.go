@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/vec"
 )
@@ -46,9 +47,7 @@ type Eigenbasis struct {
 
 // Set aims it at one gather.
 func (e *Eigenbasis) Set(g *Gaussian, priorMean, y []float64) error {
-	if err := e.target.Set(g, priorMean, y, priorMean); err != nil {
-		return err
-	}
+	e.target.Set(g, priorMean, y, priorMean)
 	if !slices.Equal(e.lags, g.prior.Lags) {
 		if err := e.decompose(g.prior.Lags); err != nil {
 			return err
@@ -72,10 +71,7 @@ func (e *Eigenbasis) decompose(lags []float64) error {
 	eigen.VectorsTo(along)
 	e.lags, e.shapes, e.stds, e.single = lags, linalg.Transpose(along), eigen.Values(nil), make([][]float32, cells)
 	for i, variance := range e.stds {
-		e.stds[i], e.single[i] = math.Sqrt(max(variance, 0)), make([]float32, cells)
-		for cell, value := range e.shapes.RawRowView(i) {
-			e.single[i][cell] = float32(value)
-		}
+		e.stds[i], e.single[i] = math.Sqrt(max(variance, 0)), dsp.Single(e.shapes.RawRowView(i))
 	}
 	e.row, e.add = make([]float32, cells*lanes), make([]float32, cells*lanes)
 	return nil
@@ -94,6 +90,7 @@ func (e *Eigenbasis) chooseModes(g *Gaussian) error {
 		}
 	}
 	var all []mode
+	strongest := 0.0
 	for shape, std := range e.stds {
 		var power mat.SymDense
 		var eigen mat.EigenSym
@@ -110,12 +107,8 @@ func (e *Eigenbasis) chooseModes(g *Gaussian) error {
 			for p := range properties {
 				m.mix[p], m.unmix[p] = mix.At(p, j)*std, unmix.At(p, j)/std
 			}
-			all = append(all, m)
+			all, strongest = append(all, m), max(strongest, sensitivity)
 		}
-	}
-	strongest := 0.0
-	for _, m := range all {
-		strongest = max(strongest, m.sensitivity)
 	}
 	e.modes = slices.DeleteFunc(all, func(m mode) bool {
 		// The smoothest modes, which come last, reflect nothing but scale the shear term through k.
@@ -135,9 +128,7 @@ func (e *Eigenbasis) Width(coordinate int) float64 {
 
 // Start returns the coordinates of a fractal initial model: a draw of the prior.
 func (e *Eigenbasis) Start(rng *rand.Rand) []float64 {
-	draw := make([]float64, len(e.priorMean))
-	e.target.gaussian.prior.Draw(draw, rng)
-	return e.coordinates(draw)
+	return e.coordinates(e.target.gaussian.prior.Draw(len(e.lags), rng))
 }
 
 // coordinates returns the z of m - μ.
@@ -164,8 +155,7 @@ func (e *Eigenbasis) Model(z []float64) []float64 {
 
 // Draw returns the m of some coordinates, with the other modes drawn from the prior.
 func (e *Eigenbasis) Draw(z []float64, rng *rand.Rand) []float64 {
-	draw := make([]float64, len(e.priorMean))
-	e.target.gaussian.prior.Draw(draw, rng)
+	draw := e.target.gaussian.prior.Draw(len(e.lags), rng)
 	drawn := e.coordinates(draw)
 	floats.Add(draw, e.Model(floats.SubTo(drawn, z, drawn)))
 	return draw
@@ -174,12 +164,9 @@ func (e *Eigenbasis) Draw(z []float64, rng *rand.Rand) []float64 {
 // Energies returns the energy of the model in each lane; a lane may be nil. It is quickest where few coordinates differ
 // from the lane's last.
 func (e *Eigenbasis) Energies(z *[lanes][]float64) [lanes]float64 {
-	t := &e.target
 	e.moveTo(z)
-	vec.Combine(t.m, 1, t.deviation, 1, t.priorMean)
-	t.ops.forward.Apply(t.residual, t.reflect())
-	vec.Combine(t.residual, 1, t.residual, -1, t.y)
-	energies := vec.LaneDot(t.residual, t.residual)
+	e.target.predict()
+	energies := vec.LaneDot(e.target.residual, e.target.residual)
 	for lane, misfit := range energies {
 		energies[lane] = (misfit + floats.Dot(z[lane], z[lane])) / 2
 	}

@@ -43,8 +43,7 @@ func newToy(t *testing.T, samples, properties int, noiseStd float64) toy {
 	if err != nil {
 		t.Fatal(err)
 	}
-	truth := make([]float64, len(m.Reference))
-	covariance.Draw(truth, rand.New(rand.NewPCG(5, 5)))
+	truth := covariance.Draw(m.Cells(), rand.New(rand.NewPCG(5, 5)))
 	floats.Add(truth, m.Reference)
 	return toy{m, covariance, m.Predict(truth)}
 }
@@ -93,9 +92,7 @@ func (y toy) target(t *testing.T) (*Target, *Gaussian) {
 		t.Fatal(err)
 	}
 	target, reduced := new(Target), g.Reduce(y.data)
-	if err := target.Set(g, y.Reference, reduced, g.Mean(y.Reference, reduced)); err != nil {
-		t.Fatal(err)
-	}
+	target.Set(g, y.Reference, reduced, g.Mean(y.Reference, reduced))
 	return target, g
 }
 
@@ -201,7 +198,7 @@ func TestHMCAgreesWithImportanceSamplingFromThePrior(t *testing.T) {
 	rng, m, data := rand.New(rand.NewPCG(3, 3)), make([]float64, len(y.Reference)), live(y.data)
 	var values, weights []float64
 	for range 30_000 {
-		y.prior.Draw(m, rng)
+		copy(m, y.prior.Draw(y.Cells(), rng))
 		floats.Add(m, y.Reference)
 		residual := live(y.Predict(m))
 		floats.Sub(residual, data)

@@ -1,9 +1,7 @@
 package fatti
 
 import (
-	"errors"
 	"math/rand/v2"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -27,7 +25,7 @@ type Gaussian struct {
 	// InCell holds, for each cell, the covariance between its properties.
 	InCell [][3][3]float64
 
-	operators func() (*operators, error)
+	ops *operators // nil where the model is LinearOnly, or the data say nothing
 }
 
 type gaussianKey struct {
@@ -38,8 +36,6 @@ type gaussianKey struct {
 
 // cacheBytes bounds the memory of the Gaussians kept for gathers with other mutes or another prior.
 const cacheBytes = 96 << 20
-
-var errLinearOnly = errors.New("the model was prepared for the linear method alone")
 
 // Gaussian returns the linearised posterior for data from a time, with NaN where a sample is missing.
 func (m *Model) Gaussian(covariance *prior.Prior, data [][]float64, startMs float64) (*Gaussian, error) {
@@ -81,13 +77,8 @@ func (m *Model) newGaussian(key gaussianKey) (*Gaussian, error) {
 	}
 	linalg.SolveLower(g.factor, v)
 	g.findInCell(v)
-	if m.LinearOnly {
-		g.operators = func() (*operators, error) { return nil, errLinearOnly }
-		return g, nil
-	}
-	// V is the largest matrix, and is let go once the operators are made.
-	if g.operators = sync.OnceValues(func() (*operators, error) { return g.newOperators(v) }); g.Informed() {
-		_, err = g.operators()
+	if !m.LinearOnly && g.Informed() {
+		g.ops, err = g.newOperators(v)
 	}
 	return g, err
 }
@@ -170,8 +161,7 @@ func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
 // Draw returns a draw from the posterior: the mean for a prior mean and data that are each perturbed by a draw of their
 // own error.
 func (g *Gaussian) Draw(priorMean, y []float64, rng *rand.Rand) []float64 {
-	start, noisy := make([]float64, len(priorMean)), make([]float64, len(y))
-	g.prior.Draw(start, rng)
+	start, noisy := g.prior.Draw(g.model.Cells(), rng), make([]float64, len(y))
 	floats.Add(start, priorMean)
 	for i, observed := range y {
 		noisy[i] = observed + rng.NormFloat64()

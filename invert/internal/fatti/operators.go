@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/vec"
 )
@@ -14,7 +15,8 @@ import (
 type operators struct {
 	// F is forward after turn, which takes three terms to the model's axes, and Fᵀ is turnAdjoint after adjoint.
 	forward, adjoint  *vec.Operator
-	turn, turnAdjoint [9]float32
+	turn, turnAdjoint *[9]float32
+	acrossInverse     *[9]float32 // the prior's, for three properties
 	// colour turns unit white noise, in place, into a draw with nearly the Gaussian's covariance. colourAdjoint is its
 	// transpose.
 	colour, colourAdjoint *vec.Operator
@@ -26,7 +28,7 @@ func (m *Model) memory() int {
 	return vec.PanelRows * int(min(max(math.Round(0.85*m.Wavelets.Period()*float64(m.Properties())/vec.PanelRows), 3), 6))
 }
 
-func (g *Gaussian) newOperators(v *mat.Dense) (*operators, error) {
+func (g *Gaussian) newOperators(v *mat.Dense) (ops *operators, err error) {
 	cells, properties := g.model.Cells(), g.model.Properties()
 	var forward, adjoint []vec.Block
 	for _, b := range g.blocks {
@@ -49,13 +51,13 @@ func (g *Gaussian) newOperators(v *mat.Dense) (*operators, error) {
 			adjoint = append(adjoint, g.adjointPanel(term, top, min(top+vec.PanelRows, cells)))
 		}
 	}
-	ops := &operators{forward: vec.NewOperator(forward), adjoint: vec.NewOperator(adjoint)}
+	ops = &operators{forward: vec.NewOperator(forward), adjoint: vec.NewOperator(adjoint)}
 	if properties == 3 {
 		axes := g.model.axes()
 		turn := linalg.Fill(3, 3, func(axis, term int) float64 { return axes.At(term, axis) / g.model.TermStd[term] })
-		ops.turn, ops.turnAdjoint = *singles(turn), *singles(linalg.Transpose(turn))
+		singles := func(m *mat.Dense) *[9]float32 { return (*[9]float32)(dsp.Single(m.RawMatrix().Data)) }
+		ops.turn, ops.turnAdjoint, ops.acrossInverse = singles(turn), singles(linalg.Transpose(turn)), singles(g.prior.AcrossInverse)
 	}
-	var err error
 	ops.colour, ops.colourAdjoint, err = g.colouring(v)
 	return ops, err
 }
@@ -94,8 +96,7 @@ func (g *Gaussian) colouring(v *mat.Dense) (colour, adjoint *vec.Operator, err e
 	for i := range place {
 		place[i] = i%properties*cells + i/properties
 	}
-	rows := max(g.rows, 1)
-	was := make([]float64, n)
+	rows, was := g.rows, make([]float64, n)
 	for i := range rows {
 		row := v.RawRowView(i)
 		copy(was, row)
@@ -131,7 +132,7 @@ func (g *Gaussian) colouring(v *mat.Dense) (colour, adjoint *vec.Operator, err e
 		linalg.View(r, 0, size-own, own, own).Copy(linalg.Identity(own))
 		linalg.SolveRight(factor, r)
 		triangle, corner = append(triangle, r), append(corner, mat.DenseCopyOf(linalg.View(factor, size-own, size-own, own, own)))
-		down = append(down, substitution(corner[top/step], place[top:end], place[first:top], func(i, j int) float64 { return r.At(i, j) }))
+		down = append(down, substitution(corner[top/step], place[top:end], place[first:top], r.At))
 	}
 	for top := (n - 1) / step * step; top >= 0; top -= step {
 		end := min(top+step, n)

@@ -28,12 +28,9 @@ type Target struct {
 	slope        []float32 // the gradient of the misfit by the terms
 }
 
-// Set aims the target at one gather. centre is the m at q = 0, best the Gaussian's mean.
-func (t *Target) Set(g *Gaussian, priorMean, y, centre []float64) (err error) {
-	if t.ops, err = g.operators(); err != nil {
-		return err
-	}
-	t.gaussian, t.plane = g, g.model.Cells()*lanes
+// Set aims the target at one gather, whose Gaussian is Informed. centre is the m at q = 0, best the Gaussian's mean.
+func (t *Target) Set(g *Gaussian, priorMean, y, centre []float64) {
+	t.gaussian, t.ops, t.plane = g, g.ops, g.model.Cells()*lanes
 	if len(t.m) != len(priorMean)*lanes {
 		for _, values := range []*[]float32{&t.deviation, &t.m, &t.scratch, &t.terms, &t.slope} {
 			*values = make([]float32, len(priorMean)*lanes)
@@ -42,7 +39,6 @@ func (t *Target) Set(g *Gaussian, priorMean, y, centre []float64) (err error) {
 	t.priorMean, t.centre, t.y = broadcast(t.priorMean, priorMean), broadcast(t.centre, centre), broadcast(t.y, y)
 	t.residual = broadcast(t.residual, y)
 	vec.Combine(t.centre, 1, t.centre, -1, t.priorMean)
-	return nil
 }
 
 // broadcast gives each value to every chain.
@@ -86,16 +82,28 @@ func (t *Target) Gradient(gradient, q []float32) {
 	t.finish(gradient)
 }
 
-// moveTo sets m and the residual, and gradient to the prior's gradient by m.
+// moveTo sets m and the residual, and gradient to the prior's gradient by m, C⁻¹ (m - μ).
 func (t *Target) moveTo(gradient, q []float32) {
 	copy(t.deviation, q)
 	t.ops.colour.Apply(t.deviation, t.deviation)
 	vec.Combine(t.deviation, 1, t.deviation, 1, t.centre)
-	vec.Combine(t.m, 1, t.deviation, 1, t.priorMean)
+	t.predict()
 
-	t.ops.forward.Apply(t.residual, t.reflect())
+	prior := t.gaussian.prior
+	if across := prior.AcrossInverse.RawMatrix().Data; len(across) == 1 {
+		vec.Combine(t.scratch, float32(across[0]), t.deviation, 0, t.deviation)
+	} else {
+		vec.Mix(t.scratch, t.deviation, t.ops.acrossInverse)
+	}
+	prior.AlongInverse.Apply(gradient, t.scratch)
+}
+
+// predict sets m and the residual from the deviation.
+func (t *Target) predict() {
+	vec.Combine(t.m, 1, t.deviation, 1, t.priorMean)
+	t.reflect()
+	t.ops.forward.Apply(t.residual, t.terms)
 	vec.Combine(t.residual, 1, t.residual, -1, t.y)
-	t.priorGradient(gradient)
 }
 
 // finish adds the misfit's gradient to the prior's, and carries them from m to q.
@@ -105,22 +113,21 @@ func (t *Target) finish(gradient []float32) {
 	t.ops.colourAdjoint.Apply(gradient, gradient)
 }
 
-// reflect returns the terms as the operators take them.
-func (t *Target) reflect() []float32 {
+// reflect sets the terms as the operators take them.
+func (t *Target) reflect() {
 	if len(t.m) > t.plane {
 		t.elastic.Set(t.m)
-		vec.Mix(t.terms, t.elastic.Terms, &t.ops.turn)
-		return t.terms
+		vec.Mix(t.terms, t.elastic.Terms, t.ops.turn)
+		return
 	}
 	vec.Exp(t.scratch, t.m)
 	vec.Contrast(below(t.terms), above(t.scratch), below(t.scratch))
-	return t.terms
 }
 
 // backProject adds the misfit's gradient, carried from the terms to m by the chain rule through reflect.
 func (t *Target) backProject(gradient []float32) {
 	if len(t.m) > t.plane {
-		vec.Mix(t.slope, t.slope, &t.ops.turnAdjoint)
+		vec.Mix(t.slope, t.slope, t.ops.turnAdjoint)
 		t.elastic.AddGradient(gradient, t.slope)
 		return
 	}
@@ -128,17 +135,6 @@ func (t *Target) backProject(gradient []float32) {
 	vec.MulOneMinusSquare(t.slope, t.slope, t.terms)
 	vec.Combine(gradient, 1, gradient, 0.5, t.slope)
 	vec.Combine(above(gradient), 1, above(gradient), -0.5, below(t.slope))
-}
-
-// priorGradient sets gradient to C⁻¹ (m - μ).
-func (t *Target) priorGradient(gradient []float32) {
-	prior := t.gaussian.prior
-	if across := prior.AcrossInverse.RawMatrix().Data; len(across) == 1 {
-		vec.Combine(t.scratch, float32(across[0]), t.deviation, 0, t.deviation)
-	} else {
-		vec.Mix(t.scratch, t.deviation, singles(prior.AcrossInverse))
-	}
-	prior.AlongInverse.Apply(gradient, t.scratch)
 }
 
 // Quantities gives the quantities at the last q.

@@ -147,8 +147,9 @@ func (f *Frame) Choose(logged *Span) error {
 // FindLargest sets the amplitude beyond which a sample is bad. It goes by a quantile, so that bad samples have no say.
 func (f *Frame) FindLargest(gathers []*gather.Gather) {
 	var sizes []float64
+	unbounded := Frame{Stacks: f.Stacks, largest: math.MaxFloat64}
 	for _, g := range gathers {
-		panel, _ := f.panel(g, Widen(f.WindowAt(g.Place), f.StudyMargin()), math.MaxFloat64)
+		panel, _ := unbounded.Panel(g, Widen(f.WindowAt(g.Place), f.StudyMargin()))
 		for _, value := range slices.Concat(panel...) {
 			if !math.IsNaN(value) {
 				sizes = append(sizes, math.Abs(value))
@@ -159,11 +160,6 @@ func (f *Frame) FindLargest(gathers []*gather.Gather) {
 		slices.Sort(sizes)
 		f.largest = largestFactor * stat.Quantile(0.98, stat.Empirical, sizes, nil) / 2.33
 	}
-}
-
-// Panel returns a gather's stacks on an axis whose samples coincide with the gather's, and whether any sample was left out.
-func (f *Frame) Panel(g *gather.Gather, axis gather.Axis) (panel [][]float64, partial bool) {
-	return f.panel(g, axis, f.largest)
 }
 
 // Notices says how the window and the stacks were chosen.

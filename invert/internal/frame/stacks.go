@@ -76,10 +76,11 @@ func (s Stacks) Wavelet(given *wavelet.Wavelet, intervalMs float64) (*wavelet.Wa
 	return &wavelet.Wavelet{Axis: w.Axis, Amplitudes: s.Average(w.At), AnglesDeg: s.CentresDeg()}, nil
 }
 
-// panel is Frame.Panel. A sample that is muted, not finite or over the largest amplitude is missing, and a stack is NaN
-// where more than half of its angles are.
-func (s Stacks) panel(g *gather.Gather, axis gather.Axis, largest float64) (panel [][]float64, partial bool) {
-	members := s.members()
+// Panel returns a gather's stacks on an axis whose samples coincide with the gather's, and whether any sample was left out.
+// A sample that is muted, not finite or over the largest amplitude is missing, and a stack is NaN where more than half of
+// its angles are.
+func (f *Frame) Panel(g *gather.Gather, axis gather.Axis) (panel [][]float64, partial bool) {
+	members := f.members()
 	panel = make([][]float64, len(members))
 	counts := make([][]int, len(members))
 	for a := range panel {
@@ -87,17 +88,17 @@ func (s Stacks) panel(g *gather.Gather, axis gather.Axis, largest float64) (pane
 	}
 	first := g.Axis.Index(axis.StartMs)
 	for i, trace := range g.Traces {
-		index, used := slices.BinarySearch(s.AnglesDeg, g.Offsets[i])
-		if s.anyOffset {
+		index, used := slices.BinarySearch(f.AnglesDeg, g.Offsets[i])
+		if f.anyOffset {
 			index = 0
 		} else if !used {
 			continue
 		}
-		sums, count := panel[index/s.size], counts[index/s.size]
+		sums, count := panel[index/f.size], counts[index/f.size]
 		from := 0
 		for _, mute := range append(dsp.Mutes(trace), [2]int{len(trace), len(trace)}) {
 			for t := max(from, first); t < min(mute[0], first+axis.Samples); t++ {
-				if value := float64(trace[t]); math.Abs(value) <= largest {
+				if value := float64(trace[t]); math.Abs(value) <= f.largest {
 					sums[t-first] += value
 					count[t-first]++
 				}

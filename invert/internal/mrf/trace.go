@@ -42,14 +42,9 @@ func (g *gram) row(i int) []float64 { return g.values[i*(2*g.reach+1):][:2*g.rea
 
 // newNormal sums the normal equations. Traces with the same live samples and gain share a gram, which known keeps.
 func newNormal(data, gain, wavelet []float64, noise dsp.Autoregression, known map[string]*gram) normal {
-	n, half, live := len(data), len(wavelet)/2, make([]byte, len(data))
+	n, half := len(data), len(wavelet)/2
 	runs := dsp.Runs(n, func(t int) bool { return !math.IsNaN(data[t]) })
-	for _, run := range runs {
-		for t := run[0]; t < run[1]; t++ {
-			live[t] = 1
-		}
-	}
-	key := string(live) + fmt.Sprint(gain)
+	key := fmt.Sprint(n, runs, gain)
 	g, shared := known[key]
 	if !shared {
 		g = &gram{reach: len(wavelet) - 1 + noise.Order()}

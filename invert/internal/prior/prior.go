@@ -67,10 +67,10 @@ func New(across *mat.Dense, along dsp.Autoregression, cells int) (*Prior, error)
 // Covariance returns the covariance of two properties in one cell.
 func (p *Prior) Covariance(first, second int) float64 { return p.Across.At(first, second) * p.Lags[0] }
 
-// Draw fills dst with a draw of zero mean.
-func (p *Prior) Draw(dst []float64, rng *rand.Rand) {
+// Draw returns a draw of zero mean for n cells.
+func (p *Prior) Draw(n int, rng *rand.Rand) []float64 {
 	properties, _ := p.Across.Dims()
-	n := len(dst) / properties
+	dst := make([]float64, properties*n)
 	for from := properties - 1; from >= 0; from-- {
 		series := dst[from*n : (from+1)*n]
 		for t := range series {
@@ -85,6 +85,7 @@ func (p *Prior) Draw(dst []float64, rng *rand.Rand) {
 		}
 		floats.Scale(p.AcrossFactor.At(from, from), series)
 	}
+	return dst
 }
 
 // TimesCovariance adds G C to dst, for a G that covers some cells from the given one, one property after another.

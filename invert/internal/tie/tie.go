@@ -3,6 +3,7 @@
 package tie
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -44,11 +45,6 @@ type Options struct {
 
 	axis   gather.Axis // of every panel
 	angles int
-}
-
-// each does tasks 0 to count-1 on the workers.
-func (o Options) each(ctx context.Context, count int, task func(i int) error) error {
-	return parallel.Each(ctx, max(o.Workers, 1), count, task)
 }
 
 // Result is a finished tie.
@@ -127,8 +123,6 @@ func (s *station) synthesise(w *wavelet.Wavelet) {
 // powers are sums over the usable samples.
 type powers struct{ seismic, synthetic, cross, samples float64 }
 
-func (p powers) residual() float64 { return p.seismic + p.synthetic - 2*p.cross }
-
 func powersOf(stations ...*station) (p powers) {
 	for _, s := range stations {
 		for a, series := range s.usable {
@@ -179,7 +173,7 @@ func withWavelet(ctx context.Context, stations []*station, o Options) (*Result, 
 		opposite.Amplitudes = append(opposite.Amplitudes, floats.ScaleTo(make([]float64, len(amplitudes)), -1, amplitudes))
 	}
 	asGiven, reversed := make([]float64, len(stations)), make([]float64, len(stations))
-	err := o.each(ctx, len(stations), func(i int) error {
+	err := parallel.Each(ctx, o.Workers, len(stations), func(i int) error {
 		s := stations[i]
 		s.synthesise(o.Wavelet)
 		still, other := *s, *s
@@ -244,7 +238,7 @@ func findWavelet(ctx context.Context, stations []*station, o Options) (*Result, 
 			noise.Scale((1 + share) / (1 - share))
 			return &Result{Wavelet: w, Noise: noise, WaveletShare: share}, nil
 		}
-		err = o.each(ctx, len(stations), func(i int) error {
+		err = parallel.Each(ctx, o.Workers, len(stations), func(i int) error {
 			s := stations[i]
 			if round <= 3 {
 				s.stretch(ctx, w, o)
@@ -264,10 +258,7 @@ func findWavelet(ctx context.Context, stations []*station, o Options) (*Result, 
 
 // judge leaves out the wells that tie poorly, where another ties well.
 func judge(stations []*station) {
-	best := 0.0
-	for _, s := range stations {
-		best = max(best, s.Correlation)
-	}
+	best := slices.MaxFunc(stations, func(a, b *station) int { return cmp.Compare(a.Correlation, b.Correlation) }).Correlation
 	for _, s := range stations {
 		s.LeftOut = s.Correlation < poorCorrelation && s.Correlation < 0.6*best && best >= poorCorrelation
 	}

@@ -1,6 +1,7 @@
 package tie
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/frame"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
@@ -97,34 +99,24 @@ func (p *waveletPrior) fit(ctx context.Context, stations []*station, noise *gath
 	if byAngle && len(p.tilt) > 1 {
 		variations = append(variations, 0.02, 0.1)
 	}
-	normals := make([]*mat.Dense, len(stations))
-	if err := o.each(ctx, len(stations), func(i int) (err error) {
-		normals[i], err = p.normalEquations(stations[i], noise)
-		return err
-	}); err != nil {
-		return nil, 0, err
-	}
 	normal := mat.NewDense(2*n+1, 2*n+1, nil)
-	for _, part := range normals {
-		normal.Add(normal, part)
+	equations := func(_ context.Context, i int) (*mat.Dense, error) { return p.normalEquations(stations[i], noise) }
+	if err := parallel.InOrder(ctx, o.Workers, len(stations), equations, func(_ int, part *mat.Dense) { normal.Add(normal, part) }); err != nil {
+		return nil, 0, err
 	}
 	widths := []float64{0.3, 0.45, 0.7}
-	candidates := make([]posteriorWavelet, len(variations)*len(widths))
-	if err := o.each(ctx, len(candidates), func(i int) (err error) {
+	candidates, err := parallel.Map(ctx, o.Workers, len(variations)*len(widths), func(_ context.Context, i int) (posteriorWavelet, error) {
 		variation := variations[i/len(widths)]
-		if candidates[i], err = solveWavelet(normal, p.covariance(widths[i%len(widths)], variation, last.Mean())); variation > 0 {
-			candidates[i].evidence -= 2 // one wavelet for all angles, unless the data clearly want more
+		candidate, err := solveWavelet(normal, p.covariance(widths[i%len(widths)], variation, last.Mean()))
+		if variation > 0 {
+			candidate.evidence -= 2 // one wavelet for all angles, unless the data clearly want more
 		}
-		return err
-	}); err != nil {
+		return candidate, err
+	})
+	if err != nil {
 		return nil, 0, err
 	}
-	best := candidates[0]
-	for _, candidate := range candidates {
-		if candidate.evidence > best.evidence {
-			best = candidate
-		}
-	}
+	best := slices.MaxFunc(candidates, func(a, b posteriorWavelet) int { return cmp.Compare(a.evidence, b.evidence) })
 	w := &wavelet.Wavelet{Axis: p.zeroPhase.Axis, AnglesDeg: p.zeroPhase.AnglesDeg}
 	for _, tilt := range p.tilt {
 		amplitudes := slices.Clone(best.mean[:n])
@@ -200,4 +192,91 @@ func solveWavelet(normal, prior *mat.Dense) (posteriorWavelet, error) {
 		found.evidence += math.Log(whitener.At(i, i))
 	}
 	return found, nil
+}
+
+// equations are those of one angle at a well, filtered so that their noise is white in time.
+type equations struct {
+	seismic, reflectivity []float64
+	along                 dsp.Autoregression
+	half                  int
+	tilt                  float64
+	backward              []float64 // the reflectivity under the whole filter, from half samples after its end to as many before its start
+	run                   int       // the live samples just before the next
+}
+
+func (p *waveletPrior) equationsOf(s *station, a int, along dsp.Autoregression) *equations {
+	e := &equations{seismic: s.usable[a], reflectivity: s.reflectivity[a], along: along, half: p.half, tilt: p.tilt[a]}
+	e.backward = make([]float64, len(e.reflectivity)+2*p.half)
+	filter, _ := along.At(along.Order())
+	dsp.Convolve(e.backward, e.reflectivity, filter, -p.half)
+	slices.Reverse(e.backward)
+	return e
+}
+
+// fill writes the equation of sample t, or zeros where it is missing. Samples must come in order.
+func (e *equations) fill(row []float64, t int) {
+	if math.IsNaN(e.seismic[t]) {
+		clear(row)
+		e.run = 0
+		return
+	}
+	n := 2*e.half + 1
+	filter, variance := e.along.At(e.run)
+	if e.run++; e.run > e.along.Order() {
+		copy(row[:n], e.backward[len(e.seismic)-1-t:])
+	} else { // a run starts with shorter filters
+		dsp.Convolve(row[:n], e.reflectivity, filter, t-e.half)
+		slices.Reverse(row[:n])
+	}
+	floats.ScaleTo(row[n:2*n], e.tilt, row[:n])
+	row[2*n] = 0
+	for lag, weight := range filter {
+		row[2*n] += weight * e.seismic[t-lag]
+	}
+	floats.Scale(1/math.Sqrt(variance), row)
+}
+
+// normalEquations returns AᵀA for a well's equations A, scaled so that their noise is white and of unit variance. The
+// columns of A are the two wavelets' samples, and last the seismic.
+func (p *waveletPrior) normalEquations(s *station, noise *gather.Noise) (*mat.Dense, error) {
+	const batchRows = 256 // that stay in the cache
+	columns, angles, along := 2*(2*p.half+1)+1, len(s.usable), dsp.Levinson(noise.Along)
+	all := make([]*equations, angles)
+	for a := range all {
+		all[a] = p.equationsOf(s, a, along)
+	}
+	normal, batch, filled := mat.NewDense(columns, columns, nil), mat.NewDense(max(batchRows, angles), columns, nil), 0
+	live, last := make([]bool, angles), make([]bool, angles)
+	var factor *mat.Dense
+	for t := range s.usable[0] {
+		if filled+angles > batch.RawMatrix().Rows {
+			linalg.AddSquare(normal, linalg.View(batch, 0, 0, filled, columns))
+			filled = 0
+		}
+		for a, e := range all {
+			e.fill(batch.RawRowView(filled+a), t)
+			live[a] = e.run > 0
+		}
+		if !slices.Contains(live, true) {
+			continue
+		}
+		if !slices.Equal(live, last) { // a missing angle's row is zero, and is kept apart from the others
+			factor = linalg.Fill(angles, angles, func(a, b int) float64 {
+				if a == b || live[a] && live[b] {
+					return noise.Across[a][b]
+				}
+				return 0
+			})
+			if err := linalg.Cholesky(factor); err != nil {
+				return nil, err
+			}
+			copy(last, live)
+		}
+		linalg.SolveLower(factor, linalg.View(batch, filled, 0, angles, columns))
+		filled += angles
+	}
+	if filled > 0 {
+		linalg.AddSquare(normal, linalg.View(batch, 0, 0, filled, columns))
+	}
+	return normal, nil
 }

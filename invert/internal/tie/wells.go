@@ -15,6 +15,7 @@ import (
 
 // Solve ties the wells, each in and around its window.
 func Solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
+	o.Workers = max(o.Workers, 1)
 	result, err := solve(ctx, wells, o)
 	if err != nil || o.Wavelet == nil || !o.Scale {
 		return result, err
@@ -76,7 +77,7 @@ func solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
 		return nil, err
 	}
 	p := powersOf(trusted(stations)...)
-	result.Gain, result.SignalToNoise = p.cross/p.synthetic, p.synthetic/p.residual()
+	result.Gain, result.SignalToNoise = p.cross/p.synthetic, p.synthetic/(p.seismic+p.synthetic-2*p.cross)
 	for _, s := range stations {
 		result.Wells = append(result.Wells, s.Match)
 	}

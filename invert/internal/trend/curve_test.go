@@ -22,8 +22,7 @@ func TestFitRecoversTheTrendAndTheCovarianceOfItsOwnDraws(t *testing.T) {
 	}
 	var logs []prior.Log
 	for w := range 12 {
-		draw := make([]float64, 2*axis.Samples)
-		steps[0].Draw(draw, rng)
+		draw := steps[0].Draw(axis.Samples, rng)
 		for i := range draw {
 			if draw[i] += 8 + 0.001*float64(i%axis.Samples); i < 10*w {
 				draw[i] = math.NaN()
