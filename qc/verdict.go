@@ -45,7 +45,7 @@ func (r *result) verdict() []page.Finding {
 var restated = map[notice.Code][]notice.Code{
 	"verdict.data":        {notice.DeadTraces, notice.PartialTraces},
 	"verdict.convergence": {notice.Unconverged},
-	"verdict.fit":         {notice.Unexplained, "traces.poor-fit"},
+	"verdict.fit":         {notice.Unexplained, notice.PoorFit},
 	"verdict.bounds":      {notice.PiledOnBound},
 }
 

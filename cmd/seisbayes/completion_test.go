@@ -4,8 +4,6 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
-
-	"github.com/urfave/cli/v2"
 )
 
 func TestCompletionOffersWhatMayComeNext(t *testing.T) {
@@ -27,11 +25,8 @@ func TestCompletionOffersWhatMayComeNext(t *testing.T) {
 		"submit invert ves --dry":             "words --dry-run",
 		"completion ":                         "words bash fish zsh",
 	} {
-		var answer strings.Builder
-		app := newApp()
-		app.Writer = &answer
-		succeeds(t, printCompletions(app, strings.Split(line, " ")))
-		if got := strings.Join(strings.Fields(answer.String()), " "); got != want {
+		answer := stdoutOf(t, strings.Split("__complete "+line, " ")...)
+		if got := strings.Join(strings.Fields(answer), " "); got != want {
 			t.Errorf("after %q: got %q, want %q", line, got, want)
 		}
 	}
@@ -52,11 +47,7 @@ echo "${COMPREPLY[@]}"`
 func TestAReleaseBuildGivesItsOwnVersion(t *testing.T) {
 	defer func(was string) { release = was }(release)
 	release = "v1.2.0~rc1"
-	var answer strings.Builder
-	app := newApp()
-	app.Writer = &answer
-	cli.ShowVersion(cli.NewContext(app, nil, nil))
-	if want := "seisbayes version 1.2.0~rc1\n"; answer.String() != want {
-		t.Errorf("got %q, want %q", answer.String(), want)
+	if got, want := stdoutOf(t, "--version"), "seisbayes version 1.2.0~rc1\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

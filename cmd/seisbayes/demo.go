@@ -1,26 +1,27 @@
 package main
 
 import (
+	"context"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/demo"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/model"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
 func init() {
-	register("demo", func() *cli.Command {
-		return &cli.Command{
-			Usage:     "make a synthetic line, invert it and write the report",
-			ArgsUsage: "-o FOLDER",
-			Description: `Writes gathers.sgy and three wells, then runs invert prestack and qc on them, and prints each command.
+	register(cmdline.Command{
+		Name:  "demo",
+		Usage: "make a synthetic line, invert it and write the report",
+		Args:  "-o FOLDER",
+		Description: `Writes gathers.sgy and three wells, then runs invert prestack and qc on them, and prints each command.
 The line has a gas sand. The wavelet and the noise are not given to the inversion, and the wells' times are 6 ms late.
 
 Reads: Only those of its own gathers, as invert prestack does.
@@ -31,56 +32,50 @@ Limits: The gathers are synthetic, flat and free of multiples, so field data wil
 
 Examples:
   seisbayes demo -o demo`,
-			Flags: append(outputFlags("the `FOLDER` for the data, the result and the report"), seedFlag(),
-				&cli.IntFlag{Name: "gathers", Value: 160, Usage: "the length of the line, `N` gathers"},
-				&cli.BoolFlag{Name: "data-only", Usage: "make the data, and only print the commands", DisableDefaultText: true}),
-			Action: runDemo,
-		}
+		Declare: demoFlags,
 	})
 }
 
-func runDemo(c *cli.Context) error {
-	folder, force := c.String("output"), c.Bool("force")
-	if folder == "" || c.NArg() > 0 {
-		return wrongCallf("name a folder with -o, and nothing else: seisbayes demo -o demo")
-	}
-	if err := flagWithin(c, "gathers", 3, 10_000_000); err != nil {
-		return err
-	}
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return atomicfile.Explain(folder, err)
-	}
-	line := demo.New(c.Int("gathers"), c.Uint64("seed"))
-	gathers, result := filepath.Join(folder, "gathers.sgy"), filepath.Join(folder, "posterior.h5")
-	err := atomicfile.Write(gathers, force, func(w io.Writer) error {
-		options := segy.WriterOptions{Offsets: segy.Angle, Text: []string{"Synthetic angle gathers over a gas sand, made by seisbayes demo"}}
-		return writeGathers(c, w, line.Gathers, options, func(i int) (*gather.Gather, error) { return line.Gather(i), nil })
-	})
-	if err != nil {
-		return err
-	}
-	inversion := []string{"seisbayes", "invert", "prestack", gathers}
-	for i := range line.Wells {
-		file, cdp := line.Well(i)
-		path := filepath.Join(folder, fmt.Sprintf("well-%d.las", i+1))
-		if err := atomicfile.Write(path, force, file.WriteLAS); err != nil {
-			return err
+func demoFlags(c *cmdline.Call) cmdline.Body {
+	const nameAFolder = "name a folder with -o, and nothing else: seisbayes demo -o demo"
+	gathers, dataOnly := 160, false
+	outputFlags(c, "the `FOLDER` for the data, the result and the report").Required(nameAFolder)
+	c.Refuse(func() bool { return len(c.Files) > 0 }, nameAFolder)
+	seedFlag(c)
+	c.Flag(&gathers, "gathers", "the length of the line, `N` gathers").Within(3, 10_000_000)
+	c.Flag(&dataOnly, "data-only", "make the data, and only print the commands")
+	return func(ctx context.Context, r *record.Record) error {
+		traces, wells, err := writeDemo(ctx, r, gathers)
+		inversion, result := []string{"invert", "prestack", traces}, filepath.Join(r.Output, "posterior.h5")
+		for _, well := range wells {
+			inversion = append(inversion, "--well", well)
 		}
-		inversion = append(inversion, "--well", fmt.Sprintf("%s,cdp=%d", path, cdp))
-	}
-	for _, command := range [][]string{
-		append(inversion, "-o", result),
-		{"seisbayes", "qc", result, "-o", filepath.Join(folder, "report.html")},
-	} {
-		if force {
-			command = append(command, "--force")
-		}
-		sayf("$ %s", strings.Join(command, " "))
-		if !c.Bool("data-only") {
-			if err := execute(c.Context, command); err != nil {
-				return err
+		for _, line := range [][]string{append(inversion, "-o", result), {"qc", result, "-o", filepath.Join(r.Output, "report.html")}} {
+			if err != nil {
+				break
+			} else if r.Replace {
+				line = append(line, "--force")
+			}
+			if r.Remark("", "demo.command", "$ seisbayes {command}", strings.Join(line, " ")); !dataOnly {
+				err = c.Execute(ctx, line...)
 			}
 		}
+		return err
 	}
-	return nil
+}
+
+// writeDemo makes the output's folder, with a line of gathers and its wells.
+func writeDemo(ctx context.Context, r *record.Record, gathers int) (traces string, wells []string, err error) {
+	if err := os.MkdirAll(r.Output, 0o777); err != nil {
+		return "", nil, atomicfile.Explain(r.Output, err)
+	}
+	line, traces := demo.New(gathers, r.Seed), filepath.Join(r.Output, "gathers.sgy")
+	options := segy.WriterOptions{Offsets: segy.Angle, Text: []string{"Synthetic angle gathers over a gas sand, made by seisbayes demo"}}
+	err = model.WriteGathers(ctx, r, traces, line.Gathers, options, func(i int) (*gather.Gather, error) { return line.Gather(i), nil })
+	for i := 0; i < len(line.Wells) && err == nil; i++ {
+		file, cdp := line.Well(i)
+		path := filepath.Join(r.Output, fmt.Sprintf("well-%d.las", i+1))
+		wells, err = append(wells, fmt.Sprintf("%s,cdp=%d", path, cdp)), r.Write(path, file.WriteLAS)
+	}
+	return traces, wells, err
 }

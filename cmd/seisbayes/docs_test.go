@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -9,8 +10,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/urfave/cli/v2"
 )
 
 const projectRoot = "../.."
@@ -147,55 +146,23 @@ var (
 	placeholder = regexp.MustCompile(`^[\[(]*[A-Z.…]`)
 )
 
-func anyTakes(among []*cli.Command, flag string) bool {
-	return slices.ContainsFunc(among, func(c *cli.Command) bool { return flagNamed(c, flag) != nil })
-}
-
-// unknownWord returns the first command or flag of a line that the program lacks.
-func unknownWord(app *cli.App, args []string) string {
-	command, args, at := commandFirst(app, append([]string{app.Name}, args...))
-	args, takers := args[at:], []*cli.Command{command}
-	if len(command.Subcommands) > 0 && len(args) > 0 && !flagInLine.MatchString(args[0]) && !placeholder.MatchString(args[0]) {
-		return args[0]
-	}
-	if command.Name == "submit" { // which takes the flags of the inversion that it names, or of any in a job file
-		takers = append(takers, named(app.Commands, "invert").Subcommands...)
-		if i := slices.Index(args, "invert"); i >= 0 && i+1 < len(args) && !placeholder.MatchString(args[i+1]) {
-			if takers = []*cli.Command{command, named(takers, args[i+1])}; takers[1] == nil {
-				return args[i+1]
-			}
-		}
-	}
-	for _, arg := range args {
-		flag := flagInLine.FindStringSubmatch(arg)
-		if flag != nil && flag[1] != "help" && !anyTakes(takers, flag[1]) {
-			return arg
-		}
-	}
-	return ""
-}
-
 func TestTheManualNamesOnlyRealCommandsAndFlags(t *testing.T) {
-	app, count := newApp(), 0
+	count := 0
 	for name, page := range readManual(t) {
 		for _, args := range page.commandLines() {
 			count++
-			if word := unknownWord(app, args); word != "" {
+			if word := unknownWord(args); word != "" {
 				t.Errorf("%s: %q is not known, in: seisbayes %s", name, word, strings.Join(args, " "))
 			}
 		}
 	}
-	if count < len(commands) {
+	if count < len(app.Commands) {
 		t.Errorf("only %d command lines were found", count)
 	}
 }
 
 func TestAFlagInTheProseBelongsToSomeCommand(t *testing.T) {
-	app := newApp()
-	all := append([]*cli.Command{topOf(app), {Flags: []cli.Flag{cli.HelpFlag}}}, app.Commands...)
-	for _, group := range app.Commands {
-		all = append(all, group.Subcommands...)
-	}
+	all := slices.Collect(maps.Keys(app.Commands))
 	pages := readManual(t)
 	delete(pages, "docs/cluster.md") // which gives those of sbatch too
 	for name, page := range pages {
@@ -216,8 +183,35 @@ func TestAWrongCommandLineInAPageIsFound(t *testing.T) {
 		"```sh\nseisbayes invert vsp a.sgy --reflectivity -1:1 # --no\n```": "",
 	} {
 		lines := parsePage(text).commandLines()
-		if len(lines) != 1 || unknownWord(newApp(), lines[0]) != want {
+		if len(lines) != 1 || unknownWord(lines[0]) != want {
 			t.Errorf("%q is not the unknown word of %q", want, lines)
 		}
 	}
+}
+
+func anyTakes(commands []string, flag string) bool {
+	return flag == "help" || flag == "version" || slices.ContainsFunc(commands, func(name string) bool { return app.Declared(name).Find(flag) != nil })
+}
+
+// unknownWord returns the first command or flag of a line that the program lacks.
+func unknownWord(args []string) string {
+	name, args := app.CommandOf(args)
+	takers := []string{name}
+	if app.Under(name) != nil && len(args) > 0 && !flagInLine.MatchString(args[0]) && !placeholder.MatchString(args[0]) {
+		return args[0]
+	}
+	if name == "submit" { // which takes the flags of the inversion that it names, or of any in a job file
+		takers = append(takers, app.Named("invert")...)
+		if i := slices.Index(args, "invert"); i >= 0 && i+1 < len(args) && !placeholder.MatchString(args[i+1]) {
+			if takers = []string{name, "invert " + args[i+1]}; app.Commands[takers[1]].Name == "" {
+				return args[i+1]
+			}
+		}
+	}
+	for _, arg := range args {
+		if flag := flagInLine.FindStringSubmatch(arg); flag != nil && !anyTakes(takers, flag[1]) {
+			return arg
+		}
+	}
+	return ""
 }

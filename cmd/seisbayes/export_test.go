@@ -114,7 +114,7 @@ func (s storedTrace) samples() (values []float32) {
 }
 
 func TestExportKeepsEveryTraceOfALineLongerThanABlock(t *testing.T) {
-	const count = exportBlock + 3
+	const count = 256 + 3
 	result := madeResult{traces: count, samples: 20, startMs: 1800, place: alongALine}.write(t)
 	traces := storedTraces(t, exported(t, result, "zp.sgy", "--variable zp_mean --null -999.25"))
 	if len(traces) != count || traces[1].samples()[0] != -999.25 {

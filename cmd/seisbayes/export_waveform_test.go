@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -28,7 +29,7 @@ func TestATauPGatherIsDescribedAndExportedWithItsUnits(t *testing.T) {
 	if want := "ray_parameter_s_per_km,tau_ms,data\n0,3000,0.1\n0,3004,0.2\n0.25,3000,0.3\n0.25,3004,0.4\n"; string(text) != want {
 		t.Errorf("got\n%swant\n%s", text, want)
 	}
-	if got, want := gatherExtent(layout), "2 ray parameters, 0 to 0.25 s/km; 2 samples, 3000 to 3004 ms"; got != want {
+	if got, want := stdoutOf(t, "info", path), " 2 ray parameters, 0 to 0.25 s/km; 2 samples, 3000 to 3004 ms\n"; !strings.Contains(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

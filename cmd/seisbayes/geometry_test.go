@@ -227,7 +227,7 @@ func TestFaultsInASurveyChangeOnlyTheirOwnGathers(t *testing.T) {
 		t.Errorf("Zs has a relative spread of %g without the far trace, and of %g with it", got, whole)
 	}
 	stacked, warnings := invertSurvey(t, well, stacksOf(t, storage{}, short)...)
-	if stacked.differsAt(t, missing); !strings.Contains(warnings, "6 of the 7 places") {
+	if stacked.differsAt(t, missing); !strings.Contains(warnings, "6 of the 7 locations") {
 		t.Errorf("the warnings are %q", warnings)
 	}
 
@@ -245,7 +245,7 @@ func TestFaultsInASurveyChangeOnlyTheirOwnGathers(t *testing.T) {
 	faulty[3*5+2].samples = append(make([]float32, 48), faulty[3*5+2].samples[48:]...)
 	got, warnings := invertSurvey(t, well, storage{}.save(t, faulty))
 	got.differsAt(t, clean, 4, 5) // the mean of a trace and its copy is the trace
-	if got["status"][4][0] == 0 || math.IsNaN(got["zp_mean"][5][0]) || !strings.Contains(warnings, "same place and the same angle") {
+	if got["status"][4][0] == 0 || math.IsNaN(got["zp_mean"][5][0]) || !strings.Contains(warnings, "same location and the same angle") {
 		t.Errorf("the statuses are %v, and the warnings %q", got["status"], warnings)
 	}
 }

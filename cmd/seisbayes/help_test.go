@@ -11,51 +11,17 @@ import (
 	"unicode/utf8"
 
 	"github.com/rogpeppe/go-internal/testscript"
-	"github.com/urfave/cli/v2"
 
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
 func init() { scriptCommands["writesonly"] = writesOnly }
 
-// runInert parses a command line as the program does, and returns what it printed and the command that would have run.
-func runInert(t *testing.T, args ...string) (printed, ran string) {
-	t.Helper()
-	var out strings.Builder
-	app := newApp()
-	app.Writer = &out
-	for _, top := range app.Commands {
-		for _, command := range append(slices.Clone(top.Subcommands), top) {
-			command.Action = func(c *cli.Context) error {
-				ran = commandName(c)
-				if line := c.Args().Slice(); ran == "submit" && len(line) > 0 {
-					runInert(t, line...)
-				}
-				for _, flag := range c.Command.Flags {
-					if _, is := flag.(choice); is && c.IsSet(flag.Names()[0]) {
-						if _, err := choiceFlag[string](c, flag.Names()[0]); err != nil {
-							return err
-						}
-					}
-				}
-				return nil
-			}
-		}
-	}
-	ordered, err := flagsFirst(app, append([]string{program}, args...))
-	if err == nil {
-		err = app.RunContext(t.Context(), ordered)
-	}
-	if err != nil {
-		t.Errorf("%v: %v", args, err)
-	}
-	return out.String(), ran
-}
-
 func checkWidth(t *testing.T, help string) {
 	t.Helper()
 	for line := range strings.SplitSeq(help, "\n") {
-		if utf8.RuneCountInString(line) > helpWidth || strings.ContainsAny(line, "{}`"+glue) {
+		if utf8.RuneCountInString(line) > 80 || strings.ContainsAny(line, "{}`‹\x00") {
 			t.Errorf("too long, or with a mark left in it: %q", line)
 		}
 	}
@@ -66,23 +32,23 @@ func TestEveryCommandsHelpHasTheSameLayout(t *testing.T) {
 	layout := regexp.MustCompile(`^seisbayes [a-z ]+: .+\n\nUsage:\n(  .+\n)+(\n(\S.*\n)+)+` +
 		`\nTrace header fields read:\n` + fields + `\nTrace header fields written:\n` + fields +
 		`\nLimits:\n(  .+\n)+(\nFlags.*:\n(  .+\n)+)+\nExamples:\n(  .+\n)+$`)
-	for _, path := range slices.Sorted(maps.Keys(commands)) {
+	for _, path := range slices.Sorted(maps.Keys(app.Commands)) {
 		t.Run(path, func(t *testing.T) {
 			help, _ := runInert(t, append(strings.Fields(path), "a.sgy", "--help")...)
 			if checkWidth(t, help); !layout.MatchString(help) {
 				t.Errorf("lacks a part that page describes:\n%s", help)
 			}
-			command := newCommand(path)
-			for _, flag := range command.Flags {
-				call, _, otherwise := describeFlag(flag)
-				if !strings.Contains(help, "\n  "+call) || takesValue(flag) && placeholderOf(flag) == "" {
+			command := app.Commands[path]
+			for _, flag := range app.Declared(path).Flags {
+				call, _, otherwise := flag.Describe()
+				if !strings.Contains(help, "\n  "+call) || strings.HasSuffix(call, " ") {
 					t.Errorf("%s is not listed, or has no placeholder", call)
 				}
-				if strings.HasPrefix(otherwise, required) && !strings.Contains(command.ArgsUsage+command.Description, dashed(flag.Names()[len(flag.Names())-1])+" ") {
+				if strings.HasPrefix(otherwise, cmdline.Required) && !strings.Contains(command.Args+command.Description, strings.Trim(strings.Fields(call)[0], ",")+" ") {
 					t.Errorf("%s is required, but is in neither the usage nor an example", call)
 				}
 			}
-			for _, example := range pageOf(command.Description).examples {
+			for _, example := range command.Page().Examples {
 				if _, ran := runInert(t, strings.Fields(example)[1:]...); ran != path {
 					t.Errorf("%q runs %q", example, ran)
 				}
@@ -94,7 +60,7 @@ func TestEveryCommandsHelpHasTheSameLayout(t *testing.T) {
 func TestTheTopHelpListsEveryCommandOnce(t *testing.T) {
 	help, _ := runInert(t, "--help")
 	checkWidth(t, help)
-	for path := range commands {
+	for path := range app.Commands {
 		if count := strings.Count(help, "\n  "+path+"  "); count != 1 {
 			t.Errorf("%s is listed %d times; put it in one of workflows", path, count)
 		}
@@ -112,7 +78,7 @@ func TestHelpGivesUnitsAndTheStandardsBytes(t *testing.T) {
 		"model vsp":     {"(default: 30 Hz)", "receiver_elevation (41-44)"},
 		"statics apply": {"(default: 0.75 m)", "total_static (103-104)"},
 	} {
-		help := strings.Join(strings.Fields(commandHelp(path)), " ")
+		help := strings.Join(strings.Fields(app.Help(path)), " ")
 		for _, want := range wanted {
 			if !strings.Contains(help, want) {
 				t.Errorf("the help of %s lacks %q", path, want)
@@ -123,16 +89,16 @@ func TestHelpGivesUnitsAndTheStandardsBytes(t *testing.T) {
 
 func TestAFlagHasOneUnitInAllCommands(t *testing.T) {
 	units := map[string]string{}
-	for _, path := range slices.Sorted(maps.Keys(commands)) {
-		for _, flag := range newCommand(path).Flags {
-			name := flag.Names()[0]
+	for _, path := range slices.Sorted(maps.Keys(app.Commands)) {
+		for _, flag := range app.Declared(path).Flags {
+			name := flag.Name
 			if path == "submit" && name == "time" { // Slurm's name for its limit
 				continue
 			}
-			if unit, seen := units[name]; seen && unit != unitOf(flag) {
-				t.Errorf("--%s is in %q in %s, and in %q elsewhere", name, unitOf(flag), path, unit)
+			if unit, seen := units[name]; seen && unit != flag.Unit() {
+				t.Errorf("--%s is in %q in %s, and in %q elsewhere", name, flag.Unit(), path, unit)
 			}
-			units[name] = unitOf(flag)
+			units[name] = flag.Unit()
 		}
 	}
 }
@@ -154,7 +120,7 @@ func writesOnly(ts *testscript.TestScript, _ bool, args []string) {
 		}
 		return values
 	}
-	written := withBytes(withFieldSets(pageOf(newCommand(args[0]).Description).writes))
+	written := app.Fields(app.Commands[args[0]].Page().Writes)
 	ranges := regexp.MustCompile(`\((\d+)-(\d+)\)`).FindAllStringSubmatch(written, -1)
 	for _, f := range segy.Fields() {
 		if slices.ContainsFunc(ranges, func(ends []string) bool {
@@ -171,4 +137,19 @@ func writesOnly(ts *testscript.TestScript, _ bool, args []string) {
 			}
 		}
 	}
+}
+
+// runInert reads a command line as the program does, and returns what it printed and the command that would have run.
+func runInert(t *testing.T, args ...string) (printed, ran string) {
+	t.Helper()
+	var out strings.Builder
+	c, err := app.Parse(args, &out)
+	if err != nil {
+		t.Errorf("%v: %v", args, err)
+	} else if c != nil {
+		if ran = c.Command; ran == "submit" && len(c.Files) > 0 {
+			runInert(t, c.Files...)
+		}
+	}
+	return out.String(), ran
 }

@@ -1,18 +1,19 @@
 package main
 
 import (
-	"encoding/json"
-	"slices"
+	"context"
 
-	"github.com/urfave/cli/v2"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/info"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/survey"
 )
 
-func init() { register("info", infoCommand) }
-
-func infoCommand() *cli.Command {
-	return &cli.Command{
-		Usage:     "say what a file holds, and what was guessed",
-		ArgsUsage: "FILE",
+func init() {
+	register(cmdline.Command{
+		Name:  "info",
+		Usage: "say what a file holds, and what was guessed",
+		Args:  "FILE",
 		Description: `FILE is SEG-Y, SU, LAS, a CSV of logs or HDF5. For traces it gives the format, times (ms), amplitudes,
 gathers, geometry (m) and the header fields in use. For logs: each curve's unit, range and nulls, and which would be taken
 for Vp, Vs, density and time. For a result: its method, size, convergence and variables. Each guess comes with its
@@ -28,50 +29,20 @@ Examples:
   seisbayes info gathers.sgy
   seisbayes info survey.sgy --header-byte inline=9,crossline=21
   seisbayes info well.las --json`,
-		Flags: append([]cli.Flag{
-			&cli.BoolFlag{Name: "json", Usage: "print the facts as JSON, for scripts", DisableDefaultText: true},
-		}, segyFlags()...),
-		Action: runInfo,
-	}
+		Declare: infoFlags,
+	})
 }
 
-// facts describes a file. Its JSON keys are fixed, since users' scripts read them.
-type facts interface{ describe(*sheet) }
-
-func runInfo(c *cli.Context) error {
-	path, err := oneFile(c)
-	if err != nil {
-		return err
+func infoFlags(c *cmdline.Call) cmdline.Body {
+	var path string
+	var o survey.Options
+	c.OneFile(&path)
+	segyFlags(c, &o)
+	return func(ctx context.Context, r *record.Record) error {
+		facts, err := info.Read(ctx, r, path, o)
+		if err != nil || c.Facts(facts) {
+			return err
+		}
+		return info.Write(r, path, facts)
 	}
-	found, err := factsReader(c, path)(c, path)
-	if err != nil {
-		return err
-	}
-	if c.Bool("json") {
-		encoder := json.NewEncoder(c.App.Writer)
-		encoder.SetIndent("", "  ")
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(found)
-	}
-	s := &sheet{}
-	s.row("File", path)
-	found.describe(s)
-	return s.write(c.App.Writer)
-}
-
-// factsReader tells the kinds of file apart by their first bytes, and by the name only where those do not settle it.
-// What cannot be looked at, such as a pipe or a missing file, goes to the reader of traces, which takes or explains it.
-func factsReader(c *cli.Context, path string) func(*cli.Context, string) (facts, error) {
-	head, extension := firstBytes(path), extensionOf(path)
-	switch {
-	case c.IsSet("file-kind"):
-		return readTraceFacts
-	case isHDF5(head):
-		return readHDF5Facts
-	case isText(head) && (len(head) > segyHeaderBytes || !slices.Contains([]string{".sgy", ".segy", ".su"}, extension)):
-		return readLogFacts
-	case len(head) == 0 && (extension == ".las" || extension == ".csv"):
-		return readLogFacts
-	}
-	return readTraceFacts
 }

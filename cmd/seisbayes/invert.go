@@ -1,106 +1,76 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"math/rand/v2"
-	"runtime"
+	"slices"
+	"strings"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/seisbayes/seisbayes/invert"
-	"github.com/seisbayes/seisbayes/invert/posterior"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
+	"github.com/seisbayes/seisbayes/invert/sample"
 )
 
-const (
-	mostWorkers      = 4096
-	mostRealizations = 10_000
-)
+// This file declares the flags that the inversions share.
 
-func seedFlag() cli.Flag {
-	return &cli.Uint64Flag{Name: "seed", Value: 1, Usage: "seed the random numbers with `N`; the same seed gives the same result"}
+// inversionOptions are what every inversion takes.
+type inversionOptions[Method ~string] struct {
+	run.Options
+	Method       Method
+	Realizations int
 }
 
-func workersFlag() cli.Flag {
-	return &cli.IntFlag{Name: "workers", Usage: "`N` cores to use; the result does not depend on it", DefaultText: "all"}
+// flags declares them. The first method is the default.
+func (o *inversionOptions[Method]) flags(c *cmdline.Call, methods []Method) {
+	o.ESS, o.RHat = 100, 1.05
+	outputFlags(c, "the result, an HDF5 `FILE`").Required(nameTheOutput)
+	methodFlag(c, &o.Method, methods)
+	c.Flag(&o.Realizations, "realizations", "keep `N` realizations of each posterior").Within(0, 10_000)
+	c.Flag(&o.ESS, "ess", "sample until every parameter has `N` effective draws").Within(10, 100_000)
+	c.Flag(&o.RHat, "rhat", "sample until every parameter's R-hat is at most `R`").Within(1.001, 2)
+	c.Flag(&o.Resume, "resume", "go on from where a run onto the same output stopped, if one did").Aside()
+	c.Text("shard", "invert only share `I/N` of the data; seisbayes merge joins the shares", func(text string) error {
+		var ok bool
+		o.Shard, ok = run.ParseShard(text)
+		return unless(ok, "give I/N, with I from 1 to N and N at most %d, as in 2/8", run.MostShards)
+	}).Else("all of it").Aside()
+	seedFlag(c)
+	workersFlag(c, &o.Workers)
 }
 
-func checkWorkers(c *cli.Context) error { return flagWithin(c, "workers", 0, mostWorkers) }
-
-func workersOf(c *cli.Context) int { return cmp.Or(c.Int("workers"), runtime.GOMAXPROCS(0)) }
-
-// invertFlags returns the flags that every inversion takes. The first method is the default.
-func invertFlags[M ~string](methods []M) []cli.Flag {
-	return append(outputFlags("the result, an HDF5 `FILE`"),
-		methodFlag(methods),
-		&cli.IntFlag{Name: "realizations", Usage: "keep `N` whole draws from each posterior"},
-		&cli.Float64Flag{Name: "ess", Value: 100, Usage: "sample until every parameter has `N` effective draws"},
-		&cli.Float64Flag{Name: "rhat", Value: 1.05, Usage: "sample until every parameter's R-hat is at most `R`"},
-		&cli.BoolFlag{Name: "resume", Usage: "go on from where a run onto the same output stopped, if one did", DisableDefaultText: true},
-		&cli.StringFlag{Name: "shard", Usage: "invert only share `I/N` of the data; seisbayes merge joins the shares", DefaultText: "all of it"},
-		seedFlag(), workersFlag())
-}
-
-// checkInvertFlags checks invertFlags and the output before any work is done, and returns the method.
-func checkInvertFlags[M ~string](c *cli.Context) (M, error) {
-	method, err := choiceFlag[M](c, "method")
-	if err != nil {
-		return "", err
+// durable returns the body that claims the output for a run, and then inverts with the options as they will have been read.
+func durable[Options any](claim *run.Options, o *Options, invert func(context.Context, *run.Run, Options) error) cmdline.Body {
+	return func(ctx context.Context, r *record.Record) error {
+		return run.Claim(r, *claim, func(held *run.Run) error { return invert(ctx, held, *o) })
 	}
-	if err := firstError(
-		flagWithin(c, "realizations", 0, mostRealizations), checkWorkers(c),
-		flagWithin(c, "ess", 10, 100_000), flagWithin(c, "rhat", 1.001, 2),
-	); err != nil {
-		return "", err
-	}
-	_, err = outputPath(c)
-	return method, err
 }
 
-// solver inverts one item.
-type solver[In any] func(ctx context.Context, in In, rng *rand.Rand) (*posterior.Trace, findings, error)
-
-// inversion is a problem and its data, ready to run.
-type inversion[In any] struct {
-	layout *posterior.Layout
-	count  int
-	what   string // the things counted, such as "gathers"
-	read   func(item int) (In, error)
-	// placeInInput, where the items are a part of the input, gives an item's place in the whole, which sets its random stream.
-	placeInInput func(item int) int
-	// newSolver is called once by each worker.
-	newSolver func() solver[In]
-	advice    advice
+// layeredOptions are what every inversion for a stack of layers takes.
+type layeredOptions struct {
+	inversionOptions[sample.Method]
+	Bounds      string // a table
+	Evaluations int64
 }
 
-// run inverts the items, each by itself, and writes the result.
-func (v inversion[In]) run(c *cli.Context, r *record) error {
-	seed := c.Uint64("seed")
-	work := func(first, count int, out *results) error {
-		progress := newProgress(v.what, count)
-		defer progress.close()
-		return invert.Job[In, finished]{
-			First: first, Count: count, Workers: c.Int("workers"), Read: v.read,
-			NewWorker: func() func(context.Context, int, In) (finished, error) {
-				solve := v.newSolver()
-				return func(ctx context.Context, item int, in In) (finished, error) {
-					place := item
-					if v.placeInInput != nil {
-						place = v.placeInInput(item)
-					}
-					trace, found, err := solve(ctx, in, invert.Random(seed, place))
-					if err := firstError(err, ctx.Err()); err != nil { // work that was cut short must never reach the journal
-						return finished{}, err
-					}
-					return out.pack(item, trace, found)
-				}
-			},
-			Write: func(_ int, f finished) error {
-				progress.add(1)
-				return out.add(f)
-			},
-		}.Run(c.Context)
-	}
-	share := func(s invert.Shard) (int, int) { return s.Range(v.count) }
-	return plan{layout: v.layout, count: v.count, what: v.what, advice: v.advice, share: share, work: work}.run(c, r)
+func (o *layeredOptions) boundsFlag(c *cmdline.Call, otherwise string) {
+	c.Flag(&o.Bounds, "bounds", "a `TABLE` of each layer's ranges").Else(otherwise).Filled().Input()
+}
+
+func (o *layeredOptions) evaluationsFlag(c *cmdline.Call, each string) {
+	c.Flag(&o.Evaluations, "evaluations", "spend at most about `N` forward models on each "+each).Else("the method's own").Within(100, 1e12)
+}
+
+// sampler returns the options for each of some problems, which run at once.
+func (o layeredOptions) sampler(problems int) sample.Options {
+	return sample.Options{Method: o.Method, Evaluations: o.Evaluations, ESS: o.ESS, RHat: o.RHat, Workers: o.WorkersForEach(problems)}
+}
+
+func bandFlag(c *cmdline.Call, bandHz *[2]float64) *cmdline.Flag {
+	return endsFlag(c, bandHz, "band", "use only the frequencies `F0:F1`, in Hz")
+}
+
+// approximateMethods is the help's warning about the methods that do not sample the posterior.
+func approximateMethods() string {
+	approximate := slices.DeleteFunc(sample.Methods(), func(m sample.Method) bool { return !m.Approximate() })
+	return "These methods give only an approximate uncertainty: " + strings.Join(cmdline.Words(approximate...), ", ") + "."
 }

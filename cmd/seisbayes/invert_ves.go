@@ -5,11 +5,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -17,11 +18,11 @@ import (
 )
 
 func init() {
-	register("invert ves", func() *cli.Command {
-		return &cli.Command{
-			Usage:     "resistivity soundings to layers",
-			ArgsUsage: "TABLE... (--bounds TABLE | --layers N) -o OUT.h5",
-			Description: `Inverts Schlumberger or Wenner soundings for flat layers over a half-space.
+	register(cmdline.Command{
+		Name:  "invert ves",
+		Usage: "resistivity soundings to layers",
+		Args:  "TABLE... (--bounds TABLE | --layers N) -o OUT.h5",
+		Description: `Inverts Schlumberger or Wenner soundings for flat layers over a half-space.
 
 TABLE has ab2_m (or a_m for Wenner) and rhoa_ohmm, and may have mn2_m and std_ohmm. Without std_ohmm the noise is
 inferred. Several files, or a station column with optional x and y, give a trace each.
@@ -38,87 +39,77 @@ times, or over, its resistivity. ` + approximateMethods() + `
 
 Examples:
   seisbayes invert ves sounding.csv --layers 4 -o sounding.h5`,
-			Flags: slices.Concat([]cli.Flag{
-				boundsFlag(required + ", or --layers"),
-				&cli.IntFlag{Name: "layers", Usage: "choose bounds from the data for `N` layers, the half-space among them", DefaultText: "none"},
-				evaluationsFlag("sounding"),
-				arrayFlag(),
-			}, invertFlags(sample.Methods())),
-			Action: invertVES,
-		}
+		Declare: vesFlags,
 	})
 }
 
-const mostChosenLayers = 30
+func vesFlags(c *cmdline.Call) cmdline.Body {
+	var o vesOptions
+	c.SomeFiles(&o.Files, "a sounding")
+	o.boundsFlag(c, cmdline.Required+", or --layers")
+	c.Flag(&o.Layers, "layers", "choose bounds from the data for `N` layers, the half-space among them").Else("none").Within(1, 30)
+	c.Refuse(func() bool { return (o.Bounds == "") == (o.Layers == 0) }, "give either --bounds TABLE, or --layers N to have the bounds chosen from the data")
+	o.evaluationsFlag(c, "sounding")
+	arrayFlag(c, &o.Array)
+	o.flags(c, sample.Methods())
+	return durable(&o.Options, &o, invertVES)
+}
 
-func invertVES(c *cli.Context) error {
-	switch {
-	case c.NArg() == 0:
-		return wrongCallf("give a sounding: %s %s", c.Command.HelpName, c.Command.ArgsUsage)
-	case c.IsSet("bounds") == c.IsSet("layers"):
-		return wrongCallf("give either --bounds TABLE, or --layers N to have the bounds chosen from the data")
-	}
-	array, arrayErr := arrayOf(c)
-	options, err := samplerOptions(c)
-	if err := firstError(arrayErr, flagWithin(c, "layers", 1, mostChosenLayers), err); err != nil {
-		return err
-	}
-	r := newRecord()
+func arrayFlag(c *cmdline.Call, array *string) {
+	c.Flag(array, "array", "the electrodes' `ARRAY`: schlumberger or wenner").Else("wenner for a column named a, otherwise schlumberger").OneOf(inputs.Schlumberger, inputs.Wenner)
+}
+
+type vesOptions struct {
+	layeredOptions
+	Files  []string
+	Layers int // in place of Bounds
+	Array  string
+}
+
+func invertVES(ctx context.Context, r *run.Run, o vesOptions) error {
 	var soundings []ves.Sounding
-	for _, path := range c.Args().Slice() {
-		more, err := loadTable(c, r, path, func(t *table.Table) ([]ves.Sounding, error) { return parseSoundings(t, array, true) })
+	for _, path := range o.Files {
+		more, err := inputs.Soundings(r.Record, path, o.Array, true)
 		if err != nil {
 			return err
 		}
 		soundings = append(soundings, more...)
 	}
-	bounds, err := soundingBounds(c, r, soundings)
+	bounds, err := o.bounds(r.Record, soundings)
 	if err != nil {
 		return err
 	}
-	options.Workers = workersForEach(c, len(soundings))
-	problem, err := ves.Prepare(soundings, bounds, ves.Settings{Realizations: c.Int("realizations"), Sampler: options})
+	problem, err := ves.Prepare(soundings, bounds, ves.Settings{Realizations: o.Realizations, Sampler: o.sampler(len(soundings))})
 	if err != nil {
 		return err
 	}
-	solve := func(ctx context.Context, i int, rng *rand.Rand) (*posterior.Trace, findings, error) {
+	solve := run.Each(func(ctx context.Context, i int, rng *rand.Rand) (*posterior.Trace, run.Findings, error) {
 		result, err := problem.Invert(ctx, i, rng)
 		if err != nil {
-			return nil, findings{}, fmt.Errorf("%s: %w", soundings[i].Name, err)
+			return nil, run.Findings{}, fmt.Errorf("%s: %w", soundings[i].Name, err)
 		}
-		f := findings{Name: soundings[i].Name, Unconverged: !result.Converged, Warnings: result.Piled}
-		if f.NoiseInferred = !math.IsNaN(result.Noise); f.NoiseInferred {
-			f.Estimates = []string{fmt.Sprintf("the noise is inferred as %.2g%% of the apparent resistivity", 100*result.Noise)}
-			if result.Noise > suspectNoise {
-				f.Warnings = append(f.Warnings, "the layers leave much unexplained, which was taken as noise; add a layer, widen the bounds or look for bad readings")
-			}
-		}
-		return result.Trace, f, nil
-	}
-	return inversion[int]{
-		layout: problem.Layout(), count: len(soundings), what: "soundings", read: func(i int) (int, error) { return i, nil },
-		newSolver: func() solver[int] { return solve },
-		advice: advice{
-			partial:     "have readings with no value, which were left out (status 2)",
-			unconverged: "raise --evaluations, or use fewer layers or narrower bounds",
-			far:         "add a layer, widen the bounds or check the readings' std",
+		return result.Trace, run.Findings{Name: soundings[i].Name, Unconverged: !result.Converged, OwnFit: !math.IsNaN(result.Noise), Notices: result.Notices}, nil
+	})
+	return run.Work[int]{
+		Layout: problem.Layout(), What: "soundings", Tiling: run.Singly(len(soundings)), Read: run.Numbers, NewSolver: solve.ForAll,
+		Advice: run.Advice{
+			Partial:     "have readings with no value, which were left out (status 2)",
+			Unconverged: "raise --evaluations, or use fewer layers or narrower bounds",
+			Far:         "add a layer, widen the bounds or check the readings' std",
 		},
-	}.run(c, r)
+	}.Run(ctx, r)
 }
 
-// suspectNoise is a standard deviation of ln ρa beyond what field readings have.
-const suspectNoise = 0.2
-
-// soundingBounds reads --bounds, or chooses them for --layers.
-func soundingBounds(c *cli.Context, r *record, soundings []ves.Sounding) (layered.Bounds, error) {
-	if c.IsSet("bounds") {
-		return loadTable(c, r, c.String("bounds"), func(t *table.Table) (layered.Bounds, error) { return parseBounds(t, ves.Properties(), false) })
+// bounds reads the table, or chooses them for the layers.
+func (o vesOptions) bounds(r *record.Record, soundings []ves.Sounding) (layered.Bounds, error) {
+	if o.Bounds != "" {
+		return inputs.Bounds(r, o.Bounds, ves.Properties(), false)
 	}
-	b := ves.ChooseBounds(soundings, c.Int("layers"))
+	b := ves.ChooseBounds(soundings, o.Layers)
 	for p, property := range b.Properties {
 		if ranges := b.Ranges[p]; len(ranges) > 0 {
-			r.hold(fmt.Sprintf("bounds chosen from the data: each layer's %s is %g to %g %s, uniform in the logarithm; set others with --bounds",
-				property.Name, ranges[0].Min, ranges[0].Max, property.Unit))
+			r.Hold(notice.Guess("bounds.chosen", "bounds chosen from the data: each layer's {property} is {min} to {max} {unit}, uniform in the logarithm",
+				property.Name, ranges[0].Min, ranges[0].Max, property.Unit).Advise("set others with --bounds"))
 		}
 	}
 	return b, nil

@@ -1,28 +1,28 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/table"
-	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
 	"github.com/seisbayes/seisbayes/invert/waveform"
 )
 
 func init() {
-	register("invert waveform", func() *cli.Command {
-		return &cli.Command{
-			Usage:     "marine τ-p gathers to elastic layers",
-			ArgsUsage: "TAUP --bounds TABLE --wavelet TABLE -o OUT.h5",
-			Description: `Inverts plane-wave gathers for flat elastic layers under water, with all multiples and conversions. With
+	register(cmdline.Command{
+		Name:  "invert waveform",
+		Usage: "marine τ-p gathers to elastic layers",
+		Args:  "TAUP --bounds TABLE --wavelet TABLE -o OUT.h5",
+		Description: `Inverts plane-wave gathers for flat elastic layers under water, with all multiples and conversions. With
 neither --noise nor --noise-std, the noise is taken as white and its level is inferred.
 
 The bounds have the columns layer, property, min, max and optionally step. The properties are vp in m/s, zp in
@@ -38,103 +38,99 @@ search can prove that it has found the main mode, so run a second --seed. ` + ap
 
 Examples:
   seisbayes invert waveform taup.sgy --bounds bounds.csv --wavelet wavelet.csv --noise noise.h5 --band 10:40 -o layers.h5`,
-			Flags: slices.Concat([]cli.Flag{
-				boundsFlag(required),
-				waveletFlag(required),
-				&cli.StringFlag{Name: "noise", Usage: "the data covariance, a `FILE` from seisbayes noise", DefaultText: "white noise"},
-				&cli.Float64Flag{Name: "noise-std", Usage: "the standard deviation `S` of white noise, in the data's units", DefaultText: "inferred"},
-				bandFlag("where the wavelet has a tenth of its peak"),
-				windowFlag("from the sea floor to half as far again as the last interface"),
-				&cli.StringFlag{Name: "p", Usage: "use only the ray parameters `P0:P1[:STEP]`, in s/km", DefaultText: "all"},
-				evaluationsFlag("gather"),
-			}, physicsFlags(), partFlags(), invertFlags(sample.Methods()), segyFlags()),
-			Action: invertWaveform,
-		}
+		Declare: waveformFlags,
 	})
 }
 
-func invertWaveform(c *cli.Context) error {
-	s, rays, err := waveformSettings(c)
+func waveformFlags(c *cmdline.Call) cmdline.Body {
+	var o waveformOptions
+	s := &o.Settings
+	c.SomeFiles(&o.Traces.Files, "a file of τ-p gathers")
+	o.boundsFlag(c, cmdline.Required)
+	waveletFlag(c, &o.Wavelet, cmdline.Required)
+	c.Refuse(func() bool { return o.Bounds == "" || o.Wavelet == "" }, "give --bounds and --wavelet; seisbayes decon writes a first table of each")
+	c.Flag(&o.Noise, "noise", "the data covariance, a `FILE` from seisbayes noise").Else("white noise").Filled().Input()
+	c.Flag(&s.NoiseStd, "noise-std", "the standard deviation `S` of white noise, in the data's units").Else("inferred").Within(1e-30, 1e30)
+	c.Refuse(func() bool { return o.Noise != "" && s.NoiseStd > 0 }, "give --noise or --noise-std, not both")
+	bandFlag(c, &s.BandHz).Else("where the wavelet has a tenth of its peak")
+	windowFlag(c, &s.WindowMs, "from the sea floor to half as far again as the last interface")
+	spanFlag(c, &o.Rays, "p", "use only the ray parameters `P0:P1[:STEP]`, in s/km").Else("all")
+	o.evaluationsFlag(c, "gather")
+	physicsFlags(c, &s.Physics)
+	choiceFlags(c, &o.Choice)
+	o.flags(c, sample.Methods())
+	segyFlags(c, &o.Traces.Options)
+	return durable(&o.Options, &o, invertWaveform)
+}
+
+func physicsFlags(c *cmdline.Call, p *waveform.Physics) {
+	p.ReferenceHz = 30
+	c.Flag(&p.FreeSurface, "free-surface", "model the multiples of a sea surface at time zero")
+	c.Flag(&p.Qp, "qp", "the quality factor `Q` of P waves below the sea floor").Else("no attenuation").Within(2, 1e6)
+	c.Flag(&p.Qs, "qs", "the quality factor `Q` of S waves").Else("that of --qp").Within(2, 1e6)
+	c.Check(func() error { p.Qs = cmp.Or(p.Qs, p.Qp); return nil })
+	c.Flag(&p.ReferenceHz, "q-frequency", "the frequency at which attenuating layers have their velocities, in `HZ`").Within(0.1, 1e5).
+		Only(func() bool { return p.Qs > 0 }, "has no meaning without attenuation; add --qp, or leave it out")
+}
+
+type waveformOptions struct {
+	layeredOptions
+	Traces         inputs.Traces
+	Choice         inputs.Choice
+	Rays           *inputs.Span // s/km
+	Wavelet, Noise string
+	Settings       waveform.Settings
+}
+
+func invertWaveform(ctx context.Context, r *run.Run, o waveformOptions) error {
+	s := o.Settings
+	bounds, err := inputs.ElasticBounds(r.Record, o.Bounds, false)
 	if err != nil {
 		return err
 	}
-	r := newRecord()
-	bounds, err := loadTable(c, r, c.String("bounds"), func(t *table.Table) (layered.Bounds, error) {
-		return parseBounds(t, waveform.Properties(), false)
-	})
-	if err != nil {
+	if s.Wavelet, err = inputs.Wavelet(r.Record, o.Wavelet); err != nil {
 		return err
 	}
-	if err := waveform.CheckBounds(bounds); err != nil {
-		return fmt.Errorf("%s: %w", c.String("bounds"), err)
-	}
-	if s.Wavelet, err = loadWavelet(c, r, c.String("wavelet")); err != nil {
-		return err
-	}
-	if c.IsSet("noise") {
-		if s.Noise, err = loadNoise(c, r, c.String("noise"), rayUnit); err != nil {
+	if o.Noise != "" {
+		if s.Noise, err = inputs.Noise(r.Record, o.Noise, inputs.RayUnit); err != nil {
 			return err
 		}
 	}
-	gathers, err := openRays(c, r)
+	o.Traces.ForShard(r.Record, o.Shard, o.Choice.Whole())
+	gathers, err := o.Traces.OpenRays(ctx, r.Record)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = gathers.Close() }()
 	path := gathers.Files()[0].Path
-	s.Axis, s.Rays = gathers.Axis(), slices.DeleteFunc(slices.Clone(gathers.Offsets()), func(p float64) bool { return !rays.holds(p) })
+	s.Axis, s.Rays = gathers.Axis(), slices.DeleteFunc(slices.Clone(gathers.Offsets()), func(p float64) bool { return !o.Rays.Holds(p) })
 	if len(s.Rays) == 0 {
 		least, greatest := gathers.OffsetRange()
 		return fmt.Errorf("%s: no live trace has a ray parameter to invert: they run from %g to %g s/km; change --p", path, least, greatest)
 	}
-	part, err := choosePart(c, gathers)
+	part, err := o.Choice.Of(gathers)
 	if err != nil {
 		return err
 	}
-	s.Sampler.Workers = workersForEach(c, part.count)
+	s.Realizations, s.Sampler = o.Realizations, o.sampler(part.Count)
 	problem, err := waveform.Prepare(bounds, s)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	r.hold(problem.Estimates()...)
-	solve := func(ctx context.Context, g *gather.Gather, rng *rand.Rand) (*posterior.Trace, findings, error) {
+	r.Hold(problem.Notices()...)
+	solve := run.Each(func(ctx context.Context, g *gather.Gather, rng *rand.Rand) (*posterior.Trace, run.Findings, error) {
 		result, err := problem.Invert(ctx, g, rng)
 		if err != nil {
-			return nil, findings{}, fmt.Errorf("%s: %w", path, err)
+			return nil, run.Findings{}, fmt.Errorf("%s: %w", path, err)
 		}
-		f := findings{Name: g.Place.String(), Unconverged: !result.Converged, Warnings: result.Warnings}
-		if f.NoiseInferred = !math.IsNaN(result.Noise); f.NoiseInferred {
-			f.Estimates = []string{fmt.Sprintf("the noise is inferred as white, with a std of %.3g", result.Noise)}
-		}
-		return result.Trace, f, nil
-	}
-	return inversion[*gather.Gather]{
-		layout: problem.Layout(), count: part.count, what: "gathers", read: part.read, placeInInput: part.gatherOf,
-		newSolver: func() solver[*gather.Gather] { return solve },
-		advice: advice{
-			partial:     "have traces that are missing, dead or not finite, which were left out (status 2)",
-			unconverged: "raise --evaluations, or use fewer layers, narrower bounds or a lower band",
-			far:         "check the wavelet's scale and the noise, add layers, or widen the bounds",
+		return result.Trace, run.Findings{Name: g.Place.String(), Unconverged: !result.Converged, OwnFit: !math.IsNaN(result.Noise), Notices: result.Notices}, nil
+	})
+	return run.Work[*gather.Gather]{
+		Layout: problem.Layout(), What: "gathers", Tiling: run.Singly(part.Count), Read: part.Read, InInput: part.GatherOf, NewSolver: solve.ForAll,
+		Advice: run.Advice{
+			Partial:     "have traces that are missing, dead or not finite, which were left out (status 2)",
+			Unconverged: "raise --evaluations, or use fewer layers, narrower bounds or a lower band",
+			Far:         "check the wavelet's scale and the noise, add layers, or widen the bounds",
 		},
-	}.run(c, r)
-}
-
-// waveformSettings reads the flags that name no file, and returns the ray parameters that are wanted too.
-func waveformSettings(c *cli.Context) (s waveform.Settings, rays *span, err error) {
-	switch {
-	case c.NArg() == 0:
-		return s, nil, wrongCallf("give a file of τ-p gathers: %s %s", c.Command.HelpName, c.Command.ArgsUsage)
-	case !c.IsSet("bounds") || c.String("wavelet") == "":
-		return s, nil, wrongCallf("give --bounds and --wavelet; seisbayes decon writes a first table of each")
-	case c.IsSet("noise") && c.IsSet("noise-std"):
-		return s, nil, wrongCallf("give --noise or --noise-std, not both")
-	}
-	var errs [5]error
-	s.Sampler, errs[0] = samplerOptions(c)
-	s.Physics, errs[1] = physicsOf(c)
-	s.BandHz, errs[2] = endsFlag(c, "band")
-	s.WindowMs, errs[3] = endsFlag(c, "window")
-	rays, errs[4] = spanFlag(c, "p")
-	s.NoiseStd, s.Realizations = c.Float64("noise-std"), c.Int("realizations")
-	return s, rays, firstError(firstError(errs[:]...), flagWithin(c, "noise-std", 1e-30, 1e30))
+	}.Run(ctx, r)
 }

@@ -4,15 +4,14 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"strings"
 	"testing"
 
-	"github.com/urfave/cli/v2"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/demo"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/model"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/internal/dsp"
@@ -54,10 +53,8 @@ func newBenchLine(b *testing.B, gathers int) *benchLine {
 		succeeds(b, atomicfile.Write(path, false, file.WriteLAS))
 		l.inversion = append(l.inversion, "--well", fmt.Sprintf("%s,cdp=%d", path, cdp))
 	}
-	succeeds(b, atomicfile.Write("gathers.sgy", false, func(w io.Writer) error {
-		return writeGathers(&cli.Context{Context: b.Context()}, w, gathers, segy.WriterOptions{Offsets: segy.Angle},
-			func(index int) (*gather.Gather, error) { return l.record(earth, index), nil })
-	}))
+	succeeds(b, model.WriteGathers(b.Context(), app.Declared("").Record, "gathers.sgy", gathers, segy.WriterOptions{Offsets: segy.Angle},
+		func(index int) (*gather.Gather, error) { return l.record(earth, index), nil }))
 	return l
 }
 

@@ -1,129 +1,67 @@
 // Command seisbayes inverts seismic gathers and well logs to posterior volumes.
+//
+// Each command has a file here, which binds its flags to typed options and hands those to a body.
 package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"maps"
 	"os"
 	"os/signal"
-	"slices"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
-	"github.com/urfave/cli/v2"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 )
 
-const (
-	program = "seisbayes"
-	purpose = "Bayesian inversion of seismic gathers and well logs"
-)
-
-// commands holds the maker of each command, under its path of names such as "invert prestack".
-var commands = map[string]func() *cli.Command{}
-
-// groups describes the commands that only hold others.
-var groups = map[string]string{
-	"invert":  "invert data to a posterior in HDF5",
-	"model":   "make synthetic data from a model",
-	"statics": "estimate and apply residual statics",
+var app = &cmdline.App{
+	Name: "seisbayes", Purpose: "Bayesian inversion of seismic gathers and well logs", Version: version,
+	Conventions: "Flags may stand before or after file names. Times are two-way, in ms, and lengths are in m. A range is " +
+		"MIN:MAX or MIN:MAX:STEP, with both ends included. Messages go to standard error. The exit status is 0 for success, 2 for a " +
+		"wrong call and 1 for any other failure.",
+	Commands: map[string]cmdline.Command{},
+	Groups: map[string]string{
+		"invert":  "invert data to a posterior in HDF5",
+		"model":   "make synthetic data from a model",
+		"statics": "estimate and apply residual statics",
+	},
+	Workflows: []cmdline.Workflow{
+		{Title: "Start", Names: "demo info convert"},
+		{Title: "Prepare gathers", Names: "nmo statics stack angles"},
+		{Title: "Prepare plane waves and VSPs", Names: "taup seafloor decon separate"},
+		{Title: "Tie wells, measure noise and model", Names: "tie noise model"},
+		{Title: "Invert", Names: "invert"},
+		{Title: "Run on many machines", Names: "submit merge"},
+		{Title: "Use a result", Names: "qc export"},
+		{Title: "Set up the shell", Names: "completion"},
+	},
+	Fields: func(text string) string { return withBytes(withFieldSets(text)) },
+	Options: map[string]string{
+		"replace": "force", "output": "o", "ray parameters": "p", "signal-to-noise ratio": "snr", "low-frequency limit": "low-frequency-hz",
+	},
 }
 
-// register adds a command. Each command's file calls it from init. Its Description is laid out as page says.
-func register(path string, build func() *cli.Command) { commands[path] = build }
+// register adds a command. Each command's file calls it from init.
+func register(command cmdline.Command) { app.Commands[command.Name] = command }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
-	os.Exit(run(ctx, os.Args))
+	os.Exit(app.Main(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
-// run carries out a command line and returns the exit status.
-func run(ctx context.Context, args []string) int {
-	err := execute(ctx, args)
-	if err == nil {
-		return 0
-	}
-	if errors.Is(err, context.Canceled) {
-		err = errors.New("stopped before the end; nothing was written, and any earlier output is untouched")
-	}
-	fmt.Fprintln(os.Stderr, "seisbayes:", printable(err.Error()))
-	if errors.As(err, &wrongCall{}) {
-		return 2
-	}
-	return 1
-}
+// release is set by a release's build, with -ldflags "-X main.release=1.2.3".
+var release string
 
-// execute carries out a command line.
-func execute(ctx context.Context, args []string) error {
-	app := newApp()
-	if len(args) > 1 && args[1] == completeWord {
-		return printCompletions(app, args[2:])
-	}
-	app.Metadata = map[string]any{"command": strings.Join(append([]string{app.Name}, args[1:]...), " ")}
-	args, err := flagsFirst(app, args)
-	if err != nil {
-		return err
-	}
-	return app.RunContext(ctx, args)
-}
+// fallbackVersion is the version of a build that neither release nor Go's module names.
+const fallbackVersion = "0.1.0"
 
-func newApp() *cli.App {
-	app := &cli.App{
-		Name:                      program,
-		Usage:                     purpose,
-		Version:                   version(),
-		Writer:                    os.Stdout,
-		Flags:                     []cli.Flag{quietFlag()},
-		Action:                    needCommand,
-		OnUsageError:              onUsageError,
-		ExitErrHandler:            func(*cli.Context, error) {},
-		DisableSliceFlagSeparator: true, // a well's keys are separated by commas
+func version() string {
+	if release != "" {
+		return strings.TrimPrefix(release, "v")
 	}
-	for _, path := range slices.Sorted(maps.Keys(commands)) {
-		command, siblings := newCommand(path), &app.Commands
-		if group, name, nested := strings.Cut(path, " "); nested {
-			if named(app.Commands, group) == nil {
-				app.Commands = append(app.Commands,
-					&cli.Command{Name: group, Usage: groups[group], Flags: []cli.Flag{quietFlag()}, Action: needCommand, OnUsageError: onUsageError})
-			}
-			command.Name, siblings = name, &named(app.Commands, group).Subcommands
-		}
-		*siblings = append(*siblings, command)
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return strings.TrimPrefix(info.Main.Version, "v")
 	}
-	return app
-}
-
-// newCommand makes a command, with the flags and the behaviour that all share.
-func newCommand(path string) *cli.Command {
-	command := commands[path]()
-	command.Name, command.OnUsageError, command.HideHelpCommand = path, onUsageError, true
-	if flagNamed(command, "output") != nil {
-		command.Flags = append(command.Flags, configFlag())
-	}
-	if strings.HasPrefix(path, "invert ") {
-		command.Action = claiming(command.Action)
-	}
-	command.Flags, command.Action = append(command.Flags, quietFlag()), heedingQuiet(command.Action)
-	return command
-}
-
-func named(among []*cli.Command, name string) *cli.Command {
-	if i := slices.IndexFunc(among, func(c *cli.Command) bool { return c.HasName(name) }); i >= 0 {
-		return among[i]
-	}
-	return nil
-}
-
-// topOf returns the program itself as a command, under which the others stand.
-func topOf(app *cli.App) *cli.Command {
-	return &cli.Command{Name: app.Name, Usage: app.Usage, Subcommands: app.Commands, Flags: []cli.Flag{quietFlag(), cli.VersionFlag}}
-}
-
-func namesOf(among []*cli.Command) (names []string) {
-	for _, command := range among {
-		names = append(names, command.Name)
-	}
-	return names
+	return fallbackVersion
 }

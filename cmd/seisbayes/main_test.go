@@ -1,34 +1,22 @@
 package main
 
 import (
+	"context"
+	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
-	"github.com/urfave/cli/v2"
+
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 )
 
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"seisbayes": mainWithWindow})
-}
-
-// mainWithWindow lets a script set --window through $WINDOW, which shortens the inversion inside the demo.
-func mainWithWindow() {
-	build := commands["invert prestack"]
-	register("invert prestack", func() *cli.Command {
-		command := build()
-		for _, flag := range command.Flags {
-			if window, ok := flag.(*cli.StringFlag); ok && window.Name == "window" {
-				window.EnvVars = []string{"WINDOW"}
-			}
-		}
-		return command
-	})
-	if os.Getenv("RESIDENT") == "" {
-		main()
-	}
-	reside()
 }
 
 // scriptCommands holds the commands that scripts may use beside testscript's own. Test files add to it from init.
@@ -53,4 +41,57 @@ func TestCommandsBehaveAsTheirScriptsSay(t *testing.T) {
 			return os.CopyFS(filepath.Join(env.WorkDir, "d"), os.DirFS(line))
 		},
 	})
+}
+
+// mainWithWindow lets a script set --window through $WINDOW, which shortens the inversion inside the demo.
+func mainWithWindow() {
+	command := app.Commands["invert prestack"]
+	command.Declare = func(c *cmdline.Call) cmdline.Body {
+		c.Check(func() error {
+			if window := os.Getenv("WINDOW"); window != "" {
+				return c.Assume(c.Find("window"), window)
+			}
+			return nil
+		})
+		return prestackFlags(c)
+	}
+	if register(command); os.Getenv("RESIDENT") == "" {
+		main()
+	}
+	reside()
+}
+
+// spelt is an error as the user reads it.
+type spelt struct{ error }
+
+func (s spelt) Error() string { return app.Spell(s.error.Error()) }
+func (s spelt) Unwrap() error { return s.error }
+
+// execute carries out a command line in this process, and prints nothing.
+func execute(ctx context.Context, args []string) error {
+	if err := app.Declared("").Execute(ctx, args[1:]...); err != nil {
+		return spelt{err}
+	}
+	return nil
+}
+
+// declaring returns a call of a made-up command that has some flags.
+func declaring(declare func(*cmdline.Call), args ...string) (*cmdline.Call, error) {
+	made := *app
+	made.Commands = maps.Clone(app.Commands)
+	made.Commands["try"] = cmdline.Command{Declare: func(c *cmdline.Call) cmdline.Body {
+		declare(c)
+		return func(context.Context, *record.Record) error { return nil }
+	}}
+	return made.Parse(append([]string{"try"}, args...), io.Discard)
+}
+
+// stdoutOf returns the answer to a command line that must work.
+func stdoutOf(t *testing.T, args ...string) string {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	if status := app.Main(t.Context(), args, &stdout, &stderr); status != 0 {
+		t.Errorf("%q: exit status %d: %s", args, status, &stderr)
+	}
+	return stdout.String()
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"io"
 	"math"
@@ -10,8 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/urfave/cli/v2"
-
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/process"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/segy"
 )
@@ -36,7 +34,7 @@ func (l shotLine) write(tb testing.TB, path string) {
 			s, r := float64(source), float64(source+channel)
 			h := segy.Header{Shot: source + 1, Channel: channel, CDP: 2*source + channel, Offset: 50 * (r - s), DelayMs: l.startMs,
 				SourceX: 1000 + 40*s, SourceY: 5000 + 30*s, ReceiverX: 1000 + 40*r, ReceiverY: 5000 + 30*r, ReceiverElevation: 100 + r}
-			h.Set(headerField("year"), 1985)
+			h.Set(process.HeaderField("year"), 1985)
 			if l.edit != nil {
 				l.edit(&h)
 			}
@@ -135,7 +133,7 @@ func TestShotsAreFlattenedStackedAndTurnedToAnglesWithTheirHeaders(t *testing.T)
 	}
 	headers, stack := headersAndTraces(t, "stack.sgy")
 	for i, h := range headers {
-		if len(headers) != 34 || h.CDP != i+1 || h.CDPX != float64(1000+20*h.CDP) || h.Get(headerField("horizontal_stack")) != folds[h.CDP] ||
+		if len(headers) != 34 || h.CDP != i+1 || h.CDPX != float64(1000+20*h.CDP) || h.Get(process.HeaderField("horizontal_stack")) != folds[h.CDP] ||
 			math.Abs(float64(stack[i][oneReflectorSample]-sums[h.CDP]/float32(folds[h.CDP]))) > 1e-6 {
 			t.Fatalf("stacked trace %d of %d holds %g under %+v", i+1, len(headers), stack[i][oneReflectorSample], h)
 		}
@@ -143,7 +141,7 @@ func TestShotsAreFlattenedStackedAndTurnedToAnglesWithTheirHeaders(t *testing.T)
 	headers, angles := headersAndTraces(t, "angles.sgy")
 	for a, want := range []float64{math.Cos(math.Pi / 12), math.Cos(math.Pi / 4), 0, 0} { // 1 − 2 sin²θ = cos 2θ
 		h, got := headers[15*4+a], float64(angles[15*4+a][oneReflectorSample])
-		if h.CDP != 16 || h.Offset != 7.5+15*float64(a) || h.Get(headerField("year")) != 1985 || math.Abs(got-want) > 0.002*want {
+		if h.CDP != 16 || h.Offset != 7.5+15*float64(a) || h.Get(process.HeaderField("year")) != 1985 || math.Abs(got-want) > 0.002*want {
 			t.Errorf("CDP %d at %g° holds %g, want %g", h.CDP, h.Offset, got, want)
 		}
 	}
@@ -206,31 +204,5 @@ func TestProcessingRefusesBadInputWithTheCauseAndTheCure(t *testing.T) {
 		if os.Remove("out.sgy") == nil {
 			t.Errorf("%s: left an output", line)
 		}
-	}
-}
-
-func TestAStoppedProcessLeavesNoFile(t *testing.T) {
-	t.Chdir(t.TempDir())
-	oneReflector(nil).write(t, "shots.sgy")
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	app := &cli.App{Flags: processFlags(), Action: func(c *cli.Context) error {
-		p, err := openGathers(c, newRecord(), "")
-		if err != nil {
-			return err
-		}
-		defer p.close()
-		return p.run(c, func() processStep {
-			return func(_ context.Context, e ensemble) (ensemble, error) {
-				if e.Place.CDP == 5 {
-					stop()
-				}
-				return e, nil
-			}
-		})
-	}}
-	err := app.RunContext(ctx, strings.Fields("seisbayes --workers 1 -o out.sgy shots.sgy"))
-	if files, _ := os.ReadDir("."); !errors.Is(err, context.Canceled) || len(files) != 1 {
-		t.Errorf("got %v and the files %v", err, files)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -12,25 +13,28 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/h5io"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/survey"
 	"github.com/seisbayes/seisbayes/qc"
 	"github.com/seisbayes/seisbayes/well"
 )
 
-func init() { register("qc", qcCommand) }
-
-func qcCommand() *cli.Command {
-	return &cli.Command{
-		Usage:     "write a report on a result, traces or statics, as HTML",
-		ArgsUsage: "RESULT.h5|TRACES.sgy|STATICS.csv -o REPORT.html",
+func init() {
+	register(cmdline.Command{
+		Name:  "qc",
+		Usage: "write a report on a result, traces or statics, as HTML",
+		Args:  "RESULT.h5|TRACES.sgy|STATICS.csv -o REPORT.html",
 		Description: `The report works offline, and opens with a verdict that says what to change. The verdict
 covers every gather, and is also printed. The exit status is 0 whatever the verdict.
 
 On a result: did the run converge, does it fit the data, and do the wells agree. Then
-sections of the estimate and its spread, where a click shows a trace's marginals; for a
+sections of the estimate and its uncertainty, where a click shows a trace's marginals; for a
 3-D survey, maps and a choice of lines; the logs against P10-P90, the wavelet and the
 residuals. Soundings, waveforms and VSPs get their marginals, correlations and fit.
 
@@ -55,62 +59,87 @@ Examples:
   seisbayes qc vsp.h5 --well a.las -o vsp.html
   seisbayes qc shots.sgy -o shots.html
   seisbayes qc statics.csv --data nmo.sgy -o statics.html`,
-		Flags: slices.Concat(outputFlags("write the report to `REPORT.html`"), []cli.Flag{
-			&cli.StringFlag{Name: "figures", Usage: "also write each figure into `FOLDER`, as SVG", DefaultText: "none"},
-			&cli.StringSliceFlag{Name: "inline", Usage: "3-D result: show these inlines first, up to 8, as `N[,N...]`", DefaultText: "4, through wells first"},
-			&cli.StringSliceFlag{Name: "crossline", Usage: "3-D result: show these crosslines too, up to 8, as `N[,N...]`", DefaultText: "4, through wells first"},
-			&cli.StringFlag{Name: "data", Usage: "try a table of statics on these NMO-corrected `GATHERS`", DefaultText: "the table's own input"},
-			&cli.StringFlag{Name: "well", Usage: "VSP: compare with the logs in depth of `FILE.las`[,vp=CURVE,rho=CURVE]", DefaultText: "none"},
-			depthShiftFlag(),
-			binFlag(),
-		}, segyFlags()),
-		Action: runQC,
+		Declare: qcFlags,
+	})
+}
+
+func qcFlags(c *cmdline.Call) cmdline.Body {
+	var o qcOptions
+	c.OneFile(&o.Input)
+	outputFile(c, "write the report to `REPORT.html`")
+	c.Flag(&o.Figures, "figures", "also write each figure into `FOLDER`, as SVG")
+	linesFlag(c, &o.Result.Inlines, "inline", "3-D result: show these inlines first, up to 8, as `N[,N...]`")
+	linesFlag(c, &o.Result.Crosslines, "crossline", "3-D result: show these crosslines too, up to 8, as `N[,N...]`")
+	c.Flag(&o.Data, "data", "try a table of statics on these NMO-corrected `GATHERS`").Else("the table's own input")
+	c.Flag(&o.Well, "well", "VSP: compare with the logs in depth of `FILE.las`[,vp=CURVE,rho=CURVE]").Filled()
+	depthShiftFlag(c, &o.Result.DepthShiftM).Only(func() bool { return o.Well != "" }, "lines a VSP up with a log; give --well too, or leave it out")
+	binFlag(c, &o.BinM)
+	segyFlags(c, &o.Reading)
+	return func(ctx context.Context, r *record.Record) error {
+		report, err := writeReport(ctx, r, o)
+		if err != nil {
+			return err
+		}
+		for i, line := range report.Verdict() {
+			c.Show(report.Notices()[i], line)
+		}
+		r.Release()
+		return nil
 	}
 }
 
-func runQC(c *cli.Context) error {
-	input, err := oneFile(c)
+func linesFlag(c *cmdline.Call, numbers *[]int, name, usage string) {
+	c.Flag(new([]string), name, usage).Else("4, through wells first").Read(func(list string) error {
+		for text := range strings.SplitSeq(list, ",") {
+			n, err := strconv.Atoi(strings.TrimSpace(text))
+			if err != nil {
+				return errors.New("give whole numbers with commas between them, as in 1177,1200")
+			}
+			*numbers = append(*numbers, n)
+		}
+		return cmdline.Wrong(len(*numbers) > 8, "--%s: a report has room for 8, not %d; ask for the rest in another", name, len(*numbers))
+	})
+}
+
+type qcOptions struct {
+	Input, Figures string
+	Result         qc.ResultOptions
+	Well           string // to set beside a VSP
+	Data           string // the gathers of a table of statics
+	Reading        survey.Options
+	BinM           float64
+}
+
+// writeReport writes the page and any figures, and holds the notices that say so.
+func writeReport(ctx context.Context, r *record.Record, o qcOptions) (*qc.Report, error) {
+	report, err := o.report(ctx, r)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	output, err := outputPath(c)
-	if err != nil {
-		return err
+	report.Spell(r.Spell)
+	figures, err := figurePaths(r, o.Figures, report)
+	if err == nil {
+		err = r.Write(r.Output, report.WriteHTML)
 	}
-	report, err := qcReport(c, input)
-	if err != nil {
-		return err
-	}
-	figures, err := figurePaths(c, report)
-	if err != nil {
-		return err
-	}
-	if err := atomicfile.Write(output, c.Bool("force"), report.WriteHTML); err != nil {
-		return err
-	}
-	for _, line := range report.Verdict() {
-		sayf("%s", line)
-	}
-	sayf("%s: the report on %s", output, input)
+	r.Hold(notice.Remark("output.written", "the report on {input}", o.Input).About(r.Output))
 	for path, svg := range figures {
-		if err := atomicfile.Write(path, c.Bool("force"), func(w io.Writer) error { _, err := w.Write(svg); return err }); err != nil {
-			return err
+		if err == nil {
+			err = r.Write(path, func(w io.Writer) error { _, err := w.Write(svg); return err })
 		}
 	}
 	if figures != nil {
-		sayf("%s: %d figure(s)", c.String("figures"), len(figures))
+		r.Hold(notice.Remark("output.written", "{figures} figure(s)", len(figures)).About(o.Figures))
 	}
-	return nil
+	return report, err
 }
 
-// figurePaths makes the folder of --figures, and returns each figure by its path once it is known that all may be written.
-func figurePaths(c *cli.Context, report *qc.Report) (map[string][]byte, error) {
-	folder := c.String("figures")
+// figurePaths makes the folder, and returns each figure by its path once it is known that all may be written.
+func figurePaths(r *record.Record, folder string, report *qc.Report) (map[string][]byte, error) {
 	if folder == "" {
 		return nil, nil
 	}
-	if atomicfile.Same(folder, c.String("output")) || filepath.Clean(folder) == filepath.Clean(c.String("output")) {
-		return nil, wrongCallf("--figures %s: is also the name of the report; give the folder another", folder)
+	if atomicfile.Same(folder, r.Output) || filepath.Clean(folder) == filepath.Clean(r.Output) {
+		return nil, notice.WrongCallf("--figures %s: is also the name of the report; give the folder another", folder)
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, fmt.Errorf("--figures %s: cannot be made a folder (%w); choose another name", folder, err)
@@ -118,29 +147,12 @@ func figurePaths(c *cli.Context, report *qc.Report) (map[string][]byte, error) {
 	figures := map[string][]byte{}
 	for name, svg := range report.Figures() {
 		path := filepath.Join(folder, name)
-		if err := checkOutput(c, path); err != nil {
+		if err := r.Writable(path); err != nil {
 			return nil, err
 		}
 		figures[path] = svg
 	}
 	return figures, nil
-}
-
-// lineNumbers reads --inline or --crossline.
-func lineNumbers(c *cli.Context, flag string) (numbers []int, err error) {
-	for _, list := range c.StringSlice(flag) {
-		for text := range strings.SplitSeq(list, ",") {
-			n, err := strconv.Atoi(strings.TrimSpace(text))
-			if err != nil {
-				return nil, wrongCallf("--%s %s: give whole numbers with commas between them, as in 1177,1200", flag, list)
-			}
-			numbers = append(numbers, n)
-		}
-	}
-	if len(numbers) > 8 {
-		return nil, wrongCallf("--%s: a report has room for 8, not %d; ask for the rest in another", flag, len(numbers))
-	}
-	return numbers, nil
 }
 
 // notYetReportable explains a file of ours that has no report as it is, and returns nil for any other.
@@ -149,7 +161,7 @@ func notYetReportable(input string, head []byte) error {
 	if bytes.HasPrefix(head, []byte("seisbayes-journal ")) {
 		return fmt.Errorf("%s: is the journal of a run that has not finished, and not its result; wait for the run, or %s", input, finish)
 	}
-	if _, err := os.Stat(input); errors.Is(err, fs.ErrNotExist) && firstBytes(atomicfile.Beside(input, journalEnding)) != nil {
+	if _, err := os.Stat(input); errors.Is(err, fs.ErrNotExist) && inputs.FirstBytes(atomicfile.Beside(input, run.JournalEnding)) != nil {
 		return fmt.Errorf("%s: is not there yet, as its run has not finished; wait for the run, or %s", input, finish)
 	}
 	if format, _ := h5io.Format(input); format == h5io.TracesFormat { // any fault is met again, and told, in reading it
@@ -158,83 +170,58 @@ func notYetReportable(input string, head []byte) error {
 	return nil
 }
 
-// qcReport tells the kinds of input apart by their first bytes, and by the name where those do not settle it.
-func qcReport(c *cli.Context, input string) (*qc.Report, error) {
-	read, err := surveyOptions(c)
-	if err := firstError(err, checkBin(c)); err != nil {
-		return nil, err
-	}
-	options := qc.TraceOptions{Segy: read.Segy, GroupBy: string(read.Group), BinM: c.Float64("bin")}
-	head, extension := firstBytes(input), extensionOf(input)
-	isResult := isHDF5(head)
-	isTraces := c.IsSet("file-kind") || input == "-" || slices.Contains([]string{".sgy", ".segy", ".su", ".gz"}, extension) ||
-		len(head) > 0 && !isText(head) && extension != ".h5"
-	isTable := isText(head) && (bytes.HasPrefix(head, []byte("#")) || bytes.Contains(bytes.ToLower(head), []byte("delay")))
+// report tells the kinds of input apart by their first bytes, and by the name where those do not settle it.
+func (o qcOptions) report(ctx context.Context, r *record.Record) (_ *qc.Report, err error) {
+	input, options := o.Input, qc.TraceOptions{Segy: o.Reading.Segy, GroupBy: string(o.Reading.Group), BinM: o.BinM}
+	head, extension := inputs.FirstBytes(input), inputs.ExtensionOf(input)
+	isResult := inputs.IsHDF5(head)
+	isTraces := options.Segy.Kind != "" || input == "-" || slices.Contains([]string{".sgy", ".segy", ".su", ".gz"}, extension) ||
+		len(head) > 0 && !inputs.IsText(head) && extension != ".h5"
+	isTable := inputs.IsText(head) && (bytes.HasPrefix(head, []byte("#")) || bytes.Contains(bytes.ToLower(head), []byte("delay")))
 	if err := notYetReportable(input, head); err != nil {
 		return nil, err
 	}
 	switch {
-	case (c.IsSet("inline") || c.IsSet("crossline")) && !isResult && len(head) > 0:
-		return nil, wrongCallf("--inline and --crossline go with a 3-D result, which %s is not; leave them out", input)
-	case c.IsSet("depth-shift") && !c.IsSet("well"):
-		return nil, wrongCallf("--depth-shift lines a VSP up with a log; give --well too, or leave it out")
-	case c.IsSet("well") && !isResult && len(head) > 0:
-		return nil, wrongCallf("--well goes with the result of invert vsp, which %s is not; leave it out", input)
-	case !isResult && (extension == ".csv" || isTable && (!isTraces || c.IsSet("data"))):
-		data := c.String("data")
+	case (o.Result.Inlines != nil || o.Result.Crosslines != nil) && !isResult && len(head) > 0:
+		return nil, notice.WrongCallf("--inline and --crossline go with a 3-D result, which %s is not; leave them out", input)
+	case o.Well != "" && !isResult && len(head) > 0:
+		return nil, notice.WrongCallf("--well goes with the result of invert vsp, which %s is not; leave it out", input)
+	case !isResult && (extension == ".csv" || isTable && (!isTraces || o.Data != "")):
+		data := o.Data
 		if data == "" {
 			data = qc.StaticsInput(input)
 		}
-		if err := checkOutput(c, c.String("output"), input, data); err != nil {
+		if err := r.Guard(data); err != nil {
 			return nil, err
 		}
-		return qc.OfStatics(c.Context, input, qc.StaticsOptions{Data: data, Traces: options})
-	case c.IsSet("data"):
-		return nil, wrongCallf("--data goes with a table of statics, which %s is not; leave it out", input)
+		return qc.OfStatics(ctx, input, qc.StaticsOptions{Data: data, Traces: options})
+	case o.Data != "":
+		return nil, notice.WrongCallf("--data goes with a table of statics, which %s is not; leave it out", input)
 	case !isResult && isTraces:
-		return qc.OfTraces(c.Context, input, options)
+		return qc.OfTraces(ctx, input, options)
+	case o.Well != "":
+		if o.Result.Well, err = logsInDepth(r, o.Well); err != nil {
+			return nil, err
+		}
 	}
-	o, err := resultOptions(c)
-	if err != nil {
-		return nil, err
-	}
-	return qc.OfResultWith(c.Context, input, o)
+	return qc.OfResultWith(ctx, input, o.Result)
 }
 
-func resultOptions(c *cli.Context) (o qc.ResultOptions, err error) {
-	if o.Inlines, err = lineNumbers(c, "inline"); err != nil {
-		return o, err
-	}
-	if o.Crosslines, err = lineNumbers(c, "crossline"); err != nil || !c.IsSet("well") {
-		return o, err
-	}
-	o.DepthShiftM = c.Float64("depth-shift")
-	o.Well, err = logsInDepth(c)
-	return o, firstError(err, flagWithin(c, "depth-shift", -10_000, 10_000))
-}
-
-// logsInDepth loads --well, whose times play no part.
-func logsInDepth(c *cli.Context) (*well.Well, error) {
-	spec, err := well.ParseSpec(c.String("well"))
+// logsInDepth loads a well whose times play no part.
+func logsInDepth(r *record.Record, text string) (*well.Well, error) {
+	spec, err := well.ParseSpec(text)
 	if err != nil {
-		return nil, wrongCallf("%v", err)
+		return nil, notice.WrongCall{Err: err}
 	}
-	if err := checkOutput(c, c.String("output"), spec.Path); err != nil {
+	if err := r.Guard(spec.Path); err != nil {
 		return nil, err
 	}
 	spec.Checkshot, spec.Time, spec.TimeKind, spec.SonicStartMs = "", well.Choice{}, "", new(float64)
 	logs, err := well.Load(spec)
-	if err != nil {
-		if strings.Contains(err.Error(), "need a curve of depth") { // in words of keys that the user did not give
-			err = fmt.Errorf("%s: has no curve of depth, by which a log is set beside a VSP; name it DEPT or MD", spec.Path)
-		}
-		return nil, err
+	if errors.Is(err, well.ErrNoDepth) { // whose own words are of keys that the user did not give
+		return nil, fmt.Errorf("%s: has no curve of depth, by which a log is set beside a VSP; name it DEPT or MD", spec.Path)
+	} else if err == nil {
+		r.Tell(logs.Notices...)
 	}
-	for _, line := range logs.Notes {
-		sayf("%s", line)
-	}
-	for _, line := range logs.Warnings {
-		warnf("%s", line)
-	}
-	return logs, nil
+	return logs, err
 }

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"strconv"
@@ -31,7 +32,7 @@ func BenchmarkReportOnTenTimesTheGathers(b *testing.B) {
 		for range 10 {
 			succeeds(b, long.AppendFrom(short, 0, gathers))
 		}
-		succeeds(b, firstError(long.Commit(), short.Close()))
+		succeeds(b, cmp.Or(long.Commit(), short.Close()))
 		compareReports(b, "posterior.h5", "long.h5")
 	})
 	b.Run("cube", func(b *testing.B) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/hex"
 	"os"
 	"path/filepath"
@@ -43,7 +44,7 @@ func TestQCOnAResultThatIsAllDeadOrUnfinished(t *testing.T) {
 	}
 	hidden, _ := filepath.Glob(".dead.h5.*.partial")
 	unfinished, err := os.ReadFile(hidden[0]) // as a killed run leaves it
-	succeeds(t, firstError(err, writer.Commit()))
+	succeeds(t, cmp.Or(err, writer.Commit()))
 	whole, err := os.ReadFile("dead.h5")
 	succeeds(t, err)
 	for name, c := range map[string]struct {

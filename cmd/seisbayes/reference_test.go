@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/urfave/cli/v2"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 )
 
 var rewriteReference = flag.Bool("update", false, "rewrite docs/reference.md from the commands")
@@ -31,18 +31,18 @@ var prose = strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`, "~", `\~`)
 
 const flagTableHead = "| Flag | Meaning | Default |\n|---|---|---|\n"
 
-func referenceRow(f cli.Flag) string {
-	call, meaning, otherwise := describeFlag(f)
+func referenceRow(f *cmdline.Flag) string {
+	call, meaning, otherwise := f.Describe()
 	return fmt.Sprintf("| `%s` | %s | %s |\n", call, prose.Replace(meaning), prose.Replace(otherwise))
 }
 
 // sharedRows returns, by the flag's name, the row that most commands give it, where three or more do.
 func sharedRows() map[string]string {
 	uses, shared := map[string]int{}, map[string]string{}
-	for _, path := range slices.Sorted(maps.Keys(commands)) {
-		for _, f := range newCommand(path).Flags {
-			name, row := f.Names()[0], referenceRow(f)
-			if uses[row]++; uses[row] >= 3 && uses[row] > uses[shared[name]] && categoryOf(f) != segyCategory {
+	for _, path := range slices.Sorted(maps.Keys(app.Commands)) {
+		for _, f := range app.Declared(path).Flags {
+			name, row := f.Name, referenceRow(f)
+			if uses[row]++; uses[row] >= 3 && uses[row] > uses[shared[name]] && f.Category != segyCategory {
 				shared[name] = row
 			}
 		}
@@ -53,22 +53,22 @@ func sharedRows() map[string]string {
 func reference() string {
 	var text, sections strings.Builder
 	text.WriteString("# Command reference\n\n<!-- `make reference` writes this page from the commands' help. Change that, and not this. -->\n\n" +
-		"`seisbayes COMMAND --help` prints the same as this page, and `seisbayes --version` the version.\n" + conventions + "\n\n| To | Commands |\n|---|---|\n")
+		"`seisbayes COMMAND --help` prints the same as this page, and `seisbayes --version` the version.\n" + app.Conventions + "\n\n| To | Commands |\n|---|---|\n")
 	shared := sharedRows()
-	for _, workflow := range workflows {
+	for _, workflow := range app.Workflows {
 		var links []string
-		for _, path := range pathsOf(workflow.names) {
+		for _, path := range app.Named(workflow.Names) {
 			links = append(links, fmt.Sprintf("[%s](#%s)", path, strings.ReplaceAll(path, " ", "-")))
 			sections.WriteString(referenceSection(path, shared))
 		}
-		fmt.Fprintf(&text, "| %s | %s |\n", workflow.title, joined(links))
+		fmt.Fprintf(&text, "| %s | %s |\n", workflow.Title, joined(links))
 	}
 	text.WriteString(sections.String() + "\n## Shared flags\n\n" + flagTableHead)
 	for _, name := range slices.Sorted(maps.Keys(shared)) {
 		text.WriteString(shared[name])
 	}
 	text.WriteString("\n## Flags for SEG-Y input\n\n" + flagTableHead)
-	for _, f := range segyFlags() {
+	for _, f := range allSegyFlags() {
 		text.WriteString(referenceRow(f))
 	}
 	text.WriteString("\n## Shared header fields\n\nThe names are those of `--header-byte`, and bytes count from 1.\n\n| Set | Fields |\n|---|---|\n")
@@ -79,30 +79,33 @@ func reference() string {
 }
 
 func referenceSection(path string, shared map[string]string) string {
-	command := newCommand(path)
-	p := pageOf(command.Description)
-	text := fmt.Sprintf("\n## %s\n\n`seisbayes %[1]s %s`: %s.\n\n%s\n\n", path, command.ArgsUsage, command.Usage, prose.Replace(strings.Join(p.about, "\n\n")))
-	if p.reads == "None." && p.writes == "None." {
+	command := app.Commands[path]
+	p := command.Page()
+	text := fmt.Sprintf("\n## %s\n\n`seisbayes %[1]s %s`: %s.\n\n%s\n\n", path, command.Args, command.Usage, prose.Replace(strings.Join(p.About, "\n\n")))
+	if p.Reads == "None." && p.Writes == "None." {
 		text += "- **Header fields:** None are read or written.\n"
 	} else {
-		text += "- **Header fields read:** " + linkedFields(p.reads) + "\n- **Header fields written:** " + linkedFields(p.writes) + "\n"
+		text += "- **Header fields read:** " + linkedFields(p.Reads) + "\n- **Header fields written:** " + linkedFields(p.Writes) + "\n"
 	}
-	text += "- **Limits:** " + prose.Replace(p.limits) + "\n"
-	rows, names, unused := "", []string{}, flagWords(segyFlags())
-	for _, f := range command.Flags {
-		switch name := f.Names()[0]; {
-		case categoryOf(f) == segyCategory:
+	text += "- **Limits:** " + prose.Replace(p.Limits) + "\n"
+	rows, names, unused := "", []string{}, []string{}
+	for _, f := range allSegyFlags() {
+		unused = append(unused, "--"+f.Name)
+	}
+	for _, f := range app.Declared(path).Flags {
+		switch name := f.Name; {
+		case f.Category == segyCategory:
 			unused = slices.DeleteFunc(unused, func(word string) bool { return word == "--"+name })
 		case shared[name] == referenceRow(f):
 			names = append(names, "`--"+name+"`")
-		case categoryOf(f) != "":
-			rows += strings.Replace(referenceRow(f), "` | ", "` | With "+categoryOf(f)+": ", 1)
+		case f.Category != "":
+			rows += strings.Replace(referenceRow(f), "` | ", "` | With "+f.Category+": ", 1)
 		default:
 			rows += referenceRow(f)
 		}
 	}
 	text += "- **[Shared flags](#shared-flags):** " + joined(names)
-	if len(unused) < len(segyFlags()) {
+	if len(unused) < len(allSegyFlags()) {
 		text += ", and those for [SEG-Y input](#flags-for-seg-y-input)"
 		if len(unused) > 0 {
 			text += " but `" + joined(unused) + "`"
@@ -111,7 +114,7 @@ func referenceSection(path string, shared map[string]string) string {
 	if text += ".\n"; rows != "" {
 		text += "\n" + flagTableHead + rows
 	}
-	return text + "\n```sh\n" + strings.Join(p.examples, "\n") + "\n```\n"
+	return text + "\n```sh\n" + strings.Join(p.Examples, "\n") + "\n```\n"
 }
 
 // linkedFields puts a link in place of each of fieldSets.
@@ -120,4 +123,10 @@ func linkedFields(text string) string {
 		text = strings.ReplaceAll(text, set.mark, "["+set.name+"](#shared-header-fields).")
 	}
 	return withBytes(text)
+}
+
+func joined(words []string) string { return strings.Join(words, ", ") }
+
+func allSegyFlags() []*cmdline.Flag {
+	return slices.DeleteFunc(app.Declared("info").Flags, func(f *cmdline.Flag) bool { return f.Category != segyCategory })
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -46,9 +47,8 @@ func reside() {
 		must(err)
 		os.Stderr, err = os.Create(r.Stderr)
 		must(err)
-		quiet.Store(false)
-		status := run(context.Background(), append([]string{"seisbayes"}, r.Args...))
-		must(firstError(os.Stdout.Close(), os.Stderr.Close(), statuses.Encode(status)))
+		status := app.Main(context.Background(), r.Args, os.Stdout, os.Stderr)
+		must(cmp.Or(os.Stdout.Close(), os.Stderr.Close(), statuses.Encode(status)))
 	}
 }
 
@@ -69,9 +69,9 @@ func residentOf(ts *testscript.TestScript) *resident {
 	requests, inErr := process.StdinPipe()
 	statuses, outErr := process.StdoutPipe()
 	folder, folderErr := os.MkdirTemp("", "resident")
-	ts.Check(firstError(inErr, outErr, folderErr))
+	ts.Check(cmp.Or(inErr, outErr, folderErr))
 	ts.Check(process.Start())
-	ts.Defer(func() { _ = firstError(requests.Close(), process.Wait(), os.RemoveAll(folder)) })
+	ts.Defer(func() { _ = cmp.Or(requests.Close(), process.Wait(), os.RemoveAll(folder)) })
 	r := &resident{requests, json.NewDecoder(statuses), folder}
 	residents.Store(ts, r)
 	return r

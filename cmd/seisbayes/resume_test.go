@@ -2,21 +2,19 @@ package main
 
 import (
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"maps"
-	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
 	"slices"
 	"strings"
 	"syscall"
-	"testing"
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/h5io"
 	"github.com/seisbayes/seisbayes/internal/journal"
 )
@@ -26,6 +24,7 @@ func init() {
 	scriptCommands["inpieces"] = inPieces
 	scriptCommands["sameresult"] = sameResult
 	scriptCommands["killed"] = killed
+	scriptCommands["records"] = firstRecords
 	scriptCommands["holding"] = holding
 	scriptCommands["aslines"] = asLines
 	scriptCommands["soundings"] = soundingsTable
@@ -76,7 +75,7 @@ func sameResult(ts *testscript.TestScript, _ bool, args []string) {
 		attributes[i] = maps.Clone(result.Layout().Attributes)
 		ts.Check(result.Close())
 		maps.DeleteFunc(attributes[i], func(name string, _ any) bool {
-			return name == "command" || name == "inputs" || name == identityAttribute
+			return name == "command" || name == "inputs" || name == "identity"
 		})
 	}
 	if !maps.Equal(attributes[0], attributes[1]) {
@@ -109,9 +108,19 @@ func killed(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
+// records JOURNAL COUNT COPY copies a journal's first records, of which the header is one.
+func firstRecords(ts *testscript.TestScript, _ bool, args []string) {
+	file := []byte(ts.ReadFile(args[0]))
+	end := slices.Index(file, '\n') + 1
+	for range int(scriptNumber(ts, args[1])) {
+		end += 8 + int(binary.LittleEndian.Uint32(file[end:]))
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[2]), file[:end], 0o600))
+}
+
 // holding OUTPUT holds an output's journal to the end of the script, as a run would.
 func holding(ts *testscript.TestScript, _ bool, args []string) {
-	j, err := journal.Open(ts.MkAbs(args[0] + journalEnding))
+	j, err := journal.Open(ts.MkAbs(args[0] + run.JournalEnding))
 	ts.Check(err)
 	ts.Defer(func() { _ = j.Close() })
 }
@@ -126,44 +135,6 @@ func asLines(ts *testscript.TestScript, _ bool, args []string) {
 		binary.BigEndian.PutUint32(header[192:], uint32(1+i%length))
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), file, 0o600))
-}
-
-func TestAnIdentityIgnoresHowFilesAreNamedButNotWhichIsWhere(t *testing.T) {
-	id := identity{Inputs: []inputIdentity{{Name: "c", Fingerprint: "1"}, {Name: "a,b.csv", Fingerprint: "2"}, {Name: "./c", Fingerprint: "1"}}}
-	for setting, want := range map[string]string{
-		"c,cdp=3,checkshot=a,b.csv": "<file 1>,cdp=3,checkshot=<file 2>",
-		"./c-20:a,b.csv+8":          "<file 1>-20:<file 2>+8",
-		"hmc":                       "hmc",
-	} {
-		if got := id.withoutNames(setting); got != want {
-			t.Errorf("%s became %s", setting, got)
-		}
-	}
-}
-
-func TestAStoredIdentityAndOutcomeKeepTheirMeaning(t *testing.T) {
-	earlier, ok := parseIdentity(`{"version":"0.1.0","command":"invert ves","settings":{"inputs":"<file 1>"},` +
-		`"inputs":[{"name":"a.csv","fingerprint":"f","digest":"d"}],"items":3,"prepared":"p","shard":"1/2"}`)
-	if !ok {
-		t.Fatal("the identity was not read")
-	}
-	for want, change := range map[string]func(*identity){
-		"": func(id *identity) { id.Inputs[0].Name = "b.csv" },
-		"the version of seisbayes was 0.1.0 and is 0.2.0": func(id *identity) { id.Version = "0.2.0" },
-		"the content of a.csv has changed":                func(id *identity) { id.Inputs[0].Digest = "e" },
-		"the number of traces was 3 and is 4":             func(id *identity) { id.Items = 4 },
-		"--shard was 1/2 and is not given":                func(id *identity) { id.Shard = "" },
-	} {
-		id, _ := parseIdentity(earlier.String())
-		if change(&id); id.changes(earlier) != want {
-			t.Errorf("got %q, want %q", id.changes(earlier), want)
-		}
-	}
-	const line = `{"Status":2,"RHat":"+Inf","ESS":"NaN","Misfit":"0.1","Name":"CDP 7","Warnings":["a\nb"]}`
-	var o outcome
-	if err := json.Unmarshal([]byte(line), &o); err != nil || !math.IsNaN(float64(o.ESS)) || jsonOf(o) != line {
-		t.Errorf("got %s, %v", jsonOf(o), err)
-	}
 }
 
 // soundings FILE COUNT writes a table of that many stations.

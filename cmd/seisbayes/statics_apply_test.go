@@ -9,6 +9,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/process"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -26,7 +27,7 @@ func delayedShots(ts *testscript.TestScript, _ bool, args []string) {
 		return has("delays") * math.Round(30*math.Sin(float64(station*station))) / 10
 	}
 	var file bytes.Buffer
-	w, err := segy.NewWriter(&file, segy.WriterOptions{Samples: 150, IntervalMs: 4, Fold: 12, Sorting: asRecorded})
+	w, err := segy.NewWriter(&file, segy.WriterOptions{Samples: 150, IntervalMs: 4, Fold: 12, Sorting: 1})
 	ts.Check(err)
 	for n := range 8 * 12 {
 		shot, receiver := n/12, n/12+n%12+3
@@ -42,14 +43,14 @@ func delayedShots(ts *testscript.TestScript, _ bool, args []string) {
 				trace[i] += float32(math.Exp(-t*t/4000) * math.Cos(2*math.Pi*hz*t/1000-turn*[]float64{1, -1, 0.4}[k]))
 			}
 		}
-		h.Set(headerField("weathering_velocity"), 600+n)
+		h.Set(process.HeaderField("weathering_velocity"), 600+n)
 		ts.Check(w.Write(&h, trace))
 		ts.Check(w.Flush())
 		if has("headers") > 0 { // after the writer, which would round them to whole ms
 			h = segy.Header{Standard: [240]byte(file.Bytes()[3600+n*840:])}
-			h.Set(sourceStaticField, int(math.Round(-10*delayMs(shot))))
-			h.Set(groupStaticField, int(math.Round(-10*delayMs(100+receiver))))
-			h.Set(timeScalarField, -10)
+			h.Set(process.HeaderField("source_static"), int(math.Round(-10*delayMs(shot))))
+			h.Set(process.HeaderField("receiver_static"), int(math.Round(-10*delayMs(100+receiver))))
+			h.Set(process.HeaderField("time_scalar"), -10)
 			copy(file.Bytes()[3600+n*840:], h.Standard[:])
 		}
 	}
@@ -74,7 +75,7 @@ func headerValues(ts *testscript.TestScript, _ bool, args []string) {
 		for i := range r.Layout().Traces {
 			trace, err := r.Trace(i)
 			ts.Check(err)
-			line += fmt.Sprint(" ", trace.At(headerField(name).Position))
+			line += fmt.Sprint(" ", trace.At(process.HeaderField(name).Position))
 		}
 		_, err = fmt.Fprintln(ts.Stdout(), line)
 		ts.Check(err)

@@ -2,28 +2,29 @@ package main
 
 import (
 	"cmp"
-	"errors"
+	"context"
 	"fmt"
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
-	"github.com/seisbayes/seisbayes/internal/atomicfile"
-	"github.com/seisbayes/seisbayes/internal/journal"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/submit"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/slurm"
+	"github.com/seisbayes/seisbayes/internal/survey"
+	"github.com/seisbayes/seisbayes/invert"
 )
 
-const defaultShards = 16
-
 func init() {
-	register("submit", func() *cli.Command {
-		return &cli.Command{
-			Usage:     "run an inversion on a Slurm cluster",
-			ArgsUsage: "invert KIND ... -o OUT.h5",
-			Description: `Checks the inversion, then queues its shards as a job array, and a job that merges them into OUT.h5. Logs
+	register(cmdline.Command{
+		Name:  "submit",
+		Usage: "run an inversion on a Slurm cluster",
+		Args:  "invert KIND ... -o OUT.h5",
+		Description: `Checks the inversion, then queues its shards as a job array, and a job that merges them into OUT.h5. Logs
 and parts go to the folder OUT.h5.slurm. A requeued task goes on from where it stopped. After a failure, --status names
 the shards and their errors, and the same command reruns only those.
 
@@ -37,212 +38,115 @@ inversion for at most 10 s, so on a large survey some errors show only in the ta
 Examples:
   seisbayes submit --shards 200 --cores 8 --time 2:00:00 invert prestack gathers.sgy --well a.las,cdp=120 -o survey.h5
   seisbayes submit --status survey.h5`,
-			Flags: []cli.Flag{
-				&cli.IntFlag{Name: "shards", Usage: "split the data into `N` shares", DefaultText: fmt.Sprintf("%d, or as before in a rerun", defaultShards)},
-				&cli.StringFlag{Name: "partition", Usage: "the partition's `NAME`", DefaultText: "the cluster's"},
-				&cli.StringFlag{Name: "account", Usage: "the `NAME` of the account to charge", DefaultText: "the cluster's"},
-				&cli.StringFlag{Name: "time", Usage: "the `LIMIT` of each task, as MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS", DefaultText: "the cluster's"},
-				&cli.IntFlag{Name: "cores", Usage: "`N` cores for each task", DefaultText: "the cluster's"},
-				&cli.StringFlag{Name: "memory", Usage: "the `SIZE` of each task's memory, such as 800M or 4G", DefaultText: "the cluster's"},
-				&cli.IntFlag{Name: "at-once", Usage: "run at most `N` tasks at a time", DefaultText: "any number"},
-				&cli.StringSliceFlag{Name: "sbatch", KeepSpace: true, Usage: "a further long `OPTION` of sbatch, as in --sbatch=--qos=long; repeat it for each"},
-				&cli.BoolFlag{Name: "dry-run", Usage: "print the scripts, and submit nothing", DisableDefaultText: true},
-				&cli.StringFlag{Name: "status", Usage: "say how far the job for `OUT.h5` has come, and what failed"},
-				&cli.StringFlag{Name: "merge", Usage: "merge the finished shards of `OUT.h5` here and now, as the last job does"},
-			},
-			Action: submit,
-		}
+		Wraps:   "invert",
+		Declare: submitFlags,
 	})
 }
 
-func submit(c *cli.Context) error {
-	for name, action := range map[string]func(*cli.Context, slurm.Folder, slurm.Job) error{"status": showSubmission, "merge": mergeSubmission} {
-		if c.IsSet(name) {
-			return withSubmission(c, name, action)
+func submitFlags(c *cmdline.Call) cmdline.Body {
+	var o submit.Options
+	var status, merge string
+	c.Flag(&o.Shards, "shards", "split the data into `N` shares").Else(fmt.Sprintf("%d, or as before in a rerun", submit.DefaultShards)).Within(1, slurm.MostShards)
+	var passed []string
+	forSbatch := func(name, theirs, usage, pattern, cure string) {
+		c.Text(name, usage, func(text string) error {
+			if text != "" {
+				passed = append(passed, "--"+theirs+"="+text)
+			}
+			return unless(regexp.MustCompile(pattern).MatchString(text), "%s", cure)
+		}).Else("the cluster's")
+	}
+	forSbatch("partition", "partition", "the partition's `NAME`", "", "")
+	forSbatch("account", "account", "the `NAME` of the account to charge", "", "")
+	forSbatch("time", "time", "the `LIMIT` of each task, as MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS",
+		`^((\d+-)?\d+(:\d+){0,2}|(?i:infinite|unlimited))$`, "not a time of Slurm's; write MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS")
+	c.Flag(&o.Cores, "cores", "`N` cores for each task").Else("the cluster's").Within(1, mostWorkers).Aside()
+	forSbatch("memory", "mem", "the `SIZE` of each task's memory, such as 800M or 4G", `^\d+(?i:[KMGT]B?)?$`, "not a size; write a whole number and K, M, G or T, as in 4G")
+	c.Flag(&o.AtOnce, "at-once", "run at most `N` tasks at a time").Else("any number").Within(1, slurm.MostShards)
+	c.Flag(&o.Options, "sbatch", "a further long `OPTION` of sbatch, as in --sbatch=--qos=long; repeat it for each").Read(func(option string) error {
+		name, _, _ := strings.Cut(option, "=")
+		return cmp.Or(unless(strings.HasPrefix(name, "--") && name != "--" && !strings.Contains(name, " "), "give one long option with its value joined to it, as in --sbatch=--qos=long"),
+			unless(!slurm.Reserved(option), "submit must decide %s itself; leave it out", name))
+	})
+	c.Flag(&o.DryRun, "dry-run", "print the scripts, and submit nothing").Aside()
+	asked := []*cmdline.Flag{
+		c.Flag(&status, "status", "say how far the job for `OUT.h5` has come, and what failed"),
+		c.Flag(&merge, "merge", "merge the finished shards of `OUT.h5` here and now, as the last job does"),
+	}
+	c.Refuse(func() bool {
+		return (asked[0].Given || asked[1].Given) && (len(c.Files) > 0 || len(c.AsGiven()) > 1 || o.Cores > 0 || o.DryRun || status+merge == "")
+	}, "give --status or --merge alone, with the output's name: seisbayes submit --status OUT.h5")
+	return func(ctx context.Context, r *record.Record) error {
+		if status != "" {
+			return submit.Status(ctx, r, status)
+		} else if merge != "" {
+			return submit.Merge(ctx, r, merge)
 		}
-	}
-	options, err := sbatchOptions(c)
-	if err != nil {
+		o.Options = append(o.Options, passed...)
+		if err := readInversion(c, &o); err != nil {
+			return err
+		}
+		err := submit.Queue(ctx, r, o)
+		if line := slurm.Quote("seisbayes", "submit", "--status", o.Folder.Output); err == nil && !o.DryRun { // which the shell must get whole
+			c.Show(notice.Remark("submit.follow", "follow it with: {command}", line), "follow it with: "+line)
+		}
 		return err
 	}
-	plan := slurm.Plan{Options: options, Cores: c.Int("cores"), AtOnce: c.Int("at-once"), ArrayLimit: slurm.DefaultArrayLimit}
-	if err := readInversion(c, &plan); err != nil {
-		return err
-	}
-	if c.Bool("dry-run") {
-		return printSubmission(c, plan)
-	}
-	if err := slurm.Present(); err != nil {
-		return err
-	}
-	if plan.ArrayLimit, err = slurm.ArrayLimit(c.Context); err != nil {
-		return err
-	}
-	if err := tryInversion(c.Context, plan); err != nil {
-		return err
-	}
-	lock, err := plan.Folder.Lock()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = lock.Close() }()
-	if err := refuseQueued(c, plan.Folder); err != nil {
-		return err
-	}
-	if err := refuseLocalRun(plan); err != nil {
-		return err
-	}
-	if err := findWorkLeft(c, &plan); err != nil {
-		return err
-	}
-	return queueSubmission(c, plan)
 }
 
-var (
-	slurmTime   = regexp.MustCompile(`^((\d+-)?\d+(:\d+){0,2}|(?i:infinite|unlimited))$`)
-	slurmMemory = regexp.MustCompile(`^\d+(?i:[KMGT]B?)?$`)
-)
-
-// sbatchOptions checks submit's own flags, and returns those that pass straight to sbatch.
-func sbatchOptions(c *cli.Context) (options []string, err error) {
-	if c.IsSet("time") && !slurmTime.MatchString(c.String("time")) {
-		return nil, wrongCallf("--time %s: not a time of Slurm's; write MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS", c.String("time"))
-	}
-	if c.IsSet("memory") && !slurmMemory.MatchString(c.String("memory")) {
-		return nil, wrongCallf("--memory %s: not a size; write a whole number and K, M, G or T, as in 4G", c.String("memory"))
-	}
-	for _, option := range c.StringSlice("sbatch") {
-		if name, _, _ := strings.Cut(option, "="); !strings.HasPrefix(name, "--") || name == "--" || strings.Contains(name, " ") {
-			return nil, wrongCallf("--sbatch %s: give one long option with its value joined to it, as in --sbatch=--qos=long", option)
-		} else if slurm.Reserved(option) {
-			return nil, wrongCallf("--sbatch %s: submit must decide %s itself; leave it out", option, name)
+// readInversion reads the inversion's line as the inversion would, and puts it into the options. A job file is read
+// now, so that editing it cannot change tasks that are still waiting.
+func readInversion(c *cmdline.Call, o *submit.Options) error {
+	line := c.Files
+	if len(line) == 0 || line[0] != "invert" {
+		command, err := cmdline.JobCommand(line)
+		if err := cmp.Or(err, cmdline.Wrong(!strings.HasPrefix(command, "invert "), "give an inversion to run: seisbayes submit [FLAGS] invert KIND ... -o OUT.h5")); err != nil {
+			return err
 		}
-		options = append(options, option)
+		line = append(strings.Fields(command), line...)
 	}
-	for _, names := range [][2]string{{"partition", "partition"}, {"account", "account"}, {"time", "time"}, {"memory", "mem"}} {
-		if value := c.String(names[0]); value != "" {
-			options = append(options, "--"+names[1]+"="+value)
+	inversion, err := c.App.Parse(line, c.Answer())
+	if err := cmp.Or(err, cmdline.Wrong(inversion == nil, "give an inversion to run; see `seisbayes submit --help`")); err != nil {
+		return err
+	}
+	shard := inversion.Find("shard")
+	workers, _ := strconv.Atoi(inversion.Find("workers").Texts()[0])
+	o.Cores, c.Output, c.Replace, c.Files = cmp.Or(o.Cores, workers), inversion.Output, inversion.Replace, inversion.Files
+	o.Reads, err = inversion.InputPaths()
+	if err := cmp.Or(cmdline.Wrong(shard.Given, "--shard %s: submit gives each task its shard; give their number with --shards", shard.Texts()[0]),
+		cmdline.Wrong(workers != 0 && workers != o.Cores, "--workers %d: a task uses the cores that it is given; give --cores alone", workers), c.Guard(), err); err != nil {
+		return err
+	}
+	for _, file := range inversion.Files {
+		input, err := survey.ParseInput(file)
+		if err != nil {
+			return notice.WrongCall{Err: err}
 		}
+		o.Reads = append(o.Reads, input.Path)
 	}
-	return options, firstError(flagWithin(c, "shards", 1, slurm.MostShards), flagWithin(c, "cores", 1, mostWorkers), flagWithin(c, "at-once", 1, slurm.MostShards))
+	o.Command, o.Inputs, o.Job.Replace = append(strings.Fields(inversion.Command), inversion.AsGiven()...), inversion.Files, inversion.Replace
+	o.Trial = func(shard invert.Shard, output string) []string {
+		return []string{"--shard=" + shard.String(), "--workers=1", "--output=" + output, "--json", "--"}
+	}
+	var errDirectory, errProgram error
+	o.Folder, err = slurm.FolderOf(inversion.Output)
+	o.Directory, errDirectory = os.Getwd()
+	o.Program, errProgram = os.Executable()
+	o.Job.Inversion, o.Job.Command = slurm.Quote(slices.Concat([]string{o.Directory}, o.Command, o.Inputs)...), commandAgain(c, o.Plan)
+	return cmp.Or(err, errDirectory, errProgram)
 }
 
-func refuseQueued(c *cli.Context, folder slurm.Folder) error {
-	queue, err := folder.Queue(c.Context)
-	if len(queue) == 0 {
-		return err
+// commandAgain returns a shell's line that repeats the submission from any folder, whatever becomes of its job file.
+func commandAgain(c *cmdline.Call, plan slurm.Plan) string {
+	words := slices.Concat([]string{plan.Program, "submit"}, plan.Command, []string{"--output=" + plan.Folder.Output}, c.AsGiven())
+	if plan.Cores > 0 {
+		words = append(words, fmt.Sprintf("--cores=%d", plan.Cores))
 	}
-	var jobs []string
-	for _, queued := range queue {
-		jobs = append(jobs, queued.Job)
+	if plan.Job.Replace {
+		words = append(words, "--force")
 	}
-	slices.Sort(jobs)
-	return fmt.Errorf("%s: its job is still in the queue; wait for it, or end it with `scancel %s`, which keeps the finished work",
-		folder.Output, strings.Join(slices.Compact(jobs), " "))
-}
-
-// refuseLocalRun finds now what would otherwise stop the merge, after all the shards have run.
-func refuseLocalRun(plan slurm.Plan) error {
-	output := plan.Folder.Output
-	local, err := journal.Open(atomicfile.Beside(output, journalEnding))
-	if errors.Is(err, journal.ErrBusy) {
-		return fmt.Errorf("%s: a run outside the queue is writing it now; stop that run, or choose another name", output)
-	} else if err != nil {
-		return err
+	if slices.ContainsFunc(plan.Inputs, func(input string) bool { return strings.HasPrefix(input, "-") }) {
+		words = append(words, "--")
 	}
-	if local.HoldsWork() && !plan.Job.Replace {
-		err = fmt.Errorf("%s: an unfinished run has left its work in %s, which shards cannot use; finish that run with --resume, "+
-			"or give --force to submit all the same, and the merge will delete that work", output, local.Path())
-	}
-	return firstError(err, local.Close())
-}
-
-// findWorkLeft completes the plan from what earlier submissions left in the folder.
-func findWorkLeft(c *cli.Context, plan *slurm.Plan) error {
-	folder, job := plan.Folder, &plan.Job
-	earlier, err := folder.Read()
-	if err != nil {
-		return err
-	}
-	job.Shards, job.Submission = c.Int("shards"), earlier.Submission+1
-	if job.Inversion == earlier.Inversion {
-		job.Shards = cmp.Or(job.Shards, earlier.Shards)
-	}
-	job.Shards = cmp.Or(job.Shards, defaultShards)
-	if earlier.Shards > 0 && folder.HoldsWork() {
-		const cure = "or remove the folder to start afresh"
-		if job.Inversion != earlier.Inversion {
-			return fmt.Errorf("%s: holds work on other inputs or settings; finish it with the command that `seisbayes submit --status` prints, %s", folder.Path(), cure)
-		}
-		if job.Shards != earlier.Shards {
-			return fmt.Errorf("%s: holds work in %d shards, not %d; give --shards %[2]d, %[4]s", folder.Path(), earlier.Shards, job.Shards, cure)
-		}
-	}
-	plan.Left = folder.Left(job.Shards)
-	if len(plan.Left) < job.Shards {
-		sayf("%d of %d shards are finished already; left to run: %s", job.Shards-len(plan.Left), job.Shards, shardRanges(plan.Left))
-	}
-	if tasks := plan.Tasks(); tasks < len(plan.Left) {
-		warnf("the cluster's arrays hold at most %d tasks, so a task runs up to %d shards in turn; --time must cover them all",
-			plan.ArrayLimit, (len(plan.Left)+tasks-1)/tasks)
-	}
-	return nil
-}
-
-// printSubmission is --dry-run.
-func printSubmission(c *cli.Context, plan slurm.Plan) error {
-	if err := tryInversion(c.Context, plan); err != nil {
-		return err
-	}
-	if slurm.Present() != nil {
-		sayf("there is no Slurm here, so arrays are taken to hold %d tasks", plan.ArrayLimit)
-	} else if limit, err := slurm.ArrayLimit(c.Context); err != nil {
-		warnf("%v; arrays are taken to hold %d tasks", err, plan.ArrayLimit)
-	} else {
-		plan.ArrayLimit = limit
-	}
-	if err := findWorkLeft(c, &plan); err != nil {
-		return err
-	}
-	array := ""
-	if len(plan.Left) > 0 {
-		array = "ARRAY_JOB"
-		fmt.Println(plan.Array())
-	}
-	_, err := fmt.Print(plan.Merge(array))
-	return err
-}
-
-func queueSubmission(c *cli.Context, plan slurm.Plan) (err error) {
-	folder := plan.Folder
-	if err := os.MkdirAll(folder.Parts(), 0o777); err != nil {
-		return atomicfile.Explain(folder.Parts(), err)
-	}
-	if err := firstError(c.Err(), folder.Write(plan.Job)); err != nil {
-		return err
-	}
-	array := ""
-	if len(plan.Left) > 0 {
-		if array, err = plan.Array().Submit(c.Context); err != nil {
-			return fmt.Errorf("%s: was not submitted: %w", folder.Output, err)
-		}
-	}
-	merge, err := plan.Merge(array).Submit(c.Context)
-	switch {
-	case err != nil && array == "":
-		return fmt.Errorf("%s: the merge was not submitted: %w", folder.Output, err)
-	case err != nil:
-		if stuck := slurm.Cancel(c.Context, array); stuck != nil {
-			return fmt.Errorf("%s: the merge was not submitted: %w; array %s runs on without it (%w); when it ends, submit the same command again", folder.Output, err, array, stuck)
-		}
-		return fmt.Errorf("%s: the merge was not submitted, so array %s was cancelled: %w", folder.Output, array, err)
-	case array != "":
-		sayf("job %s runs %d of %d shards as an array of %d", array, len(plan.Left), plan.Job.Shards, plan.Tasks())
-	}
-	sayf("job %s merges the shards; the logs are in %s", merge, folder.Path())
-	if !quiet.Load() { // not sayf, which would change a name that the shell must get whole
-		fmt.Fprintln(os.Stderr, "follow it with:", slurm.Quote("seisbayes", "submit", "--status", folder.Output))
-	}
-	_, err = fmt.Println(merge) // for a script that queues more work behind the result
-	return err
+	return "cd " + slurm.Quote(plan.Directory) + " && " + slurm.Quote(append(words, plan.Inputs...)...)
 }

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
 func TestAMistypedCallIsWrongAndGetsTheLikeliestOne(t *testing.T) {
@@ -27,7 +29,7 @@ func TestAMistypedCallIsWrongAndGetsTheLikeliestOne(t *testing.T) {
 		"completion csh":                                              `name one shell; choose from bash, fish, zsh`,
 	} {
 		err := execute(t.Context(), strings.Fields("seisbayes "+line))
-		if !errors.As(err, &wrongCall{}) || !regexp.MustCompile("^"+want).MatchString(err.Error()) {
+		if !errors.As(err, &notice.WrongCall{}) || !regexp.MustCompile("^"+want).MatchString(err.Error()) {
 			t.Errorf("%s: got %v, want a wrong call that matches %s", line, err, want)
 		}
 	}

@@ -1,47 +1,29 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 
-	"github.com/urfave/cli/v2"
-
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/invert/prestack"
 )
 
-// The files in a tie's folder.
-const (
-	tieWavelet = "wavelet.csv"
-	tieShifts  = "shifts.csv"
-	tieNoise   = "noise.h5"
-	tieResult  = "wells.h5"
-	tieReport  = "report.html"
-)
-
-func stackFlags() []cli.Flag {
-	return []cli.Flag{anglesFlag(), &cli.BoolFlag{Name: "stack", Usage: "the traces are a stack, not angle gathers", DisableDefaultText: true}, propertyFlag()}
-}
-
-// stackedProperty reads stackFlags, and is empty for angle gathers.
-func stackedProperty(c *cli.Context) (string, error) {
-	if !c.Bool("stack") && !c.IsSet("property") {
-		return "", nil
-	}
-	return choiceFlag[string](c, "property")
-}
-
 func init() {
-	register("tie", func() *cli.Command {
-		return &cli.Command{
-			Usage:     "find the wavelet, the wells' shifts and the noise",
-			ArgsUsage: "IN... --well WELL... -o FOLDER",
-			Description: `Ties all wells at once, as invert does when it is given no wavelet: a wavelet for each angle, with its phase
+	register(cmdline.Command{
+		Name:  "tie",
+		Usage: "find the wavelet, the wells' shifts and the noise",
+		Args:  "IN... --well WELL... -o FOLDER",
+		Description: `Ties all wells at once, as invert does when it is given no wavelet: a wavelet for each angle, with its phase
 and polarity, and a shift and a gentle stretch for each well. Review them before a long run.
 
 It writes wavelet.csv, shifts.csv and noise.h5, for invert --tie FOLDER; the tables may be edited. wells.h5 and
@@ -51,28 +33,41 @@ Reads: {offset}, as the angle in degrees, unless the traces are a stack. {PLACE}
 
 Writes: None.
 
-Limits: One wavelet serves all places and times, and a deviated well is tied to one gather. With one short log, the
+Limits: One wavelet serves all locations and times, and a deviated well is tied to one gather. With one short log, the
 wavelet's phase trades off against the well's shift.
 
 Examples:
   seisbayes tie gathers.sgy --well a.las,cdp=120 --well b.las,cdp=480 --angles 4:36 -o tie`,
-			Flags:  slices.Concat(tieFlags(), stackFlags(), outputFlags("the `FOLDER` to write"), []cli.Flag{workersFlag()}, segyFlags()),
-			Action: runTie,
-		}
+		Declare: tieCommandFlags,
 	})
 }
 
-func runTie(c *cli.Context) error {
-	folder, force := c.String("output"), c.Bool("force")
-	if folder == "" || !c.IsSet("well") {
-		return wrongCallf("give at least one --well, and a folder with -o")
+func tieCommandFlags(c *cmdline.Call) cmdline.Body {
+	var o inputs.GatherOptions
+	c.Refuse(func() bool { return c.Output == "" || o.Wells == nil }, "give at least one --well, and a folder with -o")
+	tieFlags(c, &o)
+	usedAnglesFlag(c, &o.Angles)
+	stackedFlags(c, &o.Settings.Stacked)
+	outputFlags(c, "the `FOLDER` to write")
+	workersFlag(c, &o.Settings.Workers)
+	segyFlags(c, &o.Options)
+	return func(ctx context.Context, r *record.Record) error {
+		folder := r.Output
+		if err := tieWells(ctx, r, o); err != nil {
+			return err
+		}
+		return c.Execute(ctx, "qc", "-o", filepath.Join(folder, tieReport), fmt.Sprint("--force=", r.Replace), "--", filepath.Join(folder, tieResult))
 	}
-	stacked, err := stackedProperty(c)
-	if err != nil {
-		return err
-	}
+}
+
+// The files in a tie's folder that an inversion does not read.
+const tieResult, tieReport = "wells.h5", "report.html"
+
+// tieWells fills the output's folder, but for the report.
+func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) error {
+	folder := r.Output
 	in := func(name string) string { return filepath.Join(folder, name) }
-	_, err = os.Stat(folder)
+	_, err := os.Stat(folder)
 	isNew := err != nil
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return atomicfile.Explain(folder, err)
@@ -80,42 +75,38 @@ func runTie(c *cli.Context) error {
 	if isNew {
 		defer func() { _ = os.Remove(folder) }() // which succeeds only while it is empty
 	}
-	for _, name := range []string{tieWavelet, tieShifts, tieNoise, tieResult, tieReport} {
-		if err := checkOutput(c, in(name)); err != nil {
+	for _, name := range []string{inputs.TieWavelet, inputs.TieShifts, inputs.TieNoise, tieResult, tieReport} {
+		if err := r.Writable(in(name)); err != nil {
 			return err
 		}
 	}
-	if err := c.Set("output", in(tieResult)); err != nil {
-		return err
-	}
-	j, err := openGatherJob(c, in(tieResult), stacked)
-	defer j.close()
+	r.Output = in(tieResult)
+	j, err := o.Open(ctx, r)
 	if err != nil {
 		return err
 	}
-	j.settings.Method = prestack.Linear
-	for i := range j.wells {
-		j.wells[i].Trace = i
+	defer j.Close()
+	j.Settings.Method = prestack.Linear
+	for i := range j.Wells {
+		j.Wells[i].Trace = i
 	}
-	problem, err := j.prepare()
+	problem, err := prepareGathers(ctx, r, j, false)
 	if err != nil {
 		return err
 	}
-	atWell := func(i int) (*gather.Gather, error) { return j.wells[i].Gather, nil }
-	if err := whileClaiming(c, j.output, func() error { return inversionOf(problem, len(j.wells), atWell).run(c, j.record) }); err != nil {
+	atWell := func(i int) (*gather.Gather, error) { return j.Wells[i].Gather, nil }
+	work := gatherWork(problem, len(j.Wells), atWell)
+	if err := run.Claim(r, run.Options{Workers: o.Settings.Workers}, func(held *run.Run) error { return work.Run(ctx, held) }); err != nil {
 		return err
 	}
 	tie := problem.Tie()
 	wavelet := &table.Wavelet{TimeMs: tie.Wavelet.Axis.TimesMs(), Amplitudes: tie.Wavelet.Amplitudes}
-	if stacked == "" {
+	if o.Settings.Stacked == "" {
 		wavelet.AnglesDeg = tie.Wavelet.AnglesDeg
 	}
-	if err := firstError(
-		atomicfile.Write(in(tieWavelet), force, func(w io.Writer) error { return table.WriteWavelet(w, wavelet) }),
-		atomicfile.Write(in(tieShifts), force, func(w io.Writer) error { return j.writeShifts(w, tie) }),
-		writeNoise(c, j.record, in(tieNoise), tie.Noise, angleUnit),
-	); err != nil {
-		return err
-	}
-	return execute(c.Context, []string{"seisbayes", "qc", "-o", in(tieReport), fmt.Sprint("--force=", force), "--", in(tieResult)})
+	return cmp.Or(
+		r.Write(in(inputs.TieWavelet), func(w io.Writer) error { return table.WriteWavelet(w, wavelet) }),
+		r.Write(in(inputs.TieShifts), func(w io.Writer) error { return j.WriteShifts(w, tie) }),
+		writeNoise(r, in(inputs.TieNoise), tie.Noise, inputs.AngleUnit),
+	)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"math"
@@ -11,8 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/urfave/cli/v2"
-
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/vsp"
 	"github.com/seisbayes/seisbayes/segy"
 )
@@ -56,29 +58,16 @@ func writeSondes(t *testing.T, kind segy.Kind, feet bool, sondes []sonde) string
 		for i := range trace {
 			trace[i] = float32(s.gain * pulseAt(s.depthM, s.delayMs+2*float64(i)))
 		}
-		err = firstError(err, w.Write(&h, trace))
+		err = cmp.Or(err, w.Write(&h, trace))
 	}
-	if err = firstError(err, w.Flush()); feet {
+	if err = cmp.Or(err, w.Flush()); feet {
 		file.Bytes()[3255] = 2
 	}
 	path := filepath.Join(t.TempDir(), "vsp")
-	if err := firstError(err, os.WriteFile(path, file.Bytes(), 0o600)); err != nil {
+	if err := cmp.Or(err, os.WriteFile(path, file.Bytes(), 0o600)); err != nil {
 		t.Fatal(err)
 	}
 	return path
-}
-
-// profileOf returns a profile, and all that was said of it.
-func profileOf(path string, flags ...string) (p vsp.Profile, said string) {
-	r := newRecord()
-	app := &cli.App{Flags: append(segyFlags(), sensorFlag(), componentFlag()), Action: func(c *cli.Context) (err error) {
-		p, err = loadProfile(c, r, path)
-		return err
-	}}
-	if err := app.Run(append([]string{"test"}, flags...)); err != nil {
-		return p, "refused: " + err.Error()
-	}
-	return p, strings.Join(slices.Concat(r.held, r.warnings), "\n")
 }
 
 var sondeDepthsM = []float64{200, 210, 223.5, 260, 270}
@@ -149,27 +138,23 @@ func TestProfilesThatCannotBeReadAreRefusedWithTheCure(t *testing.T) {
 func TestVSPOutputsKeepTheInputsTracesInItsOrder(t *testing.T) {
 	sondes := append(sondesAt([]float64{230, 200, 250, 210, 200, 240}, sonde{gain: 1, code: 12}, sonde{gain: 0.3, code: 13}), sonde{depthM: 220, gain: 1, delayMs: 15, code: 12})
 	in := writeSondes(t, segy.SEGY, false, sondes)
-	if err := firstError(
+	if err := cmp.Or(
 		os.WriteFile(in+".csv", []byte("layer,property,value\n1,slowness,0.5\n"), 0o600),
 		execute(context.Background(), []string{"seisbayes", "separate", in, "--up", in + ".up", "--down", in + ".down"}),
 		execute(context.Background(), []string{"seisbayes", "model", "vsp", in + ".csv", "--like", in, "--ricker", "25", "-o", in + ".model"}),
 	); err != nil {
 		t.Fatal(err)
 	}
-	var files [4]borehole
+	var headers [4][]segy.Header
+	var traces [4][][]float32
 	for i, ending := range []string{"", ".up", ".down", ".model"} {
-		reader, err := segy.Open(in+ending, segy.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		files[i].intervalMs = 2
-		if err := firstError(files[i].readTraces(cli.NewContext(nil, nil, nil), reader), reader.Close()); err != nil || !slices.Equal(files[i].headers, files[0].headers) {
-			t.Fatalf("%s has other headers: %v", ending, err)
+		if headers[i], traces[i] = headersAndTraces(t, in+ending); !slices.Equal(headers[i], headers[0]) {
+			t.Fatalf("%s has other headers", ending)
 		}
 	}
-	for i, trace := range files[0].traces {
+	for i, trace := range traces[0] {
 		for j, want := range trace {
-			up, down, model := files[1].traces[i][j], files[2].traces[i][j], files[3].traces[i][j]
+			up, down, model := traces[1][i][j], traces[2][i][j], traces[3][i][j]
 			if sondes[i].code == 13 {
 				model += want
 			}
@@ -178,4 +163,21 @@ func TestVSPOutputsKeepTheInputsTracesInItsOrder(t *testing.T) {
 			}
 		}
 	}
+}
+
+// profileOf returns a profile, and all that was said of it.
+func profileOf(path string, flags ...string) (p vsp.Profile, said string) {
+	options := map[*cmdline.Call]*inputs.BoreholeOptions{}
+	c, err := declaring(func(c *cmdline.Call) {
+		options[c] = &inputs.BoreholeOptions{}
+		boreholeFlags(c, options[c])
+	}, flags...)
+	if err == nil {
+		p, err = options[c].Profile(context.Background(), c.Record, path)
+	}
+	if err != nil {
+		return p, "refused: " + spelt{err}.Error()
+	}
+	c.Release()
+	return p, strings.Join(slices.Concat(c.Notices.Lines(notice.Estimate), c.Notices.Lines(notice.Warning)), "\n")
 }

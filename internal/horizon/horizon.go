@@ -19,7 +19,6 @@ import (
 // Horizon is a surface of two-way times. It is safe for many goroutines.
 type Horizon struct {
 	Notices notice.List // what was guessed
-	Notes   []string
 
 	path      string
 	key       key
@@ -70,7 +69,6 @@ func Read(path string, places []gather.Place) (*Horizon, error) {
 			if !t.HasHeader() {
 				h.guess("horizon.no-header", "has no header, and is taken as {columns}, then time, which fits the survey", k.name)
 			}
-			h.Notes = h.Notices.Lines(notice.Estimate)
 			return h, nil
 		}
 		n, first, last := len(k.columns), k.at(places[0]), k.at(places[len(places)-1])

@@ -1,8 +1,9 @@
 // Package journal keeps a run's finished work in an append-only file that can be trusted after a kill.
 //
-// The file is the line "seisbayes-journal 1" and then records. A record is its length and a CRC-32C, both little-endian
+// The file is the line "seisbayes-journal 2" and then records. A record is its length and a CRC-32C, both little-endian
 // uint32, and its bytes. The checksum covers the record's number as a uint64, its length and its bytes, so that neither
-// zeros nor a record out of place pass. Record 0 is the header.
+// zeros nor a record out of place pass. Record 0 is the header. Version 1 is the same, but that its run wrote fewer
+// kinds of record.
 package journal
 
 import (
@@ -25,7 +26,7 @@ import (
 
 const (
 	formatName = "seisbayes-journal "
-	firstLine  = formatName + "1\n"
+	firstLine  = formatName + "2\n"
 	frameBytes = 8
 	syncEvery  = 500 * time.Millisecond
 )
@@ -119,7 +120,7 @@ func (j *Journal) reader() (*reader, error) {
 	}
 	r.end = int64(len(line))
 	switch text := string(line); {
-	case strings.HasPrefix(firstLine, text), strings.Trim(text, "\x00") == "" && r.size <= 4096: // a power cut can leave zeros
+	case strings.HasPrefix(firstLine, text), strings.HasPrefix(formatName+"1\n", text), strings.Trim(text, "\x00") == "" && r.size <= 4096: // a power cut can leave zeros
 		return r, nil
 	case strings.HasPrefix(text, formatName):
 		return nil, fmt.Errorf("%s: was written by a later release of seisbayes; resume with that release, or delete it to start afresh", j.path)
@@ -194,6 +195,9 @@ func (j *Journal) Resume(take func(record []byte) error) (dropped int64, err err
 	}
 	if r.err != nil {
 		return 0, j.unreadable(r.err)
+	}
+	if _, err := j.file.WriteAt([]byte(firstLine), 0); err != nil { // what is added may be new to the version that it had
+		return 0, atomicfile.Explain(j.path, err)
 	}
 	j.records = r.records
 	return r.size - r.end, j.cut(r.end)

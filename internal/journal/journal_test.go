@@ -28,7 +28,7 @@ func must(t tester, err error) {
 }
 
 func fixture(t tester) []byte {
-	file, err := os.ReadFile("testdata/version-1.journal")
+	file, err := os.ReadFile("testdata/version-2.journal")
 	must(t, err)
 	return file
 }
@@ -50,7 +50,7 @@ func goOn(t tester, path, more string) (found []string, err error) {
 	return found, nil
 }
 
-func TestAJournalIsWrittenAsTheStoredOneOfVersion1(t *testing.T) {
+func TestAJournalIsWrittenAsTheStoredOneOfVersion2(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "j")
 	for _, record := range stored[1:] {
 		_, err := goOn(t, path, record)
@@ -58,6 +58,17 @@ func TestAJournalIsWrittenAsTheStoredOneOfVersion1(t *testing.T) {
 	}
 	if file, _ := os.ReadFile(path); !bytes.Equal(file, fixture(t)) {
 		t.Fatalf("got %q", file)
+	}
+}
+
+func TestAJournalOfVersion1OpensWholeAndGoesOnAsVersion2(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "j")
+	old, err := os.ReadFile("testdata/version-1.journal")
+	must(t, errors.Join(err, os.WriteFile(path, old, 0o600)))
+	found, err := goOn(t, path, "new")
+	must(t, err)
+	if file, _ := os.ReadFile(path); !slices.Equal(found, stored) || !bytes.HasPrefix(file, fixture(t)) {
+		t.Fatalf("found %q, and left %q", found, file)
 	}
 }
 
@@ -134,7 +145,7 @@ func TestAJournalHasOneHolderAndGoesWhenItHoldsNoWork(t *testing.T) {
 
 func TestAnotherFileOrALaterVersionIsRefusedAndKept(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "j")
-	for text, want := range map[string]string{"field notes": "not a journal", formatName + "2\n": "later release", formatName + "10\n": "later release"} {
+	for text, want := range map[string]string{"field notes": "not a journal", formatName + "3\n": "later release", formatName + "10\n": "later release"} {
 		must(t, os.WriteFile(path, []byte(text), 0o600))
 		_, err := Open(path)
 		if kept, _ := os.ReadFile(path); err == nil || !strings.Contains(err.Error(), want) || string(kept) != text {

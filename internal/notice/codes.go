@@ -12,6 +12,7 @@ const (
 	PartialTraces Code = "traces.partial"
 	Unconverged   Code = "traces.unconverged"
 	PiledOnBound  Code = "bounds.piled"
+	PoorFit       Code = "traces.poor-fit"
 	Unexplained   Code = "fit.unexplained" // so much that it was taken as noise
 )
 
@@ -21,6 +22,12 @@ const (
 	UnitTaken  Code = "table.unit-taken"
 	NoiseFound Code = "noise.estimated"
 	PriorFound Code = "prior.estimated"
+)
+
+// Codes of the failure with which a command ends.
+const (
+	Refused Code = "call.wrong" // a WrongCall
+	Failed  Code = "call.failed"
 )
 
 // Sentence is the code of a line from a file that stored only words.

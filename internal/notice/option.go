@@ -30,3 +30,12 @@ func (w WrongCall) Unwrap() error { return w.Err }
 
 // WrongCallf formats a WrongCall.
 func WrongCallf(format string, a ...any) error { return WrongCall{fmt.Errorf(format, a...)} }
+
+// Explained is an error whose causes a script can have as notices.
+type Explained struct {
+	Err    error
+	Causes List
+}
+
+func (e Explained) Error() string { return e.Err.Error() }
+func (e Explained) Unwrap() error { return e.Err }

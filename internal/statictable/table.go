@@ -42,7 +42,6 @@ type Table struct {
 	BandsHz  []float64 // the rising centres of the bands; empty for time statics alone
 	Stations []Station
 	Notices  notice.List // what Read guessed
-	Notes    []string
 
 	rows *table.Table // where the stations were read, for messages
 }
@@ -108,7 +107,6 @@ func parse(text *textfile.Text) (*Table, error) {
 	}
 	// The format itself puts x and y in metres, so that is no guess.
 	t.Notices = t.rows.Notices.Without(notice.UnitTaken)
-	t.Notes = t.Notices.Lines(notice.Estimate)
 	return t, nil
 }
 

@@ -66,11 +66,9 @@ type Summary struct {
 	Depth          *Range          `json:"receiver_depth,omitempty"` // in m, of a VSP
 	DistinctOffset []float64       `json:"offsets,omitempty"`        // nil past MaxOffsets
 
-	Fields   []FieldUse  `json:"fields"`
-	Text     []string    `json:"text,omitempty"`
-	Notes    []string    `json:"guesses"` // the Notices as lines
-	Warnings []string    `json:"warnings"`
-	Notices  notice.List `json:"notices"`
+	Fields  []FieldUse  `json:"fields"`
+	Text    []string    `json:"text,omitempty"`
+	Notices notice.List `json:"notices"`
 }
 
 var noTraces = notice.Warn("survey.no-traces", "holds a file header but no traces").Advise("check that it was written whole")
@@ -114,7 +112,6 @@ func Summarize(ctx context.Context, path string, o Options) (*Summary, error) {
 		return nil, err
 	}
 	m.Notices = f.allNotices()
-	m.Notes, m.Warnings = append([]string{}, m.Notices.Lines(notice.Estimate)...), append([]string{}, m.Notices.Lines(notice.Warning)...)
 	return m, nil
 }
 

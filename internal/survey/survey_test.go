@@ -343,7 +343,7 @@ func TestASummaryGivesCountsRangesAndFields(t *testing.T) {
 		t.Errorf("%+v", m)
 	}
 	mentions(t, m.Fields, "shot 9-12 {1 3}")
-	mentions(t, m.Warnings, "NaN", "trace 5")
+	mentions(t, m.Notices.Lines(notice.Warning), "NaN", "trace 5")
 	if m, err = Summarize(t.Context(), fileOf(t, nil).Path, Options{}); err != nil || m.Traces != 0 {
 		t.Error(m, err)
 	}

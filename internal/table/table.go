@@ -24,7 +24,6 @@ type Table struct {
 	Path     string
 	Headings []Heading   // blank where the file has no header
 	Notices  notice.List // what was guessed or skipped
-	Notes    []string
 
 	rows       []row
 	separator  byte
@@ -75,7 +74,6 @@ func (t *Table) HasHeader() bool { return t.headerLine > 0 }
 func (t *Table) guess(code notice.Code, wording string, values ...any) {
 	if n := notice.Guess(code, wording, values...).About(t.Path); !slices.Contains(t.Notices.Lines(notice.Estimate), n.String()) {
 		t.Notices.Add(n)
-		t.Notes = append(t.Notes, n.String())
 	}
 }
 

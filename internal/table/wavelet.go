@@ -17,7 +17,6 @@ type Wavelet struct {
 	TimeMs     []float64
 	Amplitudes [][]float64 // one for each column, in the file's order
 	AnglesDeg  []float64   // from the columns' names; nil where they give none
-	Notes      []string
 	Notices    notice.List // what was guessed in reading it
 }
 
@@ -60,7 +59,6 @@ func (t *Table) wavelet() (*Wavelet, error) {
 		}
 		w.Amplitudes = append(w.Amplitudes, amplitudes)
 	}
-	w.Notes = t.Notes
 	w.Notices = t.Notices
 	return w, nil
 }

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/invert/prestack"
+	"github.com/seisbayes/seisbayes/well"
+)
+
+// This file declares the flags of the commands that tie wells to gathers or to a stack.
+
+// tieFlags declares which seismic is used, and how the wells are tied to it. It returns those that are only for a tie.
+func tieFlags(c *cmdline.Call, o *inputs.GatherOptions) []*cmdline.Flag {
+	s, stretchPercent := &o.Settings, 100*prestack.DefaultMaxStretch
+	s.MaxShiftMs = new(float64(prestack.DefaultMaxShiftMs))
+	c.SomeFiles(&o.Files, "a file of traces")
+	wells := c.Flag(&o.Wells, "well", "a `WELL`: FILE.las or FILE.csv, then keys after commas: "+
+		"cdp=N, inline=N,crossline=N or x=X,y=Y; vp=, vs=, rho= and time= choose curves, and vp-unit= and the like their units; "+
+		"checkshot=FILE, deviation=FILE, kb=M or sonic-start=MS give its times; time-kind=one-way|two-way. Repeat it for each well").
+		Else("none, but tie needs one, and so does invert without --low-frequency-model").Inputs(func(text string) ([]string, error) {
+		spec, err := well.ParseSpec(text)
+		return []string{spec.Path, spec.Checkshot, spec.Deviation}, err
+	})
+	c.Text("window", "use only the times `T0:T1`, in ms; either may be a horizon's file with an offset, as in top.csv-20:base.csv+20", func(text string) (err error) {
+		o.Window, err = inputs.ParseWindow(text)
+		return err
+	}).Else("what the wells cover")
+	defer choiceFlags(c, &o.Choice)
+	c.Check(func() error { s.MaxStretch = new(stretchPercent / 100); return nil })
+	return []*cmdline.Flag{
+		wells, waveletFlag(c, &o.Wavelet, "estimated"),
+		c.Flag(&s.ScaleWavelet, "scale-wavelet", "scale the given wavelet to the seismic, and set its polarity"),
+		c.Flag(s.MaxShiftMs, "max-shift", "how far the tie may move a well, in `MS`").Within(0, 1000),
+		c.Flag(&stretchPercent, "max-stretch", "how far the tie may stretch or squeeze a well, in `PERCENT`").Within(0, 20),
+	}
+}
+
+func usedAnglesFlag(c *cmdline.Call, angles **inputs.Span) *cmdline.Flag {
+	return spanFlag(c, angles, "angles", "use only the angles `A0:A1[:STEP]`, in degrees").Else("all")
+}
+
+func propertyFlag(c *cmdline.Call, property *string) *cmdline.Flag {
+	*property = "zp"
+	return c.Flag(property, "property", "the `PROPERTY` whose contrasts give a stack's reflections: zp, or vp at constant density").OneOf("zp", "vp")
+}
+
+// stackedFlags declares whether the traces are a stack, for a command that takes angle gathers too.
+func stackedFlags(c *cmdline.Call, stacked *string) {
+	var stack bool
+	c.Flag(&stack, "stack", "the traces are a stack, not angle gathers")
+	property := propertyFlag(c, stacked)
+	c.Check(func() error {
+		if !stack && !property.Given {
+			*stacked = ""
+		}
+		return nil
+	})
+}
+
+// priorFlags declares the further flags of an inversion.
+func priorFlags(c *cmdline.Call, o *inputs.GatherOptions) {
+	s := &o.Settings
+	c.Folders = append(c.Folders, c.Flag(&o.Tie, "tie", "take the wavelet, the shifts and the noise from this `FOLDER`, which seisbayes tie wrote").
+		Inputs(func(folder string) ([]string, error) { return []string{filepath.Join(folder, inputs.TieShifts)}, nil }).Name)
+	c.Flag(&o.Noise, "noise", "a `FILE` from seisbayes noise, or wells, neighbours or white").Else("wells, or neighbours where there are none").
+		Inputs(func(noise string) ([]string, error) { return []string{inputs.NoiseFile(noise)}, nil })
+	c.Flag(&o.Horizons, "horizon", "a `TABLE` of two-way times that steers the trend; repeat it for each horizon").Input()
+	c.Flag(&s.BackgroundHz, "background-hz", "krige the logs into the low-frequency model up to this frequency, in `HZ`; 0 keeps them out").Alias("low-frequency-hz").
+		Else(fmt.Sprintf("%d Hz with a horizon or a second well, else 0", prestack.DefaultBackgroundHz)).Read(func(string) error {
+		return unless(*s.BackgroundHz == 0 || *s.BackgroundHz >= 0.5 && *s.BackgroundHz <= 250, "out of range; give a value from 0.5 to 250 Hz")
+	})
+	c.Flag(&s.RangeM, "range", "the logs' lateral correlation range, in `M`").Alias("correlation-range").Else("estimated").Within(1, 1e6)
+	c.Flag(new([]string), "background", "your own low-frequency model as `NAME=FILE` in SEG-Y; repeat it for zp or vp, zs or vs, and rho").Alias("low-frequency-model").
+		Read(func(text string) error {
+			name, path, _ := strings.Cut(text, "=")
+			twice := slices.ContainsFunc(o.Volumes, func(v inputs.Volume) bool { return v.Property == name })
+			o.Volumes = append(o.Volumes, inputs.Volume{Property: name, Path: path})
+			return unless(slices.Contains([]string{"zp", "zs", "vp", "vs", "rho"}, name) && path != "" && !twice,
+				"write NAME=FILE, with each of zp or vp, zs or vs, and rho once")
+		}).Inputs(func(text string) ([]string, error) { return strings.SplitN(text, "=", 2)[1:], nil })
+}

@@ -1,0 +1,167 @@
+package inputs
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/invert/vsp"
+	"github.com/seisbayes/seisbayes/segy"
+)
+
+// A profile is held in memory. These limits are far above any borehole's.
+const (
+	mostProfileTraces  = 100_000
+	MostProfileSamples = 1 << 27
+)
+
+// BoreholeOptions says how to read a VSP's file.
+type BoreholeOptions struct {
+	Traces
+	Sensor    vsp.Sensor
+	Component [2]int // of every so many traces at a level, the second number, use the first; zeros go by the traces' codes
+}
+
+// Spreading says how a VSP's amplitudes fall off.
+type Spreading string
+
+// The kinds of spreading.
+const WithTime, NoSpreading Spreading = "time", "none"
+
+// Correct undoes the spreading. It first takes off any bias, which the correction would turn into a ramp.
+func (s Spreading) Correct(p *vsp.Profile) error {
+	for _, trace := range p.Traces {
+		dsp.Debias(trace)
+	}
+	if s != WithTime {
+		return nil
+	}
+	if p.Axis.EndMs() <= 0 {
+		return fmt.Errorf("the traces end at %g ms, before the source fires, so spreading cannot be corrected; give ‹trace delay›, or ‹spreading› none", p.Axis.EndMs())
+	}
+	p.CorrectSpreading()
+	return nil
+}
+
+// Profile reads a zero-offset VSP as one trace for each level. A level with no live trace is zeros.
+func (o BoreholeOptions) Profile(ctx context.Context, r *record.Record, path string) (vsp.Profile, error) {
+	f, err := o.Read(ctx, r, path)
+	if err != nil {
+		return vsp.Profile{}, err
+	}
+	p, err := f.Stack(r)
+	if err != nil {
+		return p, err
+	}
+	f.warnOfOffset(r)
+	// Past a trace's end the zeros would be fitted as data.
+	endMs := p.Axis.EndMs()
+	for _, i := range slices.Concat(f.Levels...) {
+		endMs = min(endMs, f.AxisOf(i).EndMs())
+	}
+	if samples := p.Axis.Index(endMs) + 1; samples < p.Axis.Samples && 2*samples >= p.Axis.Samples {
+		p.Axis.Samples = samples
+		for level, trace := range p.Traces {
+			p.Traces[level] = trace[:samples]
+		}
+		r.Hold(notice.Guess("vsp.traces-cut", "the traces are used up to {end_ms} ms, where the first of them ends", p.Axis.EndMs()).About(path))
+	} else if samples < p.Axis.Samples {
+		r.Tell(notice.Warn("vsp.short-trace", "a trace ends at {end_ms} ms, long before others, and is taken as zero after that", endMs).
+			Advise("mark it dead, or end the window there").About(path))
+	}
+	return p, nil
+}
+
+// Borehole is a VSP's file as it is stored, and the levels that its traces belong to.
+type Borehole struct {
+	path       string
+	Binary     [60]byte
+	IntervalMs float64
+	Headers    []segy.Header
+	Traces     [][]float32
+
+	DepthsM []float64 // of the levels, rising
+	Levels  [][]int   // the traces of each
+}
+
+func (f *Borehole) depthM(i int) float64 { return math.Abs(f.Headers[i].ReceiverElevation) }
+
+// AxisOf returns the times of a trace.
+func (f *Borehole) AxisOf(i int) gather.Axis {
+	return gather.Axis{StartMs: f.Headers[i].DelayMs, IntervalMs: f.IntervalMs, Samples: len(f.Traces[i])}
+}
+
+// Read reads a whole file, and sorts the traces of the wanted component into levels.
+func (o BoreholeOptions) Read(ctx context.Context, r *record.Record, path string) (*Borehole, error) {
+	reader, err := segy.Open(path, o.Segy)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = reader.Close() }() // only read from
+	f := &Borehole{path: path, Binary: reader.Binary(), IntervalMs: reader.Layout().IntervalMs}
+	if err := f.readTraces(ctx, reader); err != nil {
+		return nil, err
+	}
+	if err := r.Input(path); err != nil {
+		return nil, err
+	}
+	if err := f.findLevels(r, o); err != nil {
+		return nil, err
+	}
+	r.Hold(reader.Notices().About(path)...)
+	if reader.Layout().Unit == segy.Feet {
+		r.Hold(notice.Guess("vsp.feet", "the depths are in feet, and are converted to m").About(path))
+	}
+	return f, nil
+}
+
+func (f *Borehole) readTraces(ctx context.Context, reader *segy.Reader) error {
+	for samples := 0; ctx.Err() == nil; {
+		t, err := reader.Next()
+		switch {
+		case errors.Is(err, io.EOF) && f.Traces == nil:
+			return fmt.Errorf("%s: holds a file header but no traces; check that it was written whole", f.path)
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		}
+		if samples += t.Len(); samples > MostProfileSamples || t.Index >= mostProfileTraces {
+			return fmt.Errorf("%s: holds over %d traces or %d samples, too many for one VSP; give the traces of one source position", f.path, mostProfileTraces, MostProfileSamples)
+		}
+		h := t.Header()
+		if math.Abs(h.IntervalMs-f.IntervalMs) > 1e-6*f.IntervalMs && !h.Dead {
+			return fmt.Errorf("%s: trace %d is sampled every %g ms and the first every %g ms; resample, or give ‹sample interval› if the header is wrong", f.path, t.Index+1, h.IntervalMs, f.IntervalMs)
+		}
+		f.Headers, f.Traces = append(f.Headers, h), append(f.Traces, t.Samples(nil))
+	}
+	return ctx.Err()
+}
+
+// warnOfOffset warns where a straight ray would be over 15° from the vertical, which makes a slowness 3.5% too low.
+func (f *Borehole) warnOfOffset(r *record.Record) {
+	const mostDegrees = 15
+	var oblique, offsetM, deepestM float64
+	for _, i := range slices.Concat(f.Levels...) {
+		h := &f.Headers[i]
+		distance := math.Abs(h.Offset)
+		if (h.SourceX != 0 || h.SourceY != 0) && (h.ReceiverX != 0 || h.ReceiverY != 0) {
+			distance = cmp.Or(math.Hypot(h.SourceX-h.ReceiverX, h.SourceY-h.ReceiverY), distance)
+		}
+		if degrees := math.Atan2(distance, f.depthM(i)) * 180 / math.Pi; degrees > mostDegrees {
+			oblique, offsetM, deepestM = max(oblique, degrees), max(offsetM, distance), f.depthM(i)
+		}
+	}
+	if oblique > 0 {
+		r.Tell(notice.Warn("vsp.offset", "the source is up to {offset_m:.0f} m from the well, so down to {depth_m} m the rays are {}° to {angle_deg:.0f}° from the vertical "+
+			"and the slowness comes out too low", offsetM, float32(deepestM), mostDegrees, oblique).Advise("use a nearer source, or the deeper levels only").About(f.path))
+	}
+}

@@ -1,0 +1,192 @@
+package process
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/formats"
+	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/segy"
+)
+
+// NMOOptions are those of NMO.
+type NMOOptions struct {
+	Options
+	Velocities     string  // a table
+	StretchPercent float64 // beyond which a sample is muted; 0 mutes nothing
+}
+
+// nmoCard is the line that NMO adds to a textual header: its command as it was typed.
+var nmoCard = regexp.MustCompile(`seisbayes (-\S+ )*nmo `)
+
+// NMO corrects traces for normal moveout.
+func NMO(ctx context.Context, r *record.Record, o NMOOptions) error {
+	velocities, err := loadVelocities(r, o.Velocities)
+	if err != nil {
+		return err
+	}
+	open := o.openTraces
+	if o.BinM > 0 {
+		open = o.openBins
+	}
+	p, err := open(ctx, r)
+	if err != nil {
+		return err
+	}
+	defer p.close()
+	if err := cmp.Or(p.needOffsets(), velocities.fit(p)); err != nil {
+		return err
+	}
+	if err := velocities.CheckDix(); err != nil {
+		r.Tell(notice.Warn("velocities.no-dix", "{}", err).About(velocities.path))
+	}
+	if slices.ContainsFunc(p.Text(), nmoCard.MatchString) {
+		p.warn(notice.Warn("nmo.twice", "its textual header says that it has been through nmo already").Advise("give the uncorrected traces"))
+	}
+	options := gather.NMOOptions{MaxStretch: o.StretchPercent / 100}
+	return p.run(ctx, func() step {
+		return func(_ context.Context, e ensemble) (ensemble, error) {
+			return ensemble{gather.NMO(e.Gather, velocities.Velocities, options), e.headers}, nil
+		}
+	})
+}
+
+// AngleOptions are those of Angles.
+type AngleOptions struct {
+	Options
+	gather.AngleOptions
+	Velocities string // a table
+}
+
+// Angles turns NMO-corrected offset gathers into angle gathers.
+func Angles(ctx context.Context, r *record.Record, o AngleOptions) error {
+	for a, angle := range o.AnglesDeg {
+		o.AnglesDeg[a] = math.Round(100*angle) / 100 // as a header holds it
+	}
+	velocities, err := loadVelocities(r, o.Velocities)
+	if err != nil {
+		return err
+	}
+	if err := velocities.CheckDix(); err != nil {
+		return fmt.Errorf("%s: %w", velocities.path, err)
+	}
+	p, err := o.openMidpoints(ctx, r)
+	if err != nil {
+		return err
+	}
+	defer p.close()
+	if err := cmp.Or(p.needOffsets(), velocities.fit(p)); err != nil {
+		return err
+	}
+	p.output.Fold, p.output.Sorting, p.output.Offsets = len(o.AnglesDeg), 0, segy.Angle
+	if slices.ContainsFunc(o.AnglesDeg, func(angle float64) bool { return angle != math.Round(angle) }) {
+		p.output.Offsets = segy.Centidegrees
+	}
+	reached := make([]atomic.Bool, len(o.AnglesDeg))
+	err = p.run(ctx, func() step {
+		return func(_ context.Context, e ensemble) (ensemble, error) {
+			g, err := gather.Angles(e.Gather, velocities.Velocities, o.AngleOptions)
+			if err != nil {
+				return e, err
+			}
+			for a, trace := range g.Traces {
+				if inputs.Live(trace) {
+					reached[a].Store(true)
+				}
+			}
+			return e.summed(g), nil
+		}
+	})
+	var empty []string
+	for a, angle := range o.AnglesDeg {
+		if !reached[a].Load() {
+			empty = append(empty, fmt.Sprintf("%g°", angle))
+		}
+	}
+	if err == nil && empty != nil {
+		p.warn(notice.Warn("angles.unreached", "no live offsets reach {angles} at any time, so those traces are zero", strings.Join(empty, ", ")).
+			Advise("narrow ‹angles›, or check the offsets' unit, the fold and the stretch mute"))
+	}
+	return err
+}
+
+// Stack stacks each gather to one trace.
+func Stack(ctx context.Context, r *record.Record, o Options) error {
+	p, err := o.openMidpoints(ctx, r)
+	if err != nil {
+		return err
+	}
+	defer p.close()
+	if p.Fold() == 1 {
+		p.warn(notice.Warn("stack.single-fold", "every gather has one trace, so the stack is a copy").Advise("check ‹bin›, ‹group by› and ‹header byte›"))
+	}
+	p.output.Fold, p.output.Sorting, p.output.Offsets = 1, 0, segy.Distance
+	foldField := HeaderField("horizontal_stack")
+	return p.run(ctx, func() step {
+		return func(_ context.Context, e ensemble) (ensemble, error) {
+			fold := 0
+			for _, trace := range e.Traces {
+				if inputs.Live(trace) {
+					fold++
+				}
+			}
+			out := e.summed(gather.Stack(e.Gather))
+			out.headers[0].Set(foldField, min(fold, math.MaxInt16))
+			return out, nil
+		}
+	})
+}
+
+// velocityTable is a field of stacking velocities, and where it came from.
+type velocityTable struct {
+	*gather.Velocities
+	path  string
+	picks []gather.VelocityPick
+}
+
+func loadVelocities(r *record.Record, path string) (*velocityTable, error) {
+	picks, err := inputs.Table(r, path, formats.Velocities)
+	if err != nil {
+		return nil, err
+	}
+	field, err := gather.NewVelocities(picks)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return &velocityTable{field, path, picks}, nil
+}
+
+// fit checks that the table's times and locations can be those of the traces.
+func (v *velocityTable) fit(p *process) error {
+	first := v.picks[0].Place
+	least, greatest, lastMs := first.CDP, first.CDP, 0.0
+	for _, pick := range v.picks {
+		least, greatest, lastMs = min(least, pick.Place.CDP), max(greatest, pick.Place.CDP), max(lastMs, pick.TimeMs)
+	}
+	if endMs := p.Axis().EndMs(); lastMs > 0 && lastMs < endMs/100 {
+		return fmt.Errorf("%s: its times end at %g ms and the traces at %g ms; if they are seconds, name the column time_s", v.path, lastMs, endMs)
+	}
+	varies := slices.ContainsFunc(v.picks, func(pick gather.VelocityPick) bool { return pick.Place != first })
+	switch from, to := p.CDPRange(); {
+	case !varies:
+	case least == greatest && (!p.HasLines() || p.o.BinM > 0):
+		return fmt.Errorf("%s: gives velocities by inline and crossline, and %s has none; say where they are with "+
+			"‹header byte› inline=BYTE,crossline=BYTE, or give the velocities by cdp", v.path, p.name())
+	case least == greatest || p.o.BinM > 0:
+	case from == 0 && to == 0:
+		return p.noCDPs("the velocities of " + v.path + " cannot be placed")
+	case to < least || from > greatest:
+		p.record.Tell(notice.Warn("velocities.elsewhere", "its CDPs run from {first_cdp} to {last_cdp} and those of {} from {data_first_cdp} to {data_last_cdp}, "+
+			"so the nearest function serves them all", least, greatest, p.name(), from, to).Advise("check that the two are numbered alike").About(v.path))
+	}
+	return nil
+}

@@ -1,0 +1,173 @@
+package process
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/segy"
+	"github.com/seisbayes/seisbayes/taup"
+)
+
+// SeafloorOptions are those of Seafloor.
+type SeafloorOptions struct {
+	Options
+	ToMs          float64    // the vertical time to move it to; 0 is its median
+	WindowMs      [2]float64 // in which to look for it; zeros for all after the direct wave
+	WaterVelocity float64    // m/s; 0 has it fitted
+	MaxStaticMs   float64    // of a trace in an offset gather
+	StaticsAsked  bool       // the user has set that
+	Coefficient   float64    // to scale τ-p gathers to; 0 leaves them as they are
+	Scaling       gather.Scaling
+}
+
+// seafloorJob aligns gathers, and adds up what it did.
+type seafloorJob struct {
+	*gather.Seafloor
+	SeafloorOptions
+
+	mutex          sync.Mutex
+	times, factors extremes
+	statics        extremes
+	missed         int
+	firstMissed    gather.Place
+	hollow         int // gathers that lack small ray parameters
+}
+
+// extremes is the range of the values seen so far.
+type extremes struct {
+	least, most float64
+	count       int
+}
+
+func (e *extremes) add(values ...float64) {
+	for _, value := range values {
+		if e.count++; e.count == 1 {
+			e.least, e.most = value, value
+		}
+		e.least, e.most = min(e.least, value), max(e.most, value)
+	}
+}
+
+// Seafloor aligns and scales marine gathers on the sea floor.
+func Seafloor(ctx context.Context, r *record.Record, o SeafloorOptions) error {
+	j, holds := &seafloorJob{SeafloorOptions: o}, segy.Distance
+	pick := gather.SeafloorOptions{Rays: o.HoldsRays(), Velocity: o.WaterVelocity, FromMs: o.WindowMs[0], ToMs: o.WindowMs[1]}
+	if pick.Rays {
+		holds, j.MaxStaticMs = segy.RayParameter, 0
+	}
+	p, err := o.openGathers(ctx, r, holds)
+	if err != nil {
+		return err
+	}
+	defer p.close()
+	if err := o.checkInput(p, pick.Rays); err != nil {
+		return err
+	}
+	if j.Seafloor, err = learnSeafloor(p, pick); err != nil {
+		return err
+	}
+	if axis := p.Axis(); o.ToMs == 0 {
+		j.ToMs = axis.TimeMs(axis.Index(j.TimeMs()))
+	} else if o.ToMs > axis.EndMs() || o.ToMs < min(axis.StartMs, j.TimeMs()-axis.IntervalMs) {
+		return fmt.Errorf("%s: ‹time› %g lies outside its traces, %g to %g ms; the sea floor is near %.0f ms", p.name(), o.ToMs, axis.StartMs, axis.EndMs(), j.TimeMs())
+	}
+	if err := p.run(ctx, func() step { return j.step }); err != nil {
+		return err
+	}
+	j.report(p)
+	return nil
+}
+
+func (o SeafloorOptions) checkInput(p *process, rays bool) error {
+	least, greatest := p.OffsetRange()
+	switch {
+	case rays && o.StaticsAsked:
+		return notice.WrongCallf("‹max shift› is for offset gathers, and %s is in τ-p; leave it out", p.name())
+	case rays:
+		return o.CheckRays(p.Survey)
+	case o.Coefficient > 0:
+		return fmt.Errorf("%s: is not in τ-p, and only a plane wave's amplitude is a reflection coefficient; run `seisbayes taup` before ‹coefficient›", p.name())
+	case least == greatest && p.Fold() > 1:
+		return p.oneOffset(least)
+	}
+	return nil
+}
+
+// learnSeafloor looks at gathers from along the line.
+func learnSeafloor(p *process, o gather.SeafloorOptions) (*gather.Seafloor, error) {
+	some := make([]*gather.Gather, min(15, p.Len()))
+	for look := range some {
+		g, err := p.Read((2*look + 1) * p.Len() / (2 * len(some)))
+		if err != nil {
+			return nil, err
+		}
+		inputs.MuteNonFinite(g.Traces)
+		some[look] = g
+	}
+	floor, err := gather.NewSeafloor(some, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; give gathers without NMO, and a ‹window› about the sea floor within their %g to %g ms",
+			p.name(), err, p.Axis().StartMs, p.Axis().EndMs())
+	}
+	return floor, nil
+}
+
+func (j *seafloorJob) step(_ context.Context, e ensemble) (ensemble, error) {
+	timeMs, found := j.Pick(e.Gather)
+	var statics []float64
+	factor := 0.0
+	if j.Coefficient > 0 && found {
+		factor = j.Scale(e.Gather, timeMs, j.Coefficient, j.Scaling)
+	} else if j.Coefficient > 0 { // keeps it in the units of the others
+		j.Scale(e.Gather, 0, j.Coefficient, gather.ScaleLine)
+	}
+	if found {
+		if j.MaxStaticMs > 0 {
+			statics = j.Statics(e.Gather, timeMs, j.MaxStaticMs)
+		}
+		j.Move(e.Gather, timeMs, j.ToMs, statics)
+	}
+	hollow := found && j.Coefficient > 0 && j.LacksSmallRays(e.Gather, j.ToMs, j.Coefficient)
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if hollow {
+		j.hollow++
+	}
+	if found {
+		j.times.add(timeMs)
+		j.factors.add(factor)
+		j.statics.add(statics...)
+	} else if slices.ContainsFunc(e.Traces, taup.Live) {
+		if j.missed++; j.missed == 1 || e.Place.CDP < j.firstMissed.CDP {
+			j.firstMissed = e.Place
+		}
+	}
+	return e, nil
+}
+
+func (j *seafloorJob) report(p *process) {
+	r, name := p.record, p.name()
+	r.Remark(name, "seafloor.moved", "sea floor at {least_ms:.1f} to {most_ms:.1f} ms under water of {velocity_m_s:.0f} m/s, moved to {time_ms} ms",
+		j.times.least, j.times.most, j.Velocity(), math.Round(1000*j.ToMs)/1000)
+	if j.statics.count > 0 {
+		r.Remark(name, "seafloor.statics", "trace statics of {least_ms:.1f} to {most_ms:.1f} ms taken out", j.statics.least, j.statics.most)
+	}
+	if j.Coefficient > 0 {
+		r.Remark(name, "seafloor.scaled", "gathers multiplied by {factors}", table.FromTo(j.factors.least, j.factors.most, 4))
+	}
+	if j.hollow > 0 {
+		p.warn(notice.Warn("seafloor.no-small-rays", "gathers whose sea floor is over twice ‹coefficient› from 17° to 37°: {gathers}", j.hollow).
+			Advise("the spread may not record the small ray parameters that set the scale, so give decon ‹coefficient›, and give it and invert a ‹ray parameters› of recorded rays"))
+	}
+	if j.missed > 0 {
+		p.warn(notice.Warn("seafloor.missed", "gathers not moved, with no sea floor above the noise: {gathers}, such as {first}", j.missed, j.firstMissed).Advise("check ‹window›"))
+	}
+}
