@@ -6,8 +6,8 @@
 //		a.Tell(energy(model))
 //	}
 //
-// Anneals with the same number of parameters, Iterations, OneAtATime and ReannealEvery stay in step: they move the same
-// parameter at the same call, and end together.
+// The parameters move one at a time, in turn. Anneals with the same number of them, and the same Iterations and
+// ReannealEvery, stay in step: they move the same parameter at the same call, and end together.
 package anneal
 
 import (
@@ -17,21 +17,19 @@ import (
 	"slices"
 )
 
-// Options describe an anneal. Min, Max and Iterations are needed.
+// Options describe an anneal. Min, Max, Iterations and Steps are needed.
 type Options struct {
 	Min, Max []float64 // the search window, finite and with Min below Max
 	Start    []float64 // moved into the window if it lies outside; nil draws one uniformly
 
-	Iterations int
-	// OneAtATime moves the parameters in turn, and counts a sweep through them as an iteration. Otherwise an iteration
-	// is one move of them all, which is seldom accepted where there are many.
-	OneAtATime bool
+	Iterations int  // sweeps through the parameters
+	OneAtATime bool // has no effect: every anneal moves so
 
 	// The acceptance temperature falls from Temperature to FinalTemperature, in units of energy. A Temperature of 0
 	// means the mean change in energy over the first moves, and a FinalTemperature of 0 means 1.
 	Temperature, FinalTemperature float64
 
-	// Steps chooses the moves. Nil means &VeryFast{}. Each anneal needs its own.
+	// Steps chooses the moves. Each anneal needs its own.
 	Steps Steps
 	// ReannealEvery is the number of iterations between two measurements of each parameter's sensitivity, which Steps
 	// then follows. One costs two energies for each parameter. 0 means never.
@@ -47,8 +45,8 @@ type Steps interface {
 	reanneal(sensitivity []float64)
 }
 
-// All stands for a proposal in which every parameter may have moved.
-const All = -1
+// atStart stands for the parameter that moves in the first proposal, which is the start itself.
+const atStart = -1
 
 // Annealer is one run. It does not allocate after New.
 type Annealer struct {
@@ -60,7 +58,6 @@ type Annealer struct {
 	energy, bestEnergy      float64
 	bestIsCurrent           bool // and has not been copied yet
 
-	started          bool
 	iteration, moved int
 	temperature      float64
 	gauged, toGauge  int // moves that have set the starting temperature, and that are to
@@ -74,17 +71,11 @@ type Annealer struct {
 func New(o Options, rng *rand.Rand) *Annealer {
 	n := len(o.Min)
 	a := &Annealer{
-		o: o, rng: rng, schedule: schedule{float64(max(o.Iterations-1, 1)), float64(n)}, current: make([]float64, n),
-		energy: math.Inf(1), bestEnergy: math.Inf(1), moved: All, probe: -1, sensitivity: make([]float64, n),
-	}
-	if o.OneAtATime {
-		a.schedule.dimensions = 1
+		o: o, rng: rng, schedule: schedule{float64(max(o.Iterations-1, 1))}, current: make([]float64, n),
+		energy: math.Inf(1), bestEnergy: math.Inf(1), moved: atStart, probe: -1, sensitivity: make([]float64, n),
 	}
 	if o.Temperature == 0 {
 		a.toGauge = max(20, n)
-	}
-	if o.Steps == nil {
-		a.o.Steps = &VeryFast{}
 	}
 	a.o.FinalTemperature = cmp.Or(o.FinalTemperature, 1)
 	a.o.Steps.start(n, a.schedule)
@@ -101,7 +92,7 @@ func New(o Options, rng *rand.Rand) *Annealer {
 }
 
 // Done says whether the last iteration is over.
-func (a *Annealer) Done() bool { return a.started && a.iteration >= a.o.Iterations }
+func (a *Annealer) Done() bool { return a.moved != atStart && a.iteration >= a.o.Iterations }
 
 // Current returns the model last accepted, and its energy. The slice is the annealer's own.
 func (a *Annealer) Current() (model []float64, energy float64) { return a.current, a.energy }
@@ -120,21 +111,16 @@ func (a *Annealer) saveBest() {
 }
 
 // Propose returns the model whose energy Tell must be given next, and the one parameter in which it differs from Current,
-// or All. The first is the start. The slice is the annealer's own, and holds until Tell.
+// or -1 for the first, which is the start. The slice is the annealer's own, and holds until Tell.
 func (a *Annealer) Propose() (model []float64, moved int) {
-	switch {
-	case !a.started:
-	case a.probe >= 0:
+	if a.probe >= 0 {
 		i := a.probe / 2
 		inward := math.Copysign(a.o.Max[i]-a.o.Min[i], (a.o.Min[i]+a.o.Max[i])/2-a.current[i])
 		a.proposal[i] = a.current[i] + float64(1+a.probe%2)*probeStep*inward
 		return a.proposal, i
-	case a.moved != All:
+	}
+	if a.moved != atStart {
 		a.move(a.moved)
-	default:
-		for i := range a.proposal {
-			a.move(i)
-		}
 	}
 	return a.proposal, a.moved
 }
@@ -156,11 +142,8 @@ func (a *Annealer) Tell(energy float64) (accepted bool) {
 		energy = math.Inf(1)
 	}
 	switch {
-	case !a.started:
-		a.started, a.energy, a.bestEnergy = true, energy, energy
-		if a.o.OneAtATime {
-			a.moved = 0
-		}
+	case a.moved == atStart:
+		a.moved, a.energy, a.bestEnergy = 0, energy, energy
 		return true
 	case a.probe >= 0:
 		a.measure(energy)
@@ -168,10 +151,7 @@ func (a *Annealer) Tell(energy float64) (accepted bool) {
 	}
 	a.gauge(math.Abs(energy - a.energy))
 	accepted = energy <= a.energy || energy-a.energy < a.temperature*a.rng.ExpFloat64()
-	from, to := a.moved, a.moved+1
-	if a.moved == All {
-		from, to = 0, len(a.current)
-	}
+	i := a.moved
 	if accepted {
 		if energy <= a.bestEnergy {
 			a.bestEnergy, a.bestIsCurrent = energy, true
@@ -179,17 +159,12 @@ func (a *Annealer) Tell(energy float64) (accepted bool) {
 			a.saveBest()
 		}
 		a.energy = energy
-		copy(a.current[from:to], a.proposal[from:to])
+		a.current[i] = a.proposal[i]
 	} else {
-		copy(a.proposal[from:to], a.current[from:to])
+		a.proposal[i] = a.current[i]
 	}
-	for i := from; i < to; i++ {
-		a.o.Steps.learn(i, accepted)
-	}
-	if a.moved != All {
-		a.moved = to % len(a.current)
-	}
-	if to == len(a.current) {
+	a.o.Steps.learn(i, accepted)
+	if a.moved = (i + 1) % len(a.current); a.moved == 0 {
 		a.endIteration()
 	}
 	return accepted
@@ -239,15 +214,15 @@ func (a *Annealer) measure(energy float64) {
 	}
 }
 
-// schedule is Ingber's cooling, T(k) = T₀ exp(-c k^(1/D)), with the c that reaches a final temperature at the last
-// iteration. D is the number of parameters that move together, so the cooling is geometric where they move one at a time.
-type schedule struct{ last, dimensions float64 }
+// schedule is Ingber's cooling for parameters that move one at a time, T(k) = T₀ exp(-c k), with the c that reaches a
+// final temperature at the last iteration.
+type schedule struct{ last float64 }
 
 func (s schedule) at(k, first, final float64) float64 {
-	return first * math.Pow(final/first, math.Pow(min(k/s.last, 1), 1/s.dimensions))
+	return first * math.Pow(final/first, min(k/s.last, 1))
 }
 
 // when is the inverse of at.
 func (s schedule) when(temperature, first, final float64) float64 {
-	return s.last * math.Pow(math.Log(temperature/first)/math.Log(final/first), s.dimensions)
+	return s.last * (math.Log(temperature/first) / math.Log(final/first))
 }

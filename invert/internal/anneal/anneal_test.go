@@ -12,7 +12,7 @@ import (
 func stream(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
 
 func window(n int, half float64) Options {
-	return Options{Min: slices.Repeat([]float64{-half}, n), Max: slices.Repeat([]float64{half}, n)}
+	return Options{Min: slices.Repeat([]float64{-half}, n), Max: slices.Repeat([]float64{half}, n), Steps: &VeryFast{}}
 }
 
 func finish(a *Annealer, energy func([]float64) float64) *Annealer {
@@ -35,7 +35,7 @@ func TestVeryFastStepsFollowIngbersDistribution(t *testing.T) {
 	const draws = 20_000
 	for _, temperature := range []float64{10, 0.1, 1e-5} {
 		v, rng, steps := &VeryFast{First: temperature}, stream(1), make([]float64, draws)
-		v.start(1, schedule{1, 1})
+		v.start(1, schedule{1})
 		for i := range steps {
 			steps[i] = v.draw(0, rng)
 		}
@@ -51,11 +51,11 @@ func TestVeryFastStepsFollowIngbersDistribution(t *testing.T) {
 	}
 }
 
-func TestCoolingFollowsTheRootOfTheIteration(t *testing.T) {
+func TestCoolingIsGeometric(t *testing.T) {
 	o := window(3, 1)
-	o.Iterations, o.Temperature, o.FinalTemperature = 28, 1000, 1 // c = ln 1000 / ∛27 = ln 10
+	o.Iterations, o.Temperature, o.FinalTemperature = 28, 1000, 1 // a decade in nine sweeps
 	for a := New(o, stream(1)); !a.Done(); a.Tell(0) {
-		if want := 1000 * math.Pow(10, -math.Cbrt(float64(a.iteration))); math.Abs(a.temperature/want-1) > 1e-9 {
+		if want := 1000 * math.Pow(10, -float64(a.iteration)/9); math.Abs(a.temperature/want-1) > 1e-9 {
 			t.Fatalf("iteration %d is at %g, not %g", a.iteration, a.temperature, want)
 		}
 		a.Propose()
@@ -66,16 +66,14 @@ func TestEveryKindOfAnnealFindsTheDeepestOfManyValleys(t *testing.T) {
 	for _, c := range []struct {
 		name                   string
 		parameters, iterations int
-		oneAtATime             bool
 		steps                  Steps
 	}{
-		{"very fast, together", 3, 10_000, false, nil},
-		{"very fast, in turn", 20, 1000, true, nil},
-		{"classical", 5, 2000, true, &Classical{}},
+		{"very fast", 20, 1000, &VeryFast{}},
+		{"classical", 5, 2000, &Classical{}},
 	} {
 		for seed := range uint64(3) {
 			o := window(c.parameters, 5.12)
-			o.Iterations, o.OneAtATime, o.Steps, o.FinalTemperature = c.iterations, c.oneAtATime, c.steps, 1e-3
+			o.Iterations, o.Steps, o.FinalTemperature = c.iterations, c.steps, 1e-3
 			if _, energy := finish(New(o, stream(seed)), rastrigin).Best(); energy > 0.1 {
 				t.Errorf("%s, seed %d: the least energy is %g", c.name, seed, energy)
 			}
@@ -103,7 +101,7 @@ func TestReannealingKeepsInsensitiveParametersMoving(t *testing.T) {
 	widths := []float64{1e-6, 1e-4, 1e-2}
 	travel := func(every int) (distance float64, v *VeryFast) {
 		o, v := window(3, 1), &VeryFast{Final: 1e-7}
-		o.Iterations, o.OneAtATime, o.Steps, o.ReannealEvery = 2001, true, v, every
+		o.Iterations, o.Steps, o.ReannealEvery = 2001, v, every
 		for a := New(o, stream(1)); !a.Done(); {
 			model, _ := a.Propose()
 			current, _ := a.Current()
@@ -134,9 +132,10 @@ func TestAnnealsKeepTheirPromisesWhateverTheEnergies(t *testing.T) {
 		n, rng := rapid.IntRange(1, 4).Draw(t, "parameters"), stream(rapid.Uint64().Draw(t, "seed"))
 		o := window(n, 2)
 		o.Iterations, o.ReannealEvery = rapid.IntRange(0, 12).Draw(t, "iterations"), rapid.IntRange(0, 3).Draw(t, "every")
-		o.OneAtATime = rapid.Bool().Draw(t, "one at a time")
 		o.Start = rapid.SliceOfN(rapid.Float64Range(-3, 3), n, n).Draw(t, "start")
-		a, twin := New(o, rng), New(o, rng)
+		a := New(o, rng)
+		o.Steps = &VeryFast{}
+		twin := New(o, rng)
 		best, least := []float64(nil), math.Inf(1)
 		for !a.Done() {
 			model, moved := a.Propose()
@@ -145,7 +144,7 @@ func TestAnnealsKeepTheirPromisesWhateverTheEnergies(t *testing.T) {
 			}
 			current, _ := a.Current()
 			for i, x := range model {
-				if !(math.Abs(x) <= 2) || moved != All && i != moved && x != current[i] {
+				if !(math.Abs(x) <= 2) || i != moved && x != current[i] {
 					t.Fatalf("moving %d from %v gave %v", moved, current, model)
 				}
 			}
@@ -163,7 +162,7 @@ func TestAnnealsKeepTheirPromisesWhateverTheEnergies(t *testing.T) {
 
 func TestAMoveDoesNotAllocate(t *testing.T) {
 	o := window(3, 1)
-	o.Iterations, o.OneAtATime, o.ReannealEvery = 1000, true, 1
+	o.Iterations, o.ReannealEvery = 1000, 1
 	a := New(o, stream(1))
 	if n := testing.AllocsPerRun(1, func() {
 		for range 50 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // VeryFast draws the steps of very fast simulated annealing (Ingber, 1989). A step y, as a fraction of the window, has the
@@ -83,10 +84,7 @@ type Classical struct {
 }
 
 func (c *Classical) start(parameters int, _ schedule) {
-	c.reach, c.wide = make([]float64, parameters), make([]bool, parameters)
-	for i := range c.reach {
-		c.reach[i] = 1
-	}
+	c.reach, c.wide = slices.Repeat([]float64{1}, parameters), make([]bool, parameters)
 }
 
 func (c *Classical) draw(i int, rng *rand.Rand) float64 {
