@@ -48,42 +48,42 @@ const (
 )
 
 // cool anneals from a draw of the prior to T = 1.
-func (kind annealing) cool(ctx context.Context, s *searcher, effort int64) error {
-	return kind.drive(ctx, s.explorer, anneal.Options{Steps: kind.steps(coolingStep)}, effort, s.visit)
+func (kind annealing) cool(ctx context.Context, s *searcher, effort int64) {
+	kind.drive(ctx, s.explorer, anneal.Options{Steps: kind.steps(coolingStep)}, effort, s.visit)
 }
 
 // optimise cools, and then quenches. Of the quenches' models, which crowd at the optimum, only the best carries weight.
-func (kind annealing) optimise(ctx context.Context, s *searcher, o Options) (settled bool, err error) {
+func (kind annealing) optimise(ctx context.Context, s *searcher, o Options) (settled bool) {
 	n := int64(len(s.parameters))
 	budget := o.budgetOr((coolingSweeps + mostQuenches*quenchSweeps) * n)
 	effort := coolingSweeps * n
 	if o.Evaluations > 0 {
 		effort = budget - budget/4
 	}
-	err = kind.cool(ctx, s, effort)
-	for err == nil && !settled && s.evaluations < budget && !math.IsInf(s.best.energy, 1) {
+	kind.cool(ctx, s, effort)
+	for ctx.Err() == nil && !settled && s.evaluations < budget && !math.IsInf(s.best.energy, 1) {
 		before, quench := s.best.energy, anneal.Options{Temperature: 1, FinalTemperature: quenchedTemperature, Steps: kind.steps(quenchStep)}
 		for i, value := range s.best.model {
 			quench.Start = append(quench.Start, s.parameters[i].Fraction(value))
 		}
 		effort = min(quenchSweeps*n, budget-s.evaluations)
-		err = kind.drive(ctx, s.explorer, quench, effort, s.evaluate)
+		kind.drive(ctx, s.explorer, quench, effort, s.evaluate)
 		settled = effort == quenchSweeps*n && before-s.best.energy < settledGain
 	}
 	if !math.IsInf(s.best.energy, 1) {
 		s.shortlist = append(s.shortlist, visited{s.best.model, s.best.energy})
 	}
-	return settled, err
+	return settled
 }
 
 // drive runs one anneal in the fractions of the prior.
-func (kind annealing) drive(ctx context.Context, e *explorer, o anneal.Options, effort int64, energy Energy) error {
+func (kind annealing) drive(ctx context.Context, e *explorer, o anneal.Options, effort int64, energy Energy) {
 	n := len(e.parameters)
 	perSweep := float64(n)
 	if kind.reannealEvery > 0 {
 		perSweep += 2 * float64(n) / float64(kind.reannealEvery)
 	}
-	o.Min, o.Max, o.OneAtATime = make([]float64, n), slices.Repeat([]float64{1}, n), true
+	o.Min, o.Max = make([]float64, n), slices.Repeat([]float64{1}, n)
 	o.Iterations, o.ReannealEvery = max(int(float64(effort)/perSweep), 1), kind.reannealEvery
 	model, held := make([]float64, n), slices.Repeat([]float64{-1}, n)
 	for a := anneal.New(o, e.rng); !a.Done(); a.Tell(energy(model)) {
@@ -97,5 +97,4 @@ func (kind annealing) drive(ctx context.Context, e *explorer, o anneal.Options, 
 			}
 		}
 	}
-	return ctx.Err()
 }

@@ -4,11 +4,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // plainRun is what Sen and Stoffa's samplers share: walkers at one temperature, which is constant after the burn-in.
@@ -18,14 +15,6 @@ type plainRun struct {
 	beta    float64
 	warming bool
 }
-
-// plainSampler is a run that embeds a plainRun.
-type plainSampler interface {
-	markovRun
-	plain() *plainRun
-}
-
-func (r *plainRun) plain() *plainRun { return r }
 
 // startNear adds a walker on the levels nearest to a model, if that is possible.
 func (r *plainRun) startNear(model []float64, levels [][]float64) {
@@ -40,9 +29,8 @@ func (r *plainRun) startNear(model []float64, levels [][]float64) {
 
 // burnIn brings a run from its random start to the posterior in some draws, or fewer if they would take more than the
 // given evaluations. It cools through the first half, since a quench would leave many walkers in local minima. If
-// meltedAt is not 0 it follows annealAndMelt instead.
-func burnIn(ctx context.Context, run plainSampler, draws int, evaluations int64, meltedAt float64) {
-	r := run.plain()
+// meltedAt is not 0 it follows annealAndMelt instead. run is the sampler that embeds r.
+func (r *plainRun) burnIn(ctx context.Context, run markovRun, draws int, evaluations int64, meltedAt float64) {
 	first, start := r.evaluations, r.walkers[0].energy
 	r.warming = true
 	for draw, done := 0, 0.0; done < 1 && ctx.Err() == nil; draw++ {
@@ -74,40 +62,28 @@ type plainPlan struct {
 	burnIn      int     // draws to drop, if a quarter of the budget pays for them
 	meltedAt    float64 // where known, the temperature from which they cool and at which they draw; the burn-in may then take two thirds
 	levels      [][]float64
-	newRun      func(plainRun) plainSampler
+	newRun      func(*plainRun) markovRun
 }
 
 // sample starts the runs from the prior, on the levels if there are any, and draws until R-hat and ESS meet the options
 // and the runs agree, or four million evaluations are spent.
 func (plan plainPlan) sample(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
 	budget := o.budgetOr(4_000_000)
-	samplers, runs := make([]plainSampler, plan.runs), make([]markovRun, plan.runs)
-	for k := range runs {
-		samplers[k] = plan.newRun(plainRun{explorer: newExplorer(p, rng)})
-		runs[k] = samplers[k]
-	}
+	plain, runs := make([]*plainRun, plan.runs), make([]markovRun, plan.runs)
 	var possible []walker
-	for _, sampler := range samplers {
-		r := sampler.plain()
-		value := r.fromPrior
-		if plan.levels != nil {
-			value = func(i int) float64 { return plan.levels[i][r.rng.IntN(len(plan.levels[i]))] }
-		}
+	for k := range runs {
+		r := &plainRun{explorer: newExplorer(p, rng)}
 		if plan.meltedAt > 0 && p.Guess != nil {
 			r.startNear(p.Guess, plan.levels)
 		}
-		for len(r.walkers) < plan.width && r.evaluations < startTries && ctx.Err() == nil {
-			if w := r.drawPossible(value); !math.IsInf(w.energy, 1) {
-				r.walkers = append(r.walkers, w)
-			}
-		}
-		possible = slices.Concat(possible, r.walkers)
+		r.walkers = r.collect(ctx, r.walkers, plan.width, startTries, r.fromLevels(plan.levels))
+		plain[k], runs[k], possible = r, plan.newRun(r), append(possible, r.walkers...)
 	}
 	if len(possible) == 0 && ctx.Err() == nil {
 		return nil, Diagnosis{}, ErrImpossible
 	}
-	for _, sampler := range samplers { // where possible models are rare, the unlucky borrow their starts
-		for r := sampler.plain(); len(r.walkers) < plan.width && len(possible) > 0; {
+	for _, r := range plain { // where possible models are rare, the unlucky borrow their starts
+		for len(r.walkers) < plan.width && len(possible) > 0 {
 			r.walkers = append(r.walkers, possible[rng.IntN(len(possible))].clone())
 		}
 	}
@@ -115,9 +91,8 @@ func (plan plainPlan) sample(ctx context.Context, p Problem, o Options, rng *ran
 	if plan.meltedAt > 0 {
 		warming = budget / 3 * 2
 	}
-	err := parallel.Each(ctx, o.Workers, len(runs), func(k int) error {
-		burnIn(ctx, samplers[k], plan.burnIn, warming/int64(len(runs)), plan.meltedAt)
-		return nil
+	err := each(ctx, o.Workers, len(runs), func(k int) {
+		plain[k].burnIn(ctx, runs[k], plan.burnIn, warming/int64(len(runs)), plan.meltedAt)
 	})
 	if err != nil {
 		return nil, Diagnosis{}, err

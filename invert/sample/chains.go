@@ -4,8 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-
-	"github.com/seisbayes/seisbayes/internal/parallel"
+	"slices"
 )
 
 // markovRun is one of a method's independent runs: a chain, or a population of them.
@@ -54,16 +53,14 @@ func newEnsemble(runs []markovRun, width, workers int) *ensemble {
 // draws returns the number that each run has made.
 func (e *ensemble) draws() int { return e.rows * e.stride }
 
-// extend lengthens each run to about the given number of draws.
-func (e *ensemble) extend(ctx context.Context, draws int) error {
+// extend lengthens each run to about the given number of draws. If ctx ends they are left uneven, and diagnose refuses them.
+func (e *ensemble) extend(ctx context.Context, draws int) {
 	mostRows := max(traceSize/(len(e.runs)*e.width), 4*fewestRows) &^ 3
 	for {
 		rows := min(max((draws/e.stride+1)&^1, e.rows+2, fewestRows), mostRows)
-		if err := parallel.Each(ctx, e.workers, len(e.runs), func(k int) error { return e.extendRun(ctx, k, rows-e.rows) }); err != nil {
-			return err
-		}
-		if e.rows = rows; rows < mostRows || e.draws() >= draws {
-			return nil
+		err := each(ctx, e.workers, len(e.runs), func(k int) { e.extendRun(ctx, k, rows-e.rows) })
+		if e.rows = rows; err != nil || rows < mostRows || e.draws() >= draws {
+			return
 		}
 		size := e.width * len(e.origin)
 		e.rows, e.stride = e.rows/2, e.stride*2
@@ -76,12 +73,9 @@ func (e *ensemble) extend(ctx context.Context, draws int) error {
 	}
 }
 
-func (e *ensemble) extendRun(ctx context.Context, k, rows int) error {
+func (e *ensemble) extendRun(ctx context.Context, k, rows int) {
 	trace := e.trace[k]
-	for draw := 1; draw <= rows*e.stride; draw++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+	for draw := 1; draw <= rows*e.stride && ctx.Err() == nil; draw++ {
 		walkers := e.runs[k].draw()
 		for w := range walkers {
 			if e.tallies != nil {
@@ -95,14 +89,13 @@ func (e *ensemble) extendRun(ctx context.Context, k, rows int) error {
 		}
 	}
 	e.trace[k] = trace
-	return nil
 }
 
 // diagnose returns the worst R-hat and ESS of any parameter.
 func (e *ensemble) diagnose(ctx context.Context) (Diagnosis, error) {
 	n, chains := len(e.origin), len(e.runs)*e.width
 	rhat, ess := make([]float64, n), make([]float64, n)
-	err := parallel.Each(ctx, e.workers, len(e.rankings), func(worker int) error {
+	err := each(ctx, e.workers, len(e.rankings), func(worker int) {
 		column := make([]float32, e.rows*chains)
 		for i := worker; i < n; i += len(e.rankings) {
 			for k, trace := range e.trace {
@@ -115,13 +108,8 @@ func (e *ensemble) diagnose(ctx context.Context) (Diagnosis, error) {
 			e.rankings[worker].Sort(column)
 			rhat[i], ess[i] = e.rankings[worker].Convergence(chains)
 		}
-		return nil
 	})
-	d := Diagnosis{ESS: math.Inf(1), Evaluations: evaluationsOf(e.runs)}
-	for i := range n {
-		d.RHat, d.ESS = max(d.RHat, rhat[i]), min(d.ESS, ess[i])
-	}
-	return d, err
+	return Diagnosis{RHat: slices.Max(rhat), ESS: slices.Min(ess), Evaluations: evaluationsOf(e.runs)}, err
 }
 
 // affordable returns the length that the runs can reach within a budget of evaluations.
@@ -149,16 +137,14 @@ func (e *ensemble) converge(ctx context.Context, o Options, rule stoppingRule, r
 		t := newTally(parameters, o, rng)
 		for k := first; k < len(e.runs); k += every {
 			t.merge(e.tallies[k])
-			t.consider(e.runs[k].record().best.model, e.runs[k].record().best.energy)
+			t.best.consider(e.runs[k].record().best.model, e.runs[k].record().best.energy)
 		}
 		return t
 	}
 	for length := fewestRows; ; {
-		if err := e.extend(ctx, length); err != nil {
-			return nil, Diagnosis{}, err
-		}
+		e.extend(ctx, length)
 		most := e.affordable(rule.budget)
-		if length = min(32*fewestRows/e.width, most); e.draws() < length*9/10 {
+		if length = min(32*fewestRows/e.width, most); e.draws() < length*9/10 && ctx.Err() == nil {
 			continue // too short yet to judge
 		}
 		d, err := e.diagnose(ctx)
@@ -195,12 +181,4 @@ func runsAgree(a, b *tally) bool {
 	return a.agrees(b, 0.1, func(i, j int) float64 {
 		return (a.correlation(i, j) - b.correlation(i, j)) * math.Sqrt(a.covariance(i, i)*a.covariance(j, j))
 	})
-}
-
-// budgetOr returns the options' evaluations, or else a method's default.
-func (o Options) budgetOr(otherwise int64) int64 {
-	if o.Evaluations > 0 {
-		return o.Evaluations
-	}
-	return otherwise
 }

@@ -22,9 +22,7 @@ const (
 	MGA Method = "mga"
 )
 
-func init() {
-	methods[GA], methods[MGA] = method{approximate: true, run: runGenetic}, repeated(evolveFor)
-}
+func init() { methods[GA], methods[MGA] = once(evolveUntilSettled), repeated(evolveFor) }
 
 const (
 	geneLevels, leastPopulation             = 256, 50
@@ -71,15 +69,18 @@ func populationFor(parameters int, effort int64) int {
 }
 
 // evolveFor breeds as many children as the effort allows, counting those that were met before.
-func evolveFor(ctx context.Context, s *searcher, effort int64) error {
+func evolveFor(ctx context.Context, s *searcher, effort int64) {
 	p := newPopulation(s, populationFor(len(s.parameters), effort))
 	for generation := int64(1); generation < effort/int64(len(p.parents)) && ctx.Err() == nil; generation++ {
 		p.breed()
 	}
-	return ctx.Err()
 }
 
-func evolveUntilSettled(ctx context.Context, s *searcher, o Options) (settled bool, err error) {
+// evolveUntilSettled runs GA with the operators that the options ask for.
+func evolveUntilSettled(ctx context.Context, s *searcher, o Options) (settled bool) {
+	if o.Genetic.Stretched {
+		return newBreeder(s, o).evolve(ctx, o.Genetic.Rounds)
+	}
 	budget := o.budgetOr(geneticBudget * int64(len(s.parameters)))
 	p := newPopulation(s, populationFor(len(s.parameters), budget))
 	mark, idle := s.best.energy, 0
@@ -88,7 +89,7 @@ func evolveUntilSettled(ctx context.Context, s *searcher, o Options) (settled bo
 			mark, idle = s.best.energy, -1
 		}
 	}
-	return idle == patientGenerations, ctx.Err()
+	return idle == patientGenerations
 }
 
 // energyOf decodes a model, and computes its energy unless the run remembers it.

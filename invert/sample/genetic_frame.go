@@ -73,14 +73,10 @@ func (f *frame) halfWidth(gene int, reach float64) float64 {
 }
 
 // reparameterise recodes the population in a frame about the best model, which takes the first place in it.
-func (b *breeder) reparameterise(ctx context.Context, reach float64) error {
+func (b *breeder) reparameterise(ctx context.Context, reach float64) {
 	best := walker{model: slices.Clone(b.best.model)}
 	b.mover.cube.locate(&best)
-	hessian, err := b.hessian(ctx, best)
-	if err != nil {
-		return err
-	}
-	next, offsets := newFrame(b.mover.cube, best.place, hessian), make([][]float64, len(b.parents))
+	next, offsets := newFrame(b.mover.cube, best.place, b.hessian(ctx, best)), make([][]float64, len(b.parents))
 	for k, parent := range b.parents {
 		w := walker{model: make([]float64, len(b.model)), place: make([]float64, len(b.model))}
 		b.decode(b.model, parent.genes)
@@ -105,7 +101,7 @@ func (b *breeder) reparameterise(ctx context.Context, reach float64) error {
 	}
 	b.frame = next
 	clear(b.memory)
-	return b.assess(ctx, b.parents)
+	b.assess(ctx, b.parents)
 }
 
 // hessianCost is the most evaluations that a Hessian takes.
@@ -119,16 +115,16 @@ func (b *breeder) hessianCost() int64 {
 
 // hessian returns the energy's second derivatives in the cube: Gauss and Newton's where the problem has residuals. It is
 // zero where those cannot be had.
-func (b *breeder) hessian(ctx context.Context, at walker) (*mat.Dense, error) {
+func (b *breeder) hessian(ctx context.Context, at walker) *mat.Dense {
 	if b.mover.squares == nil {
 		return b.differenceTwice(ctx, at)
 	}
 	o, ok := b.mover.linearise(at)
 	b.evaluations, b.mover.evaluations = b.evaluations+b.mover.evaluations, 0
 	if !ok {
-		return mat.NewDense(len(at.place), len(at.place), nil), nil
+		return mat.NewDense(len(at.place), len(at.place), nil)
 	}
-	return o.hessian, nil
+	return o.hessian
 }
 
 // curvatureStep is the second difference's step, as a share of the cube: long enough to pass over rounding and kinks.
@@ -136,14 +132,14 @@ const curvatureStep = 1.0 / 128
 
 // differenceTwice takes central differences along each axis and each pair's diagonal, a step inside the bounds. Those that
 // meet an impossible model count as zero.
-func (b *breeder) differenceTwice(ctx context.Context, at walker) (*mat.Dense, error) {
+func (b *breeder) differenceTwice(ctx context.Context, at walker) *mat.Dense {
 	n, at := len(at.place), at.clone()
 	for i, u := range at.place {
 		at.place[i] = min(max(u, curvatureStep), 1-curvatureStep)
 	}
 	b.mover.cube.fill(&at)
 	middle, bends := b.energy(at.model), mat.NewDense(n, n, nil)
-	err := b.inLanes(ctx, n, func(i int, energy Energy) {
+	b.inLanes(ctx, n, func(i int, energy Energy) {
 		w := at.clone()
 		for j := range i + 1 {
 			bend := -2 * middle
@@ -166,5 +162,5 @@ func (b *breeder) differenceTwice(ctx context.Context, at walker) (*mat.Dense, e
 			return 0
 		}
 		return second
-	}), err
+	})
 }

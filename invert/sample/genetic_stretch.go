@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
-	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
@@ -59,8 +57,8 @@ type trial struct {
 	of          *individual
 }
 
-func newBreeder(p Problem, s *searcher, o Options) *breeder {
-	n := len(p.Parameters)
+func newBreeder(s *searcher, o Options) *breeder {
+	p, n := s.problem, len(s.parameters)
 	b := &breeder{workers: o.Workers, budget: o.budgetOr(stretchedBudget * int64(n)), mover: newMover(p, s.rng)}
 	b.population = newPopulation(s, populationFor(n/2, b.budget)) // one model for each parameter does as well as two, at half the cost
 	for range lanes {
@@ -72,46 +70,30 @@ func newBreeder(p Problem, s *searcher, o Options) *breeder {
 	return b
 }
 
-// runGenetic runs GA with the operators that the options ask for.
-func runGenetic(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
-	if !o.Genetic.Stretched {
-		return once(evolveUntilSettled).run(ctx, p, o, rng)
-	}
-	return once(func(ctx context.Context, s *searcher, o Options) (bool, error) {
-		return newBreeder(p, s, o).evolve(ctx, o.Genetic.Rounds)
-	}).run(ctx, p, o, rng)
-}
-
 // evolve follows the thesis's figure 2.12. The first run has at most half of the budget.
-func (b *breeder) evolve(ctx context.Context, rounds int) (settled bool, err error) {
+func (b *breeder) evolve(ctx context.Context, rounds int) (settled bool) {
 	generations := int(min(coolingGenerations, b.budget/2/int64(len(b.parents))))
-	first := math.Inf(1) // the least energy of the first generation that had a possible model
-	for g := 0; g < generations && err == nil; g++ {
+	first := b.best.energy // the least energy of the first generation that had a possible model
+	for g := 0; g < generations && ctx.Err() == nil; g++ {
+		progress := float64(g) / float64(generations)
+		b.breedStretched(ctx, stretchAt(progress), progress >= coldFrom)
 		if math.IsInf(first, 1) {
 			first = b.best.energy
 		}
-		progress := float64(g) / float64(generations)
-		err = b.breedStretched(ctx, stretchAt(progress), progress >= coldFrom)
 	}
-	if err != nil || math.IsInf(b.best.energy, 1) {
-		return false, err
-	}
-	if math.IsInf(first, 1) {
-		first = b.best.energy
+	if math.IsInf(b.best.energy, 1) {
+		return false
 	}
 	// reach is the energy that a round may hope to gain, and sets its search intervals. It follows the last round's gain.
 	reach, idle := max((first-b.best.energy)/10, b.spread()), 0
 	for round := 0; idle < patientRounds && (rounds == 0 || round < rounds); round++ {
-		if b.evaluations+b.hessianCost()+int64(2*len(b.parents)) > b.budget {
-			return false, nil
+		if ctx.Err() != nil || b.evaluations+b.hessianCost()+int64(2*len(b.parents)) > b.budget {
+			return false
 		}
 		mark := b.best.energy
-		err = b.reparameterise(ctx, reach)
-		for g := 0; g < roundGenerations && b.evaluations+int64(len(b.parents)) <= b.budget && err == nil; g++ {
-			err = b.breedStretched(ctx, coldStretch, true)
-		}
-		if err != nil {
-			return false, err
+		b.reparameterise(ctx, reach)
+		for g := 0; g < roundGenerations && b.evaluations+int64(len(b.parents)) <= b.budget && ctx.Err() == nil; g++ {
+			b.breedStretched(ctx, coldStretch, true)
 		}
 		gain := mark - b.best.energy
 		if idle++; gain > min(idleGain, idleShare*(first-b.best.energy)) {
@@ -119,7 +101,7 @@ func (b *breeder) evolve(ctx context.Context, rounds int) (settled bool, err err
 		}
 		reach = max(gain, reach/4)
 	}
-	return idle == patientRounds, nil
+	return idle == patientRounds
 }
 
 // stretchAt is the cooling schedule, over a run's progress from 0 to 1.
@@ -128,7 +110,7 @@ func stretchAt(progress float64) float64 {
 }
 
 // breedStretched replaces the generation by the next, at a temperature of stretch times its spread of energy.
-func (b *breeder) breedStretched(ctx context.Context, stretch float64, update bool) error {
+func (b *breeder) breedStretched(ctx context.Context, stretch float64, update bool) {
 	temperature := stretch * b.spread()
 	b.stretch(temperature)
 	b.origins = byRemainders(b.origins[:0], b.shares)
@@ -137,14 +119,11 @@ func (b *breeder) breedStretched(ctx context.Context, stretch float64, update bo
 		copy(b.children[k].genes, b.parents[origin].genes)
 	}
 	b.vary()
-	if err := b.assess(ctx, b.children); err != nil {
-		return err
-	}
+	b.assess(ctx, b.children)
 	if update {
 		b.updateFromOwnParents(temperature)
 	}
 	b.parents, b.children = b.children, b.parents
-	return nil
 }
 
 // byRemainders is deterministic remainder selection (the thesis's equation 6). Each model is listed as many whole times as
@@ -173,18 +152,17 @@ func (b *breeder) updateFromOwnParents(temperature float64) {
 	}
 }
 
-// inLanes deals some jobs among the lanes, which run on all the workers.
-func (b *breeder) inLanes(ctx context.Context, jobs int, do func(job int, energy Energy)) error {
-	return parallel.Each(ctx, b.workers, lanes, func(lane int) error {
+// inLanes deals some jobs among the lanes, which run on all the workers. It says whether all were done before ctx ended.
+func (b *breeder) inLanes(ctx context.Context, jobs int, do func(job int, energy Energy)) (done bool) {
+	return each(ctx, b.workers, lanes, func(lane int) {
 		for job := lane; job < jobs && ctx.Err() == nil; job += lanes {
 			do(job, b.energies[lane])
 		}
-		return nil
-	})
+	}) == nil
 }
 
 // assess gives a generation its energies, penalties included, and computes only those that the run does not remember.
-func (b *breeder) assess(ctx context.Context, generation []individual) error {
+func (b *breeder) assess(ctx context.Context, generation []individual) {
 	trials := b.trials[:0]
 	for k := range generation {
 		t := &b.trials[len(trials)]
@@ -193,20 +171,19 @@ func (b *breeder) assess(ctx context.Context, generation []individual) error {
 			trials = trials[:len(trials)+1]
 		}
 	}
-	err := b.inLanes(ctx, len(trials), func(k int, energy Energy) {
+	done := b.inLanes(ctx, len(trials), func(k int, energy Energy) {
 		t := &trials[k]
 		if copy(t.model, t.coordinates); b.frame != nil {
 			t.penalty = b.frame.fill(&t.walker, t.coordinates)
 		}
 		t.energy = energy(t.model)
 	})
-	if err != nil {
-		return err
+	if !done {
+		return
 	}
 	for _, t := range trials {
 		b.admit(t.model, t.energy)
 		t.of.energy = t.energy + t.penalty
 		b.memorise(fingerprint(t.coordinates), t.of.energy)
 	}
-	return nil
 }

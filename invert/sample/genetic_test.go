@@ -45,7 +45,7 @@ func travelTimes(n int, scale float64, withSquares bool) Problem {
 }
 
 func breederOf(p Problem) *breeder {
-	return newBreeder(p, newSearcher(p, rand.New(rand.NewPCG(1, 1))), Options{Workers: 2})
+	return newBreeder(newSearcher(p, rand.New(rand.NewPCG(1, 1))), Options{Workers: 2})
 }
 
 func TestRemaindersGiveEachModelItsShareToWithinOne(t *testing.T) {
@@ -91,11 +91,11 @@ func TestBothHessiansMatchTheClosedFormAndTheirFrameUncouplesTheGenes(t *testing
 	for _, withSquares := range []bool{false, true} {
 		b := breederOf(travelTimes(n, 1, withSquares))
 		at := b.mover.walkerAt(slices.Repeat([]float64{0.3}, n))
-		hessian, err := b.hessian(t.Context(), at)
+		hessian := b.hessian(t.Context(), at)
 		want := mat.NewDense(n, n, nil)
 		want.Apply(func(i, j int, _ float64) float64 { return float64(n - max(i, j)) }, want)
-		if err != nil || !mat.EqualApprox(hessian, want, 1e-3) {
-			t.Fatalf("the Hessian is\n%v, %v", mat.Formatted(hessian), err)
+		if !mat.EqualApprox(hessian, want, 1e-3) {
+			t.Fatalf("the Hessian is\n%v", mat.Formatted(hessian))
 		}
 		f, w, coordinates := newFrame(b.mover.cube, at.place, hessian), at.clone(), []float64{0.1, -0.05, 0.08, 0.02, -0.1}
 		sum := 0.0

@@ -16,16 +16,17 @@ const Gibbs Method = "gibbs"
 func init() { methods[Gibbs] = method{run: runGibbs} }
 
 func runGibbs(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
-	return plainPlan{runs: 8, width: 1, burnIn: 300, newRun: newGibbsChain}.sample(ctx, p, o, rng)
+	newRun := func(r *plainRun) markovRun { return newGibbsChain(r, 0.2) }
+	return plainPlan{runs: 8, width: 1, burnIn: 300, newRun: newRun}.sample(ctx, p, o, rng)
 }
 
 type gibbsChain struct {
-	plainRun
+	*plainRun
 	steps []float64 // as fractions of each parameter's prior
 }
 
-func newGibbsChain(r plainRun) plainSampler {
-	return &gibbsChain{plainRun: r, steps: slices.Repeat([]float64{0.2}, len(r.parameters))}
+func newGibbsChain(r *plainRun, step float64) *gibbsChain {
+	return &gibbsChain{plainRun: r, steps: slices.Repeat([]float64{step}, len(r.parameters))}
 }
 
 // draw makes a sweep.

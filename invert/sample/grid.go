@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-
-	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // Grid weighs every combination of the parameters' levels by exp(-Energy), so it is exact on those levels. Parameters
@@ -35,13 +33,13 @@ func gridLevels(parameters []Parameter, o Options) ([][]float64, int64, error) {
 			free++
 		}
 	}
-	each := min(max(math.Floor(math.Pow(float64(o.budgetOr(2_000_000))/points, 1/max(free, 1))+1e-9), 4), 1000)
-	points *= math.Pow(each, free)
+	count := min(max(math.Floor(math.Pow(float64(o.budgetOr(2_000_000))/points, 1/max(free, 1))+1e-9), 4), 1000)
+	points *= math.Pow(count, free)
 	if most := o.budgetOr(100_000_000); points > float64(most) {
 		return nil, 0, fmt.Errorf("the grid has %.15g points, and at most %d may be evaluated; "+
 			"take longer steps or narrower bounds, allow more evaluations, or use the method %s", points, most, Tempering)
 	}
-	return levelsOf(parameters, int(each)), int64(points), nil
+	return levelsOf(parameters, int(count)), int64(points), nil
 }
 
 func runGrid(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
@@ -72,14 +70,13 @@ func weighModels(ctx context.Context, p Problem, o Options, total *tally, count 
 	for k := range parts {
 		parts[k], explorers[k] = newTally(p.Parameters, o, rng), newExplorer(p, rng)
 	}
-	err := parallel.Each(ctx, o.Workers, pieces, func(k int) error {
+	err := each(ctx, o.Workers, pieces, func(k int) {
 		model := make([]float64, len(p.Parameters))
 		for index := int64(k); index < count && ctx.Err() == nil; index += pieces {
 			choose(model, index, explorers[k].rng)
 			energy := explorers[k].energy(model)
 			parts[k].add(model, energy, -energy)
 		}
-		return nil
 	})
 	for _, part := range parts {
 		total.merge(part)

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
-	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // Where the energy is a sum of squares, the modes are found by descent, which costs far less than cooling a population
@@ -44,14 +43,11 @@ func findBasins(ctx context.Context, movers []*mover, workers int, budget int64)
 	mostMass := math.Inf(-1)
 	for round, idle := 0, 0; round == 0 || !settled && evaluationsOf(movers) < budget; round++ {
 		found := make([]*basin, len(movers))
-		err := parallel.Each(ctx, workers, len(movers), func(k int) error {
-			var known []basin
-			if round >= firstRounds {
-				known = basins
-			}
-			found[k] = movers[k].seek(ctx, known, k, budget/int64(len(movers)))
-			return nil
-		})
+		var known []basin
+		if round >= firstRounds {
+			known = basins
+		}
+		err := each(ctx, workers, len(movers), func(k int) { found[k] = movers[k].seek(ctx, known, k, budget/int64(len(movers))) })
 		if err != nil {
 			return nil, false, err
 		}
@@ -169,10 +165,7 @@ func ladderOnBasins(ctx context.Context, movers []*mover, workers int, budget in
 		fit := mixBasins(basins, beta)
 		p := newProposal(beta, fit.cloud(rng), fit, firstTuning(n), rng)
 		l.rungs = append(l.rungs, p)
-		err := parallel.Each(ctx, workers, len(movers), func(k int) error {
-			l.starts[k] = append(l.starts[k], movers[k].startIn(basins, p, k))
-			return nil
-		})
+		err := each(ctx, workers, len(movers), func(k int) { l.starts[k] = append(l.starts[k], movers[k].startIn(basins, p, k)) })
 		if err != nil {
 			return nil, err
 		}

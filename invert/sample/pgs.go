@@ -20,14 +20,14 @@ func init() { methods[PGS] = method{run: runPGS} }
 
 func runPGS(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
 	n, levels := len(p.Parameters), levelsOf(p.Parameters, 256)
-	newRun := func(r plainRun) plainSampler {
+	newRun := func(r *plainRun) markovRun {
 		return &pgsPopulation{plainRun: r, levels: levels, children: [2][]float64{make([]float64, n), make([]float64, n)}}
 	}
 	return plainPlan{runs: 10, width: 10, burnIn: 100, levels: levels, newRun: newRun}.sample(ctx, p, o, rng)
 }
 
 type pgsPopulation struct {
-	plainRun
+	*plainRun
 	levels   [][]float64
 	children [2][]float64
 }

@@ -6,8 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // This file turns an optimiser into an estimate of the posterior, as Sen and Stoffa (1996) do: each distinct model whose
@@ -15,7 +13,8 @@ import (
 // them. Between continuous bounds the runs crowd about the best models, so the uncertainty comes out too small.
 
 // search is one run of an optimiser. It computes energies through s, about as many as effort, and never many more.
-type search func(ctx context.Context, s *searcher, effort int64) error
+// It stops early when ctx ends.
+type search func(ctx context.Context, s *searcher, effort int64)
 
 const (
 	// negligible is the energy above the best at which a model's weight no longer matters.
@@ -27,6 +26,7 @@ const (
 // searcher is an explorer that keeps a shortlist of the models that carry weight.
 type searcher struct {
 	*explorer
+	problem   Problem
 	shortlist []visited
 	ceiling   float64 // the energy from which a full shortlist has dropped models
 }
@@ -37,7 +37,7 @@ type visited struct {
 }
 
 func newSearcher(p Problem, rng *rand.Rand) *searcher {
-	return &searcher{explorer: newExplorer(p, rng), ceiling: math.Inf(1)}
+	return &searcher{explorer: newExplorer(p, rng), problem: p, ceiling: math.Inf(1)}
 }
 
 // visit computes an energy and shortlists the model.
@@ -81,7 +81,7 @@ func newCensus(p Problem, o Options, rng *rand.Rand) census {
 }
 
 func (c census) count(s *searcher) {
-	c.consider(s.best.model, s.best.energy)
+	c.best.consider(s.best.model, s.best.energy)
 	for _, v := range s.shortlist {
 		key := fingerprint(v.model)
 		if _, known := c.counted[key]; known || v.energy > s.best.energy+negligible {
@@ -95,12 +95,12 @@ func (c census) count(s *searcher) {
 }
 
 // once makes a method of a single run, which says whether it settled before its budget was spent.
-func once(run func(ctx context.Context, s *searcher, o Options) (settled bool, err error)) method {
+func once(run func(ctx context.Context, s *searcher, o Options) (settled bool)) method {
 	return method{approximate: true, run: func(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
 		s, all := newSearcher(p, rng), newCensus(p, o, rng)
-		settled, err := run(ctx, s, o)
+		settled := run(ctx, s, o)
 		all.count(s)
-		return all.tally, Diagnosis{RHat: math.NaN(), ESS: math.NaN(), Evaluations: s.evaluations, Converged: settled}, err
+		return all.tally, Diagnosis{RHat: math.NaN(), ESS: math.NaN(), Evaluations: s.evaluations, Converged: settled}, ctx.Err()
 	}}
 }
 
@@ -131,7 +131,7 @@ func repeated(run search) method {
 			for i := range round {
 				round[i] = newSearcher(p, rng)
 			}
-			if err := parallel.Each(ctx, o.Workers, len(round), func(i int) error { return run(ctx, round[i], effort) }); err != nil {
+			if err := each(ctx, o.Workers, len(round), func(i int) { run(ctx, round[i], effort) }); err != nil {
 				return nil, d, err
 			}
 			for i, s := range round {

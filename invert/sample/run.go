@@ -1,3 +1,4 @@
+// Package sample holds the samplers and optimisers, and the statistics of what they draw. It knows no geophysics.
 package sample
 
 import (
@@ -10,6 +11,8 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+
+	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
 // Method names a sampler or an optimiser.
@@ -55,6 +58,9 @@ type Options struct {
 	Genetic  Genetic
 }
 
+// budgetOr returns the options' evaluations, or else a method's default.
+func (o Options) budgetOr(otherwise int64) int64 { return cmp.Or(max(o.Evaluations, 0), otherwise) }
+
 // Diagnosis says how a run went.
 type Diagnosis struct {
 	RHat, ESS   float64 // the worst of any parameter; NaN for a method with no chains
@@ -89,12 +95,7 @@ func Run(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*Posterior,
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	if o.Workers <= 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
-	}
-	if o.Bins <= 0 {
-		o.Bins = DefaultBins
-	}
+	o.Workers, o.Bins = cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0)), cmp.Or(max(o.Bins, 0), DefaultBins)
 	o.RHat, o.ESS = cmp.Or(o.RHat, defaultRHat), cmp.Or(o.ESS, defaultESS)
 	t, diagnosis, err := m.run(ctx, p.withoutNaN(), o, rng)
 	if err != nil {
@@ -138,3 +139,8 @@ func (p Problem) withoutNaN() Problem {
 
 // branch returns a stream of its own for a chain or a run.
 func branch(rng *rand.Rand) *rand.Rand { return rand.New(rand.NewPCG(rng.Uint64(), rng.Uint64())) }
+
+// each shares out work that cannot fail. Its error is the context's, and once that has ended it starts nothing.
+func each(ctx context.Context, workers, count int, work func(k int)) error {
+	return parallel.Each(ctx, workers, count, func(k int) error { work(k); return nil })
+}

@@ -25,17 +25,15 @@ type tally struct {
 	scatter                        [][]float64 // Σ w (x - mean)(x - mean)ᵀ, the lower triangle (West, 1979)
 	fine                           [][]float64
 	draws                          [][]float64
-
-	best       []float64
-	bestEnergy float64
+	best                           walker
 }
 
 // newTally starts a tally, which takes a stream of its own from rng.
 func newTally(parameters []Parameter, o Options, rng *rand.Rand) *tally {
 	n := len(parameters)
 	t := &tally{
-		parameters: parameters, bins: o.Bins, rng: branch(rng), logUnit: math.Inf(-1), bestEnergy: math.Inf(1),
-		scatter: triangle(n), mean: make([]float64, n), off: make([]float64, n), best: make([]float64, n), draws: make([][]float64, o.Draws),
+		parameters: parameters, bins: o.Bins, rng: branch(rng), logUnit: math.Inf(-1), best: walker{energy: math.Inf(1)},
+		scatter: triangle(n), mean: make([]float64, n), off: make([]float64, n), draws: make([][]float64, o.Draws),
 	}
 	for range n {
 		t.fine = append(t.fine, make([]float64, (fineBins+o.Bins-1)/o.Bins*o.Bins))
@@ -43,17 +41,9 @@ func newTally(parameters []Parameter, o Options, rng *rand.Rand) *tally {
 	return t
 }
 
-// consider keeps a model if it is the best so far, and gives it no weight.
-func (t *tally) consider(model []float64, energy float64) {
-	if energy < t.bestEnergy {
-		t.bestEnergy = energy
-		copy(t.best, model)
-	}
-}
-
 // add counts a model with the weight exp(logWeight): 0 for a chain's draw, and -energy for a point of a grid.
 func (t *tally) add(model []float64, energy, logWeight float64) {
-	t.consider(model, energy)
+	t.best.consider(model, energy)
 	w := t.relative(logWeight)
 	if w <= 1e-30*t.weight || math.IsInf(energy, 1) { // too light to show in any sum
 		return
@@ -112,7 +102,7 @@ func (t *tally) effectiveDraws() float64 { return t.weight * t.weight / t.square
 
 // merge adds another tally.
 func (t *tally) merge(other *tally) {
-	t.consider(other.best, other.bestEnergy)
+	t.best.consider(other.best.model, other.best.energy)
 	if other.weight == 0 {
 		return
 	}
@@ -183,13 +173,11 @@ func (t *tally) quantile(i int, fraction float64) float64 {
 }
 
 func (t *tally) posterior(d Diagnosis) *Posterior {
-	p := &Posterior{Diagnosis: d, Mean: t.mean, Best: t.best, BestEnergy: t.bestEnergy, Draws: t.draws}
+	p := &Posterior{Diagnosis: d, Mean: t.mean, Best: t.best.model, BestEnergy: t.best.energy, Draws: t.draws}
 	for i := range t.parameters {
 		p.Std, p.Marginals = append(p.Std, math.Sqrt(t.covariance(i, i))), append(p.Marginals, t.marginal(i))
 		p.P10, p.P50, p.P90 = append(p.P10, t.quantile(i, 0.1)), append(p.P50, t.quantile(i, 0.5)), append(p.P90, t.quantile(i, 0.9))
-	}
-	for i := range t.parameters {
-		covariance, correlation := make([]float64, len(p.Std)), make([]float64, len(p.Std))
+		covariance, correlation := make([]float64, len(t.mean)), make([]float64, len(t.mean))
 		for j := range covariance {
 			covariance[j], correlation[j] = t.covariance(i, j), t.correlation(i, j)
 		}

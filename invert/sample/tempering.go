@@ -11,7 +11,7 @@ import (
 // Parallel tempering, the default. It works in three parts, and tunes only in the first two, whose models are dropped.
 //
 //  1. A population cools from the prior. That finds the modes, and gives the ladder and each rung's proposal (ladder.go).
-//     Pilot chains then look for narrow modes that it has missed (pilots.go). A problem that is a sum of squares
+//     Pilot chains then look for narrow modes that it has missed. A problem that is a sum of squares
 //     finds its modes by descent instead, and builds a short ladder on them (optima.go).
 //  2. Sixteen replicas of the ladder run for doubling lengths, and the proposal at T = 1 is refitted to each length's
 //     draws, until the replicas roughly agree or half the budget is spent.
@@ -74,17 +74,13 @@ func (r *replica) swap(first int) {
 }
 
 func runTempering(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*tally, Diagnosis, error) {
-	budget := o.budgetOr(max(2_000_000, 60_000*int64(len(p.Parameters))))
+	build, budget := ladderByCooling, o.budgetOr(max(2_000_000, 60_000*int64(len(p.Parameters))))
 	if p.NewSquares != nil {
-		budget = o.budgetOr(2_000_000)
+		build, budget = ladderOnBasins, o.budgetOr(2_000_000)
 	}
 	movers := make([]*mover, replicaCount)
 	for k := range movers {
 		movers[k] = newMover(p, rng)
-	}
-	build := ladderByCooling
-	if p.NewSquares != nil {
-		build = ladderOnBasins
 	}
 	l, err := build(ctx, movers, o.Workers, budget*2/5, rng)
 	if err != nil {
@@ -97,9 +93,7 @@ func runTempering(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*t
 		}
 		l.replicas, l.runs = append(l.replicas, r), append(l.runs, r)
 	}
-	if err := l.warmUp(ctx, o.Workers, budget/2, rng); err != nil {
-		return nil, Diagnosis{}, err
-	}
+	l.warmUp(ctx, o.Workers, budget/2, rng)
 	for {
 		// An attempt that fails, as when a mode turns up late, becomes more warm-up.
 		spent := evaluationsOf(movers)
@@ -120,19 +114,15 @@ func runTempering(ctx context.Context, p Problem, o Options, rng *rand.Rand) (*t
 	}
 }
 
-// warmUp runs the replicas for doubling lengths, and refits the proposal at T = 1 after each.
-func (l *ladder) warmUp(ctx context.Context, workers int, budget int64, rng *rand.Rand) error {
+// warmUp runs the replicas for doubling lengths, and refits the proposal at T = 1 after each. It stops when ctx ends.
+func (l *ladder) warmUp(ctx context.Context, workers int, budget int64, rng *rand.Rand) {
 	for length := 64; evaluationsOf(l.movers) < budget; length *= 2 {
 		e := newEnsemble(l.runs, 1, workers)
-		if err := e.extend(ctx, fewestRows); err != nil {
-			return err
-		}
-		if err := e.extend(ctx, min(length, e.affordable(budget))); err != nil {
-			return err
-		}
+		e.extend(ctx, fewestRows)
+		e.extend(ctx, min(length, e.affordable(budget)))
 		d, err := e.diagnose(ctx)
 		if err != nil {
-			return err
+			return
 		}
 		moved := l.refitCold(e, d.ESS, rng)
 		wantedESS := max(500, 10*float64(len(e.origin)))
@@ -144,10 +134,9 @@ func (l *ladder) warmUp(ctx context.Context, workers int, budget int64, rng *ran
 		cheap := cheapEvaluations(len(e.origin))
 		slow := !l.onBasins && float64(d.Evaluations-e.spentBefore)/d.ESS*preciseESS > float64(cheap)/2 && d.Evaluations < cheap/4
 		if agreed && !slow || e.affordable(budget) < 2*e.draws() { // a shorter length would give a worse fit
-			break
+			return
 		}
 	}
-	return nil
 }
 
 // refitCold replaces the proposal at T = 1, in the rungs that the replicas share, by one fitted to their draws. It then

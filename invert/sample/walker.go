@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -24,6 +25,13 @@ func (w *walker) clone() walker {
 	return c
 }
 
+// consider copies a model into a walker that holds the best so far, if it is better.
+func (w *walker) consider(model []float64, energy float64) {
+	if energy < w.energy {
+		w.model, w.energy = append(w.model[:0], model...), energy
+	}
+}
+
 // explorer is what one chain needs to itself: an energy, a random stream, and a record of what it has computed.
 type explorer struct {
 	parameters  []Parameter
@@ -44,9 +52,7 @@ func (e *explorer) evaluate(model []float64) float64 { return e.note(model, e.en
 // note counts an evaluation, and returns its energy.
 func (e *explorer) note(model []float64, energy float64) float64 {
 	e.evaluations++
-	if energy < e.best.energy {
-		e.best.model, e.best.energy = append(e.best.model[:0], model...), energy
-	}
+	e.best.consider(model, energy)
 	return energy
 }
 
@@ -68,6 +74,24 @@ func (e *explorer) drawPossible(value func(parameter int) float64) walker {
 		w.energy = e.evaluate(w.model)
 	}
 	return w
+}
+
+// collect adds possible draws to some walkers, until there are count or the explorer has spent its budget.
+func (e *explorer) collect(ctx context.Context, walkers []walker, count int, budget int64, value func(parameter int) float64) []walker {
+	for len(walkers) < count && e.evaluations < budget && ctx.Err() == nil {
+		if w := e.drawPossible(value); !math.IsInf(w.energy, 1) {
+			walkers = append(walkers, w)
+		}
+	}
+	return walkers
+}
+
+// fromLevels returns a way to draw a parameter's value from its levels, or from its prior if there are none.
+func (e *explorer) fromLevels(levels [][]float64) func(parameter int) float64 {
+	if levels == nil {
+		return e.fromPrior
+	}
+	return func(i int) float64 { return levels[i][e.rng.IntN(len(levels[i]))] }
 }
 
 // fromPrior draws a parameter's value from its prior.
