@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -13,10 +12,6 @@ import (
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
-
-func init() {
-	experiments["coverage"] = experiment{"how often each layered method's P10-P90 holds the truth", measureCoverage}
-}
 
 // outcome is how one method did on one sounding.
 type outcome struct {
@@ -32,32 +27,6 @@ func heldShare(p *sample.Posterior, truth []float64) (share float64) {
 		}
 	}
 	return share
-}
-
-func measureCoverage(ctx context.Context, s setup) error {
-	count, budget := 100, int64(50_000)
-	if s.quick {
-		count, budget = 2, quickEvaluations
-	}
-	prior := slices.Clone(table1)
-	for i := range prior {
-		prior[i].Step = 0 // the earths lie on no grid
-	}
-	s.sayf("%d earths drawn from the bounds of Sen and Stoffa's sounding, recorded with 10%% noise. The default method runs as it\n"+
-		"chooses; the others may spend about %d evaluations on each, the paper's figure for Gibbs.\n"+
-		"An exact posterior holds 80%%; ± is one standard error.", count, budget)
-	return s.compareCoverage(ctx, sample.Methods(), count, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
-		earth := drawFrom(prior, rng)
-		problem, err := sounding(earth, prior, rng)
-		if err != nil {
-			return outcome{}, err
-		}
-		p, err := sample.Run(ctx, problem, options, rng)
-		if err != nil {
-			return outcome{}, err
-		}
-		return outcome{heldShare(p, earth), p.Diagnosis}, nil
-	})
 }
 
 // drawFrom returns a draw of the prior.
@@ -107,4 +76,13 @@ func coverageRow(method sample.Method, outcomes []outcome) string {
 	mean, std := stat.MeanStdDev(shares, nil)
 	return fmt.Sprintf("%s\t%s\t%.0f%% ± %.0f\t%d of %d\t%d",
 		method, uncertainty, mean, std/math.Sqrt(float64(count)), converged, count, evaluations/int64(count))
+}
+
+// smallProblems returns the methods, the number of earths and the evaluations for each. The two small problems have
+// seven unknowns, so that even the grid can be run on them.
+func (s setup) smallProblems() (methods []sample.Method, earths int, budget int64) {
+	if s.quick {
+		return []sample.Method{sample.Gibbs}, 2, 100
+	}
+	return sample.Methods(), 20, 20_000
 }

@@ -15,11 +15,6 @@ import (
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
-func init() {
-	experiments["hydrate"] = experiment{"Gibbs, PGS and multiple VFSA on the τ-p gather of a hydrate layer", compareOnHydrate}
-	experiments["waveform-coverage"] = experiment{"how often P10-P90 holds the true layers under water", waveformCoverage}
-}
-
 // hydrateEarth is water, soft sediment, a hydrate layer over free gas, and what lies below: vp, zp, poisson and twt.
 var hydrateEarth = layered.Model{
 	{1500, 1530, 1620, 1700, 1760, 2050, 1480, 1790, 1920},
@@ -92,12 +87,8 @@ func invertGather(ctx context.Context, g *gather.Gather, b layered.Bounds, s wav
 	return v.Invert(ctx, g, rng)
 }
 
+// outcomeOf counts the share of the free values that lie from P10 to P90.
 func outcomeOf(t *posterior.Trace, converged bool, earth layered.Model) outcome {
-	return outcome{heldLayers(t, earth), sample.Diagnosis{Converged: converged, Evaluations: t.Evaluations}}
-}
-
-// heldLayers returns the share of the free values that lie from P10 to P90.
-func heldLayers(t *posterior.Trace, earth layered.Model) float64 {
 	held, free := 0.0, 0.0
 	for p, values := range earth {
 		for layer, value := range values {
@@ -108,7 +99,7 @@ func heldLayers(t *posterior.Trace, earth layered.Model) float64 {
 			}
 		}
 	}
-	return held / free
+	return outcome{held / free, sample.Diagnosis{Converged: converged, Evaluations: t.Evaluations}}
 }
 
 func compareOnHydrate(ctx context.Context, s setup) error {
@@ -145,9 +136,9 @@ func compareOnHydrate(ctx context.Context, s setup) error {
 				}
 			}
 		}
-		vp := t.Properties[0]
+		vp, inside := t.Properties[0], outcomeOf(t, r.Converged, hydrateEarth).inside
 		rows = append(rows, fmt.Sprintf("%s\t%.0f ± %.1f\t%.2f\t%.0f%%\t%.4f\t%t\t%d",
-			method, vp.Mean[hydrateLayer], vp.Std[hydrateLayer], ratio, 100*heldLayers(t, hydrateEarth), t.Misfit, r.Converged, t.Evaluations))
+			method, vp.Mean[hydrateLayer], vp.Std[hydrateLayer], ratio, 100*inside, t.Misfit, r.Converged, t.Evaluations))
 	}
 	return s.table(rows)
 }
@@ -177,4 +168,16 @@ func marineTrial(ctx context.Context, bounds layered.Bounds, samples, step int, 
 		return outcome{}, err
 	}
 	return outcomeOf(r.Trace, r.Converged, earth), nil
+}
+
+func waveformMethods(ctx context.Context, s setup) error {
+	methods, earths, budget := s.smallProblems()
+	s.sayf("%d earths of one layer and a half-space under water of known depth, at 7 ray parameters and 10-40 Hz, with white noise\n"+
+		"of a third of the rms. The default runs as it chooses; the others may spend about %d evaluations.", earths, budget)
+	about := layered.Model{{1500, 1700, 2050}, {1545, 2830, 3500}, {0.5, 0.445, 0.4}, {120, 220}}
+	return s.compareCoverage(ctx, methods, earths, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
+		bounds := windowsAbout(about, rng)
+		bounds.Ranges[3][0] = layered.Range{Min: about[3][0], Max: about[3][0]}
+		return marineTrial(ctx, bounds, 90, 5, options, rng)
+	})
 }

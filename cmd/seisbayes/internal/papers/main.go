@@ -1,5 +1,5 @@
 // Command papers reruns the experiments of the papers behind seisbayes, and prints our figures beside the published ones.
-// Each experiment is a file that registers itself. make papers runs them all, and make papers PAPER=name one.
+// make papers runs them all, and make papers PAPER=name one.
 package main
 
 import (
@@ -22,7 +22,23 @@ type experiment struct {
 	run   func(ctx context.Context, s setup) error
 }
 
-var experiments = map[string]experiment{}
+var experiments = map[string]experiment{
+	"coverage":           {"how often each layered method's P10-P90 holds the truth", measureCoverage},
+	"gais":               {"greedy annealed importance sampling against VFSA, on pre-stack gathers", gaisAgainstVFSA},
+	"hydrate":            {"Gibbs, PGS and multiple VFSA on the τ-p gather of a hydrate layer", compareOnHydrate},
+	"poststack-coverage": {"how often P10-P90 holds the true impedance of a stacked line", poststackCoverage},
+	"rothman":            {"annealing against a quench, on a 6-fold line with statics of 40 ms", annealAgainstQuench},
+	"sen-stoffa":         {"Sen and Stoffa's comparison of methods on a three-layer sounding", compareMethods},
+	"statics-coverage":   {"how often the statics' error bars hold the true delays", staticsCoverage},
+	"velis":              {"Velis's Markov random field on layered sections", velisLayers},
+	"velis-marmousi":     {"Velis's Markov random field on the hard Marmousi model", velisMarmousi},
+	"vsp-anneal":         {"annealing and the genetic algorithm on a VSP whose source is unknown", annealOnVSP},
+	"vsp-coverage":       {"how often P10-P90 holds the layers along a borehole", vspCoverage},
+	"vsp-genetic":        {"the genetic algorithm on a VSP with a known wavelet, before and after reparameterisation", vspGenetic},
+	"vsp-methods":        {"each layered method's coverage on a short VSP", vspMethods},
+	"waveform-coverage":  {"how often P10-P90 holds the true layers under water", waveformCoverage},
+	"waveform-methods":   {"each layered method's coverage on a small τ-p gather", waveformMethods},
+}
 
 // setup is what every experiment is given.
 type setup struct {

@@ -5,19 +5,18 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/statics"
 )
-
-func init() {
-	experiments["rothman"] = experiment{"annealing against a quench, on a 6-fold line with statics of 40 ms", annealAgainstQuench}
-}
 
 // Rothman's survey. He gives neither the traces' length nor the fault's throw.
 const (
@@ -102,10 +101,6 @@ func (l staticsLine) power(sources, receivers []statics.Static) (power float64) 
 	return power
 }
 
-func (l staticsLine) inputPower() float64 {
-	return l.power(make([]statics.Static, len(l.sources)), make([]statics.Static, len(l.receivers)))
-}
-
 func annealAgainstQuench(ctx context.Context, s setup) error {
 	// The paper gives the stack's signal-to-noise ratio as about 2, but its gain in power of 3.399 needs about 6.
 	ratios, midpoints, samples, runs := []float64{2, 6}, 100, 128, 0
@@ -115,7 +110,8 @@ func annealAgainstQuench(ctx context.Context, s setup) error {
 	published := map[statics.Method]string{statics.HeatBath: "not tried", statics.Metropolis: "0.987", statics.Quench: "a poor local maximum"}
 	for _, ratio := range ratios {
 		l := newStaticsLine(invert.Random(s.seed, 0), midpoints, samples, ratio)
-		input, truth := l.inputPower(), l.power(l.sources, l.receivers)
+		none := make([]statics.Static, len(l.sources)+len(l.receivers))
+		input, truth := l.power(none, none), l.power(l.sources, l.receivers)
 		s.sayf("%d midpoints of %d samples. The true stack's signal has %g times the power of its noise.", midpoints, samples, ratio)
 		rows := []string{"statics\tpower over the input's\tover the true statics'\tpublished", fmt.Sprintf("true\t%.3f\t1\t3.399 times the input's", truth/input)}
 		for _, method := range statics.Methods() {
@@ -131,4 +127,60 @@ func annealAgainstQuench(ctx context.Context, s setup) error {
 		}
 	}
 	return nil
+}
+
+// misses returns the error and the std of each constrained delay. The errors lose what no stack can see: a constant in the
+// sources, another in the receivers, and one slope in both.
+func (l staticsLine) misses(sources, receivers []statics.Static) (errorsMs, stdsMs []float64) {
+	var xs []float64
+	for kind, found := range [][]statics.Static{sources, receivers} {
+		truth, places := [][]statics.Static{l.sources, l.receivers}[kind], [][]statics.Station{l.survey.Sources, l.survey.Receivers}[kind]
+		first := len(xs)
+		for k, static := range found {
+			if static.Constrained() {
+				errorsMs, stdsMs, xs = append(errorsMs, static.DelayMs-truth[k].DelayMs), append(stdsMs, static.StdMs), append(xs, places[k].X)
+			}
+		}
+		for _, values := range [][]float64{errorsMs[first:], xs[first:]} {
+			floats.AddConst(-vec.Mean(values), values)
+		}
+	}
+	if squares := floats.Dot(xs, xs); squares > 0 {
+		floats.AddScaled(errorsMs, -floats.Dot(errorsMs, xs)/squares, xs)
+	}
+	return errorsMs, stdsMs
+}
+
+func staticsCoverage(ctx context.Context, s setup) error {
+	lines, midpoints, samples, stackedRatio, runs := 6, 60, 128, 6.0, 0
+	if s.quick {
+		lines, midpoints, samples, stackedRatio, runs = 1, 4, 48, 600, 1
+	}
+	s.sayf("%d lines like Rothman's, of %d midpoints, whose true stack has %g times the power of its noise. P10-P90 is the delay\n"+
+		"± 1.28 std_ms, at the stations that have one.", lines, midpoints, stackedRatio)
+	rows := []string{"method\tin P10-P90\tstations with a std\tmedian error, ms\tmedian std, ms"}
+	for _, method := range statics.Methods() {
+		var sizes, stds []float64
+		inside, stations := 0.0, 0
+		for i := range lines {
+			l := newStaticsLine(invert.Random(s.seed, i), midpoints, samples, stackedRatio)
+			r, err := statics.Estimate(ctx, l.survey, statics.Options{MaxShiftMs: mostStaticSamples * lineIntervalMs, Method: method, Runs: runs, Seed: s.seed})
+			if err != nil {
+				return fmt.Errorf("%s: %w", method, err)
+			}
+			errorsMs, stdsMs := l.misses(r.Sources, r.Receivers)
+			for k, errorMs := range errorsMs {
+				if sizes = append(sizes, math.Abs(errorMs)); math.Abs(errorMs) <= distuv.UnitNormal.Quantile(0.9)*stdsMs[k] {
+					inside++
+				}
+			}
+			stds, stations = slices.Concat(stds, stdsMs), stations+len(l.sources)+len(l.receivers)
+		}
+		if len(stds) == 0 {
+			rows = append(rows, fmt.Sprintf("%s\t\t0 of %d\t\t", method, stations))
+			continue
+		}
+		rows = append(rows, fmt.Sprintf("%s\t%.0f%%\t%d of %d\t%.2f\t%.2f", method, 100*inside/float64(len(stds)), len(stds), stations, dsp.Median(sizes), dsp.Median(stds)))
+	}
+	return s.table(rows)
 }

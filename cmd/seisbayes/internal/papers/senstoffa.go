@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -14,10 +15,6 @@ import (
 	"github.com/seisbayes/seisbayes/invert/sample"
 	"github.com/seisbayes/seisbayes/invert/ves"
 )
-
-func init() {
-	experiments["sen-stoffa"] = experiment{"Sen and Stoffa's comparison of methods on a three-layer sounding", compareMethods}
-}
 
 // table1 is the paper's search window and its increments, in ohm-m and m.
 var table1 = []sample.Parameter{
@@ -113,10 +110,8 @@ func compareMethods(ctx context.Context, s setup) error {
 		figures = append(figures, fmt.Sprintf("%s\t%.2f\t%+.2f\t%+.2f\t%t\t%d\t%s",
 			method, ratio, p.Correlation[0][3], p.Correlation[1][4], p.Converged, p.Evaluations, published))
 	}
-	if err := s.table(moments); err != nil {
-		return err
-	}
-	if err := s.table(append(figures, "(published)\tsee below\tover +0.9\tstrongly negative\t\t\t")); err != nil {
+	figures = append(figures, "(published)\tsee below\tover +0.9\tstrongly negative\t\t\t")
+	if err := cmp.Or(s.table(moments), s.table(figures)); err != nil {
 		return err
 	}
 	s.sayf("Published, as pictures only: gibbs and pgs match the grid, and the stds of mvfsa, msa and mga are slightly lower.")
@@ -124,3 +119,29 @@ func compareMethods(ctx context.Context, s setup) error {
 }
 
 const quickEvaluations = 2000
+
+func measureCoverage(ctx context.Context, s setup) error {
+	count, budget := 100, int64(50_000)
+	if s.quick {
+		count, budget = 2, quickEvaluations
+	}
+	prior := slices.Clone(table1)
+	for i := range prior {
+		prior[i].Step = 0 // the earths lie on no grid
+	}
+	s.sayf("%d earths drawn from the bounds of Sen and Stoffa's sounding, recorded with 10%% noise. The default method runs as it\n"+
+		"chooses; the others may spend about %d evaluations on each, the paper's figure for Gibbs.\n"+
+		"An exact posterior holds 80%%; ± is one standard error.", count, budget)
+	return s.compareCoverage(ctx, sample.Methods(), count, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
+		earth := drawFrom(prior, rng)
+		problem, err := sounding(earth, prior, rng)
+		if err != nil {
+			return outcome{}, err
+		}
+		p, err := sample.Run(ctx, problem, options, rng)
+		if err != nil {
+			return outcome{}, err
+		}
+		return outcome{heldShare(p, earth), p.Diagnosis}, nil
+	})
+}

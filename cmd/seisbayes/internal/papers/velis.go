@@ -21,11 +21,6 @@ import (
 	"github.com/seisbayes/seisbayes/well"
 )
 
-func init() {
-	experiments["velis"] = experiment{"Velis's Markov random field on layered sections", velisLayers}
-	experiments["velis-marmousi"] = experiment{"Velis's Markov random field on the hard Marmousi model", velisMarmousi}
-}
-
 // blocky is a section in levels 1 to 10, by trace and then cell, and its wells' traces counted from 1.
 type blocky struct {
 	name      string

@@ -20,10 +20,6 @@ import (
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
-func init() {
-	experiments["vsp-coverage"] = experiment{"how often P10-P90 holds the layers along a borehole", vspCoverage}
-}
-
 // borehole is beds of any thickness, above, among and below some levels.
 type borehole struct {
 	interfacesM, slowness, zp []float64
@@ -49,6 +45,8 @@ func newBorehole(levels int, meanBedM float64, rng *rand.Rand) (b borehole) {
 	b.interfacesM = b.interfacesM[:len(b.slowness)-1]
 	return b
 }
+
+var recordedBandHz = [2]float64{15, 70} // in which the profiles of record are fitted
 
 // record is recordOn for 1.6 s at 2 ms, under a wavelet of 40 Hz and any phase.
 func (b borehole) record(noise float64, rng *rand.Rand) (vsp.Profile, error) {
@@ -92,8 +90,8 @@ func layersAbout(depthsM []float64) vsp.Layers {
 	return vsp.ForEachLevel(depthsM, layered.Bounds{Properties: vsp.ByReflectivity(), Ranges: ranges})
 }
 
-func invertProfile(ctx context.Context, p vsp.Profile, layers vsp.Layers, options sample.Options, rng *rand.Rand) (*vsp.Result, error) {
-	v, err := vsp.Prepare(p, layers, vsp.Settings{BandHz: [2]float64{15, 70}, Sampler: options})
+func invertProfile(ctx context.Context, p vsp.Profile, layers vsp.Layers, settings vsp.Settings, rng *rand.Rand) (*vsp.Result, error) {
+	v, err := vsp.Prepare(p, layers, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +119,7 @@ func vspCoverage(ctx context.Context, s setup) error {
 			if err != nil {
 				return got, err
 			}
-			r, err := invertProfile(ctx, profile, layersAbout(b.depthsM), options, rng)
+			r, err := invertProfile(ctx, profile, layersAbout(b.depthsM), vsp.Settings{BandHz: recordedBandHz, Sampler: options}, rng)
 			if err != nil {
 				return got, err
 			}
@@ -146,4 +144,34 @@ func vspCoverage(ctx context.Context, s setup) error {
 		}
 	}
 	return s.table(rows)
+}
+
+func vspMethods(ctx context.Context, s setup) error {
+	const firstM, spacingM, beds, levelsInBed = 300, 9.0, 4, 4
+	methods, earths, budget := s.smallProblems()
+	s.sayf("%d earths of %d beds, with %d levels in each and the interfaces known, and white noise of 2%% of the largest amplitude.\n"+
+		"The default runs as it chooses; the others may spend about %d evaluations.", earths, beds, levelsInBed, budget)
+	evenly := func(count int, fromM, stepM float64) []float64 {
+		return floats.Span(make([]float64, count), fromM, fromM+stepM*float64(count-1))
+	}
+	return s.compareCoverage(ctx, methods, earths, budget, func(ctx context.Context, options sample.Options, rng *rand.Rand) (outcome, error) {
+		layers := layersAbout(evenly(beds, firstM+spacingM*(levelsInBed-1)/2, spacingM*levelsInBed))
+		b := borehole{interfacesM: layers.InterfacesM, depthsM: evenly(beds*levelsInBed, firstM, spacingM)}
+		truth := make(layered.Model, 2)
+		for bed := range beds {
+			slowness, zp := drawRock(firstM, rng)
+			b.slowness, b.zp = append(b.slowness, slowness), append(b.zp, zp)
+			above := b.zp[max(bed-1, 0)]
+			truth[0], truth[1] = b.slowness, append(truth[1], (zp-above)/(zp+above))
+		}
+		profile, err := b.record(0.02, rng)
+		if err != nil {
+			return outcome{}, err
+		}
+		r, err := invertProfile(ctx, profile, layers, vsp.Settings{BandHz: recordedBandHz, Sampler: options}, rng)
+		if err != nil {
+			return outcome{}, err
+		}
+		return outcomeOf(r.Trace, r.Converged, truth), nil
+	})
 }

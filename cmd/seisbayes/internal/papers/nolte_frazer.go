@@ -11,6 +11,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -18,17 +19,76 @@ import (
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
-func init() {
-	experiments["vsp-genetic"] = experiment{"the genetic algorithm on a VSP with a known wavelet, before and after reparameterisation", vspGenetic}
+// annealTrial is a row of the table.
+type annealTrial struct {
+	method       sample.Method
+	nothingBelow bool
+	budget       int64
+	published    string
+}
+
+// annealOnVSP follows Nolte and Frazer's synthetic example. Their earth is printed only as a figure, so this one is our own.
+func annealOnVSP(ctx context.Context, s setup) error {
+	const values = 32
+	levels, search := 45, int64(0)
+	trials := []annealTrial{
+		{sample.HeatBath, true, 113_920, "0.9812\t113920"},
+		{sample.GA, true, 177_020, "0.9786\t177020"},
+		{sample.HeatBath, false, 113_920, "-\t-"},
+		{sample.GA, false, 177_020, "-\t-"},
+	}
+	if s.quick {
+		levels, search, trials = 6, 2000, trials[:2]
+		trials[0].budget, trials[1].budget = search, search
+	}
+	rng := invert.Random(s.seed, 0)
+	b := newBorehole(levels, 50, rng)
+	profile, err := b.record(0, rng)
+	if err != nil {
+		return err
+	}
+	layers := vsp.ForEachLevel(b.depthsM, layered.Bounds{Properties: vsp.ByReflectivity(), Ranges: [][]layered.Range{
+		{{Min: 0.25, Max: 0.6, Step: 0.35 / (values - 1)}}, {{Min: -0.25, Max: 0.25, Step: 0.5 / (values - 1)}},
+	}})
+	run := func(ctx context.Context, item int, t annealTrial, temperature float64) (*vsp.Result, error) {
+		return invertProfile(ctx, profile, layers, vsp.Settings{
+			BandHz: recordedBandHz, Objective: vsp.Fitness, Sampler: sample.Options{Method: t.method, Evaluations: t.budget},
+			Fitness: vsp.FitnessSettings{Frequencies: 7, Temperature: temperature, NothingBelow: t.nothingBelow},
+		}, invert.Random(s.seed, item))
+	}
+	pilot, err := run(ctx, 1, annealTrial{method: sample.HeatBath, nothingBelow: true, budget: search}, 0)
+	if err != nil {
+		return err
+	}
+	s.sayf("%d levels 9.114 m apart, %d unknowns of %d values and 7 frequencies. The beds end anywhere, and go on below the levels.\n"+
+		"Short runs give T* = %.1e (published 5e-05), whose search the rows do not count, as the thesis does not. Unlike the\n"+
+		"thesis's, the data are plane waves and the heat bath starts from the first arrivals' slowness.", levels, 2*levels-1, values, pilot.Temperature)
+	results, err := parallel.Map(ctx, 0, len(trials), func(ctx context.Context, i int) (*vsp.Result, error) {
+		return run(ctx, 2+i, trials[i], pilot.Temperature)
+	})
+	if err != nil {
+		return err
+	}
+	rows := []string{"method\twaves from below\tfitness\tforward models\tslowness error, s/km\treflectivity error\tpublished fitness\tand models"}
+	for i, r := range results {
+		var errs [2]float64 // rms, of the best model
+		for p, truth := range b.blocked() {
+			errs[p] = floats.Distance(truth, dsp.Double(r.Trace.Properties[p].Best), 2) / math.Sqrt(float64(levels))
+		}
+		below := "fitted"
+		if trials[i].nothingBelow {
+			below = "ignored"
+		}
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%.4f\t%d\t%.4f\t%.4f\t%s", trials[i].method, below, r.Fitness, r.Trace.Evaluations, errs[0], errs[1], trials[i].published))
+	}
+	return s.table(rows)
 }
 
 // elevenLayers is an earth like that of Nolte and Frazer's chapter 2, with a receiver every 10 m.
-func elevenLayers() borehole {
-	return borehole{
-		interfacesM: floats.Span(make([]float64, 10), 50, 950), depthsM: floats.Span(make([]float64, 100), 10, 1000),
-		slowness: []float64{0.63, 0.60, 0.55, 0.57, 0.53, 0.49, 0.52, 0.50, 0.46, 0.47, 0.43},
-		zp:       []float64{2700, 3000, 3650, 3300, 3800, 4500, 3950, 4200, 4900, 4650, 5300},
-	}
+var elevenLayers = borehole{
+	interfacesM: floats.Span(make([]float64, 10), 50, 950), depthsM: floats.Span(make([]float64, 100), 10, 1000),
+	slowness: []float64{0.63, 0.60, 0.55, 0.57, 0.53, 0.49, 0.52, 0.50, 0.46, 0.47, 0.43},
+	zp:       []float64{2700, 3000, 3650, 3300, 3800, 4500, 3950, 4200, 4900, 4650, 5300},
 }
 
 // errors returns the rms errors of slowness and Zp, and that of Zp in percent once its scale is fitted.
@@ -42,7 +102,7 @@ func (b borehole) errors(r *vsp.Result) string {
 }
 
 func vspGenetic(ctx context.Context, s setup) error {
-	b, source, budget := elevenLayers(), wavelet.Ricker(14, 0, 4), int64(0)
+	b, source, budget := elevenLayers, wavelet.Ricker(14, 0, 4), int64(0)
 	source.Axis.StartMs = 0 // so that the shallowest levels record all of it
 	if s.quick {
 		b.depthsM, budget = floats.Span(make([]float64, 12), 10, 230), 600
@@ -69,15 +129,11 @@ func vspGenetic(ctx context.Context, s setup) error {
 			objective vsp.Objective
 			rounds    int
 		}{{vsp.Fitness, -1}, {vsp.Fitness, c.rounds}, {vsp.Fitness, 0}, {vsp.Likelihood, -1}, {vsp.Likelihood, 0}} {
-			v, err := vsp.Prepare(profile, layers, vsp.Settings{
+			r, err := invertProfile(ctx, profile, layers, vsp.Settings{
 				BandHz: [2]float64{8, 20}, Objective: run.objective, Wavelet: source,
 				Sampler: sample.Options{Method: sample.GA, Evaluations: budget, Genetic: sample.Genetic{Rounds: run.rounds}},
 				Fitness: vsp.FitnessSettings{Temperature: 1e-4}, // selection needs no T*, so no models are spent on finding it
-			})
-			if err != nil {
-				return err
-			}
-			r, err := v.Invert(ctx, invert.Random(s.seed+1, k))
+			}, invert.Random(s.seed+1, k))
 			if err != nil {
 				return err
 			}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/demo"
 	"github.com/seisbayes/seisbayes/gather"
@@ -14,13 +15,10 @@ import (
 	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/posterior"
+	"github.com/seisbayes/seisbayes/invert/poststack"
 	"github.com/seisbayes/seisbayes/invert/prestack"
 	"github.com/seisbayes/seisbayes/well"
 )
-
-func init() {
-	experiments["gais"] = experiment{"greedy annealed importance sampling against VFSA, on pre-stack gathers", gaisAgainstVFSA}
-}
 
 // logsAt returns the logs of a well drilled at any gather of a line.
 func logsAt(line demo.Line, index int) (logs *well.Well, err error) {
@@ -103,17 +101,6 @@ func (b *blindTest) posteriors(ctx context.Context, method prestack.Method, seed
 	})
 }
 
-// invert returns the scores of Zp and Zs, and the forward models spent on a gather.
-func (b *blindTest) invert(ctx context.Context, method prestack.Method, seed uint64) (zp, zs score, evaluations int64, err error) {
-	traces, err := b.posteriors(ctx, method, seed)
-	for i, t := range traces {
-		zp.add(t.Properties[0], b.truths[i].Zp)
-		zs.add(t.Properties[1], b.truths[i].Zs)
-		evaluations += t.Evaluations
-	}
-	return zp, zs, evaluations / int64(len(b.gathers)), err
-}
-
 func gaisAgainstVFSA(ctx context.Context, s setup) error {
 	count, samples, methods := 4, 100, prestack.Methods()
 	if s.quick { // an anneal costs much however short the window
@@ -129,9 +116,16 @@ func gaisAgainstVFSA(ctx context.Context, s setup) error {
 	rows := []string{"method\tZp error\tZs error\tZp std\tZs std\tZp in P10-P90\tZs in P10-P90\tevaluations a gather"}
 	scores := map[prestack.Method][2]score{}
 	for _, method := range methods {
-		zp, zs, evaluations, err := test.invert(ctx, method, s.seed)
+		traces, err := test.posteriors(ctx, method, s.seed)
 		if err != nil {
 			return fmt.Errorf("%s: %w", method, err)
+		}
+		var zp, zs score
+		var evaluations int64
+		for i, t := range traces {
+			zp.add(t.Properties[0], test.truths[i].Zp)
+			zs.add(t.Properties[1], test.truths[i].Zs)
+			evaluations += t.Evaluations
 		}
 		if len(scores) == 0 {
 			rows = append(rows, fmt.Sprintf("(prior)\t%.2f%%\t%.2f%%\t\t\t\t\t", zp.percent(zp.squaredPriorError), zs.percent(zs.squaredPriorError)))
@@ -139,7 +133,7 @@ func gaisAgainstVFSA(ctx context.Context, s setup) error {
 		scores[method] = [2]score{zp, zs}
 		rows = append(rows, fmt.Sprintf("%s\t%.2f%%\t%.2f%%\t%.2f%%\t%.2f%%\t%.0f%%\t%.0f%%\t%d", method,
 			zp.percent(zp.squaredError), zs.percent(zs.squaredError), 100*zp.std/zp.samples, 100*zs.std/zs.samples,
-			100*zp.inside/zp.samples, 100*zs.inside/zs.samples, evaluations))
+			100*zp.inside/zp.samples, 100*zs.inside/zs.samples, evaluations/int64(count)))
 	}
 	if err := s.table(rows); err != nil || s.quick {
 		return err
@@ -154,4 +148,88 @@ func gaisAgainstVFSA(ctx context.Context, s setup) error {
 		"std, gais over vfsa\t" + ratio(prestack.GAIS, prestack.VFSA, std) + "\tover 1: VFSA understates the variance",
 		"std, gais over hmc\t" + ratio(prestack.GAIS, prestack.HMC, std) + "\tabout 1: GAIS is said to be unbiased",
 	})
+}
+
+// nearStack keeps a gather's nearest angle, as a trace at normal incidence.
+func nearStack(g *gather.Gather) *gather.Gather {
+	g.Offsets, g.Traces = []float64{0}, g.Traces[:1]
+	return g
+}
+
+// blockyPosteriors inverts the whole line as a random field, and returns the posterior at each gather of the test.
+func (b *blindTest) blockyPosteriors(ctx context.Context, s setup, line *demo.Line) (traces []*posterior.Trace, err error) {
+	field, err := poststack.Preset("default")
+	if err != nil {
+		return nil, err
+	}
+	if s.quick {
+		field.Sweeps, field.Realizations, field.RandomStart = 2, 1, true
+	}
+	wells := slices.Clone(b.wells)
+	for i := range wells {
+		wells[i].Trace = line.Wells[i]
+	}
+	problem, err := poststack.Prepare(wells, b.settings, field)
+	if err != nil {
+		return nil, err
+	}
+	var stack []*gather.Gather
+	for index := range line.Gathers {
+		stack = append(stack, nearStack(line.Gather(index)))
+	}
+	section, err := annealLine(ctx, problem, stack, invert.Random(s.seed, 0))
+	if err != nil {
+		return nil, err
+	}
+	for _, index := range b.places {
+		traces = append(traces, section.Trace(index))
+	}
+	return traces, nil
+}
+
+func poststackCoverage(ctx context.Context, s setup) error {
+	lines, length, count, samples := 4, 60, 5, 100
+	if s.quick {
+		lines, length, count, samples = 1, 4, 1, 20
+	}
+	s.sayf("%d demo lines of %d traces at 4°, with three wells each. %d traces of each line, none at a well, are scored over %d samples.\n"+
+		"Wavelet, noise and prior are estimated. Error and std are over the truth.", lines, length, count, samples)
+	methods := []prestack.Method{prestack.HMC, prestack.Linear, poststack.Method}
+	scores := make([]score, len(methods))
+	for i := range lines {
+		line := demo.New(length, s.seed+uint64(i))
+		if s.quick { // tying is most of the cost
+			line.Wells = line.Wells[:1]
+		}
+		test, err := newBlindTest(line, count, samples)
+		if err != nil {
+			return err
+		}
+		test.settings.Stacked = "zp"
+		for _, w := range test.wells {
+			nearStack(w.Gather)
+		}
+		for _, g := range test.gathers {
+			nearStack(g)
+		}
+		for m, method := range methods {
+			var traces []*posterior.Trace
+			if method == poststack.Method {
+				traces, err = test.blockyPosteriors(ctx, s, line)
+			} else {
+				traces, err = test.posteriors(ctx, method, s.seed)
+			}
+			if err != nil {
+				return fmt.Errorf("%s: %w", method, err)
+			}
+			for j, t := range traces {
+				scores[m].add(t.Properties[0], test.truths[j].Zp)
+			}
+		}
+	}
+	rows := []string{"method\tZp in P10-P90\tZp error\tZp std", fmt.Sprintf("(prior)\t\t%.2f%%\t", scores[0].percent(scores[0].squaredPriorError))}
+	for m, zp := range scores {
+		rows = append(rows, fmt.Sprintf("%s\t%.0f%%\t%.2f%%\t%.2f%%", methods[m], 100*zp.inside/zp.samples, zp.percent(zp.squaredError), 100*zp.std/zp.samples))
+	}
+	return s.table(rows)
 }
