@@ -86,15 +86,6 @@ func ZeroNaN(series []float64) []float64 {
 	return out
 }
 
-// Single returns a series in the single precision of stored traces.
-func Single(series []float64) []float32 {
-	out := make([]float32, len(series))
-	for t, value := range series {
-		out[t] = float32(value)
-	}
-	return out
-}
-
 // Linear interpolates between points whose x rise, and holds the end values beyond them.
 func Linear(xs, ys []float64, x float64) float64 {
 	above, _ := slices.BinarySearch(xs, x)
@@ -102,16 +93,6 @@ func Linear(xs, ys []float64, x float64) float64 {
 		return ys[max(above-1, 0)]
 	}
 	return ys[above-1] + (x-xs[above-1])/(xs[above]-xs[above-1])*(ys[above]-ys[above-1])
-}
-
-// LeastMute is the shortest run of zeros inside a trace that is a mute, since data that were once integers have lone zeros.
-const LeastMute = 3
-
-// Mutes returns the runs of zeros in a trace that stand for missing data: those at its ends, and the long ones inside.
-func Mutes(trace []float32) [][2]int {
-	return slices.DeleteFunc(Runs(len(trace), func(t int) bool { return trace[t] == 0 }), func(run [2]int) bool {
-		return run[1]-run[0] < LeastMute && run[0] > 0 && run[1] < len(trace)
-	})
 }
 
 // Sum adds values one by one, in their order. vec.Sum is as repeatable, but adds eight at a time and so rounds otherwise.
@@ -122,25 +103,8 @@ func Sum(values []float64) (sum float64) {
 	return sum
 }
 
-// Double is the inverse of Single.
-func Double(trace []float32) []float64 {
-	series := make([]float64, len(trace))
-	for i, value := range trace {
-		series[i] = float64(value)
-	}
-	return series
-}
-
-// Energy returns a trace's sum of squares.
-func Energy(trace []float32) (sum float64) {
-	for _, value := range trace {
-		sum += float64(value) * float64(value)
-	}
-	return sum
-}
-
-// Live says whether a trace holds data: its samples are finite, and not all zero.
-func Live(trace []float32) bool {
-	energy := Energy(trace)
-	return energy > 0 && !math.IsInf(energy, 0)
+// Median returns the middle of one or more values, or the mean of the middle two.
+func Median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }

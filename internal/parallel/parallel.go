@@ -32,11 +32,7 @@ func (j Job[In, Out]) Run(ctx context.Context) error {
 		in   In
 		out  chan Out
 	}
-	workers := j.Workers
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
-	workers = min(workers, j.Count)
+	workers := min(cmp.Or(max(j.Workers, 0), runtime.GOMAXPROCS(0)), j.Count)
 	tasks, pending := make(chan task, workers), make(chan chan Out, Backlog*workers)
 	group, ctx := errgroup.WithContext(ctx)
 

@@ -53,36 +53,3 @@ func (e *Elastic) AddGradient(gradient, slope []float32) {
 		zp[i], zs[i], rho[i] = zp[i]+byP[i]-e.k[i], zs[i]+byS[i]+e.k[i], rho[i]+byR[i]
 	}
 }
-
-func mixPortable(x, y, z, a, b, c, w []float32) {
-	for i := range x {
-		x[i], y[i], z[i] = w[0]*a[i]+w[1]*b[i]+w[2]*c[i], w[3]*a[i]+w[4]*b[i]+w[5]*c[i], w[6]*a[i]+w[7]*b[i]+w[8]*c[i]
-	}
-}
-
-func contrastsPortable(rp, rs, rr, bracket, logK, zp, zs, rho []float32) {
-	contrast := func(values []float32, i int) float32 {
-		x := values[i+Lanes] - values[i]
-		return x * ((x*x+420)*x*x + 15120) / ((30*x*x+3360)*x*x + 30240)
-	}
-	for i := range rp {
-		rp[i], rs[i], rr[i] = contrast(zp, i), contrast(zs, i), contrast(rho, i)
-		bracket[i], logK[i] = 4*rr[i]-8*rs[i], zs[i]-zp[i]+zs[i+Lanes]-zp[i+Lanes]
-	}
-}
-
-// byStepsPortable turns gradients by the terms into those by the steps, with dR/dstep = (1 - R²) / 2, and k into that by ln k.
-func byStepsPortable(byP, byS, byR, k, rp, rs, rr, shear []float32) {
-	for i := range byP {
-		scaled := byS[i] * k[i]
-		k[i], byP[i] = byS[i]*shear[i], byP[i]*(1-rp[i]*rp[i])/2
-		byS[i], byR[i] = -8*scaled*(1-rs[i]*rs[i])/2, (byR[i]+4*scaled)*(1-rr[i]*rr[i])/2
-	}
-}
-
-func byCellsPortable(zp, zs, rho, byP, byS, byR, byLogK []float32) {
-	for i := range zp {
-		both := byLogK[i] + byLogK[i+Lanes]
-		zp[i], zs[i], rho[i] = zp[i]+byP[i]-byP[i+Lanes]-both, zs[i]+byS[i]-byS[i+Lanes]+both, rho[i]+byR[i]-byR[i+Lanes]
-	}
-}

@@ -49,9 +49,6 @@ type kernels struct {
 // active is the fastest set of kernels that this processor can run.
 var active = supported()[0]
 
-// Level names the kernels in use: "avx512", "avx2" or "portable".
-func Level() string { return active.name }
-
 // Spin keeps the processor at its float32 peak for a moment, so that a benchmark can time that, and returns the operations
 // that it did: none in portable Go.
 func Spin() (flops int) {

@@ -23,7 +23,7 @@ func checkClose(t rapid.TB, what string, got, want []float64, tolerance float64)
 // forEachLevel runs a subtest with each set of kernels that the processor supports.
 func forEachLevel(t *testing.T, test func(*testing.T)) {
 	for _, k := range supported() {
-		using(k, func() bool { return t.Run(Level(), test) })
+		using(k, func() bool { return t.Run(k.name, test) })
 	}
 }
 

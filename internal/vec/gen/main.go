@@ -115,3 +115,16 @@ func table(name string, values ...uint32) Mem {
 func (s isa) constant(name string, x float32) VecVirtual {
 	return s.splat(table(name, math.Float32bits(x)))
 }
+
+// spin does twelve independent multiply-adds in each round, on registers alone: all that a processor can.
+func (s isa) spin() {
+	s.begin("spin", "(rounds int)")
+	rounds, sums := Load(Param("rounds"), GP64()), s.zeros(13)
+	Label("round")
+	for _, sum := range sums[1:] {
+		VFMADD231PS(sums[0], sums[0], sum)
+	}
+	SUBQ(U8(1), rounds)
+	JNE(LabelRef("round"))
+	end()
+}

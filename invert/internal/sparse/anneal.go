@@ -25,7 +25,7 @@ func newMeanField(p *Wavelet, trace []float64) *meanField {
 	sites := 2*len(trace) - 1
 	m := &meanField{wavelet: p, field: make([]float64, sites), on: make([]float64, sites), mean: make([]float64, sites)}
 	for site := range m.field {
-		m.field[site] = correlate([2][]float64{p.Samples, p.between}[site%2], trace, site/2-p.half)
+		m.field[site] = correlate(p.sampled[site%2], trace, site/2-p.half)
 	}
 	return m
 }

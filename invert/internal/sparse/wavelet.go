@@ -56,21 +56,17 @@ type Wavelet struct {
 	Samples []float64
 	half    int
 	curve   curve
-	between []float64 // the wavelet delayed by half a sample
-	overlap []float64 // its autocorrelation at every half sample, with lag 0 in the middle
+	sampled [2][]float64 // as it is, and delayed by half a sample
+	overlap []float64    // its autocorrelation at every half sample, with lag 0 in the middle
 }
 
 // NewWavelet takes an odd number of samples.
 func NewWavelet(samples []float64) *Wavelet {
 	n := len(samples)
 	p := &Wavelet{Samples: samples, half: n / 2, curve: newCurve(samples), overlap: make([]float64, 4*n+1)}
-	p.between = p.delayed(0.5)
+	p.sampled = [2][]float64{samples, p.delayed(0.5)}
 	for lag := 0; lag <= 2*n; lag++ {
-		other := samples
-		if lag%2 == 1 {
-			other = p.between
-		}
-		value := correlate(other, samples, lag/2)
+		value := correlate(p.sampled[lag%2], samples, lag/2)
 		p.overlap[2*n+lag], p.overlap[2*n-lag] = value, value
 	}
 	return p

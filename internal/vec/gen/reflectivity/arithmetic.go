@@ -44,21 +44,16 @@ func times(a, b number) number {
 	return out
 }
 
-// addProduct adds a·b to sum.
-func addProduct(a, b, sum number) {
-	VFMADD231PS(a.re, b.re, sum.re)
-	VFMADD231PS(a.re, b.im, sum.im)
-	VFNMADD231PS(a.im, b.im, sum.re)
-	VFMADD231PS(a.im, b.re, sum.im)
+// accumulate adds a·b to sum or, with the fused instructions for plus and minus exchanged, takes it away.
+func accumulate(plus, minus func(...Op), a, b, sum number) {
+	plus(a.re, b.re, sum.re)
+	plus(a.re, b.im, sum.im)
+	minus(a.im, b.im, sum.re)
+	plus(a.im, b.re, sum.im)
 }
 
-// subtractProduct takes a·b from sum.
-func subtractProduct(a, b, sum number) {
-	VFNMADD231PS(a.re, b.re, sum.re)
-	VFNMADD231PS(a.re, b.im, sum.im)
-	VFMADD231PS(a.im, b.im, sum.re)
-	VFNMADD231PS(a.im, b.re, sum.im)
-}
+func addProduct(a, b, sum number)      { accumulate(VFMADD231PS, VFNMADD231PS, a, b, sum) }
+func subtractProduct(a, b, sum number) { accumulate(VFNMADD231PS, VFMADD231PS, a, b, sum) }
 
 func squared(z number) number {
 	out := number{apply(VMULPS, z.re, z.re), apply(VMULPS, z.re, apply(VADDPS, z.im, z.im))}
