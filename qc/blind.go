@@ -32,24 +32,21 @@ func (r *result) blindWells() []well {
 }
 
 func (r *result) blindSection() page.Section {
-	section := r.logSection(r.blind)
-	section.Heading = "Blind wells"
-	section.Text = "Each well was left out of the wavelet, the prior and the noise, and the gather at it inverted again. " + section.Text
-	return section
+	const opening = "Each well was left out of the wavelet, the prior and the noise, and the gather at it inverted again. "
+	return r.logSection("Blind wells", opening, r.blind)
 }
 
 // blindFinding judges each property over all blind wells together, since one log holds few independent samples.
 func (r *result) blindFinding() []page.Finding {
-	blind := r.blind
-	if blind == nil {
+	if r.blind == nil {
 		return nil
 	}
 	f := page.Finding{Code: "verdict.blind-wells", Grade: page.Good, Question: "Do the error bars hold at blind wells?"}
-	f.Figures = page.Figures{"wells": float64(len(blind))}
+	f.Figures = page.Figures{"wells": float64(len(r.blind))}
 	var shares []string
 	for p, property := range r.Properties {
 		var inside, samples float64
-		for _, w := range blind {
+		for _, w := range r.blind {
 			if s := w.scores[p]; s.Samples > 0 {
 				inside, samples = inside+s.Coverage()*float64(s.Samples), samples+float64(s.Samples)
 			}
@@ -65,7 +62,7 @@ func (r *result) blindFinding() []page.Finding {
 			f.Grade = max(f.Grade, page.Check)
 		}
 	}
-	f.Answer = fmt.Sprintf("P10–P90 holds %s, at %s; 80%% is due.", firstFew(shares), counted(len(blind), "well"))
+	f.Answer = fmt.Sprintf("P10–P90 holds %s, at %s; 80%% is due.", firstFew(shares), counted(len(r.blind), "well"))
 	switch {
 	case shares == nil:
 		f.Grade, f.Answer = page.Check, "No blind well has a measured log in the window."

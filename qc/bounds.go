@@ -63,34 +63,19 @@ func (r *result) piles(first, count int) [][]string {
 	return all
 }
 
-// piling counts the traces that have a parameter against a bound, and keeps the first.
-type piling struct {
-	count int
-	first standing
-}
-
-func (p *piling) add(s standing) {
-	if len(s.piles) == 0 {
-		return
-	}
-	if p.count++; p.count == 1 {
-		p.first = s
-	}
-}
-
 func (r *result) boundsFinding() page.Finding {
-	piled, live := r.piled, r.health.live
-	f := page.Finding{Code: "verdict.bounds", Question: "Are the bounds wide enough?", Figures: page.Figures{"piled": float64(piled.count)}}
+	first, live := r.firstPiled, r.health.live
+	f := page.Finding{Code: "verdict.bounds", Question: "Are the bounds wide enough?", Figures: page.Figures{"piled": float64(r.piled)}}
 	switch {
 	case r.Bins == 0:
 		f.Answer = "The result has no marginals, and so does not record its bounds."
-	case piled.count == 0:
+	case r.piled == 0:
 		f.Grade, f.Answer = page.Good, "Yes: no marginal piles up against a bound."
 	default:
-		f.Grade, f.Answer = page.Check, "No: "+firstFew(piled.first.piles)+"."
+		f.Grade, f.Answer = page.Check, "No: "+firstFew(first.piles)+"."
 		if live > 1 {
 			f.Answer = fmt.Sprintf("Not at %d of %s. At the first, %s, %s.",
-				piled.count, counted(live, r.Noun), r.name(piled.first.outcome), firstFew(piled.first.piles))
+				r.piled, counted(live, r.Noun), r.name(first.outcome), firstFew(first.piles))
 		}
 		f.Advice = "Move that bound out with " + r.BoundsOption + ", unless it is a limit that you know. " +
 			"As it is, the bound and not the data sets that side of the uncertainty."

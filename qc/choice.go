@@ -66,7 +66,7 @@ func (r *result) gridLines(g *grid, asked [2][]int) ([]line, error) {
 	})
 	lines := g.lines(names, gridColumns)
 	for i, n := range names {
-		if a := g.axes[n.direction]; lines[i].count == 0 {
+		if a := g.axes[n.direction]; lines[i].Count == 0 {
 			kind := strings.ToLower(a.name)
 			return nil, fmt.Errorf("%s: has no gather on %s %d; its %ss run from %d to %d in steps of %d, so choose one of those",
 				r.path, kind, n.number, kind, a.first, a.last, a.step)
@@ -86,7 +86,7 @@ func (g *grid) markWells(l *line, n lineName, wells []well) {
 		switch off := own.of(w.at) - n.number; {
 		case off == 0:
 			l.wells, through = append(l.wells, mark), append(through, w.name)
-			l.traces[along.cell(w.at, gridColumns)] = w.trace
+			l.Traces[along.cell(w.at, gridColumns)] = w.trace
 		case max(off, -off) <= nearLines*own.step:
 			mark.Label = fmt.Sprintf("%.12s (%+d)", w.name, off)
 			near = append(near, mark)
@@ -97,6 +97,6 @@ func (g *grid) markWells(l *line, n lineName, wells []well) {
 	}
 	slices.SortStableFunc(l.wells, func(a, b figure.Mark) int { return cmp.Compare(a.X, b.X) })
 	if through != nil {
-		l.note = "through " + firstFew(through)
+		l.Note = "through " + firstFew(through)
 	}
 }

@@ -26,15 +26,11 @@ type marginalStore struct {
 func (r *result) marginals(lines []line, v view, room int) *page.Marginals {
 	n := len(r.Vertical.Values)
 	s := marginalStore{result: r, view: v, spans: make([]figure.Range, len(r.Properties))}
-	m := &page.Marginals{Noun: r.Noun, Traces: map[int][]byte{}, Vertical: pageAxis(v.y)}
-	rows := min(n, mostMarginalRows)
-	if r.layered() {
-		rows = n
-	} else if rows < n {
-		m.Note = fmt.Sprintf("%d of the %d samples are drawn, evenly spaced.", rows, n)
-	}
-	for k := range rows {
-		s.levels = append(s.levels, (2*k+1)*n/(2*rows))
+	m := &page.Marginals{Noun: r.Noun, Traces: map[int][]byte{}, Vertical: pageAxis(v.y, false)}
+	if s.levels = midway(n, mostMarginalRows); r.layered() {
+		s.levels = midway(n, n)
+	} else if len(s.levels) < n {
+		m.Note = fmt.Sprintf("%d of the %d samples are drawn, evenly spaced.", len(s.levels), n)
 	}
 	for k := range page.Shades {
 		red, green, blue, _ := figure.Blues.At(float64(k) / (page.Shades - 1)).RGBA()
@@ -76,14 +72,14 @@ func byPriority(lines []line, wells []well) (order []int) {
 	for k := 0; k < 4*mostColumns; k++ {
 		_, share := math.Modf(0.5 + golden*float64(k))
 		for _, l := range lines {
-			add(l.traces[int(share*float64(l.columns()))])
+			add(l.Traces[int(share*float64(l.columns()))])
 		}
 	}
 	return order
 }
 
-func pageAxis(a figure.Axis) page.Axis {
-	return page.Axis{Label: page.Clip(a.Label, 100), Min: a.Range.Min, Max: a.Range.Max, Log: a.Log}
+func pageAxis(a figure.Axis, centred bool) page.Axis {
+	return page.Axis{Label: page.Clip(a.Label, 100), Min: a.Range.Min, Max: a.Range.Max, Log: a.Log, Centred: centred}
 }
 
 // axis spans a property's bounds in a layered result, and otherwise its curves in every trace, so that traces compare.
@@ -110,9 +106,7 @@ func (s *marginalStore) axis(p int) page.Axis {
 		}
 		a.Range = span.Padded()
 	}
-	axis := pageAxis(a)
-	axis.Centred = centred
-	return axis
+	return pageAxis(a, centred)
 }
 
 func (s *marginalStore) rows() page.Rows {
@@ -164,11 +158,9 @@ func (s *marginalStore) trace(trace int) page.Trace {
 // heading returns a trace with its name and its diagnostics.
 func (s *marginalStore) heading(o outcome) page.Trace {
 	facts := []string{"inverted"}
-	switch o.status {
-	case posterior.Inverted:
-	case posterior.Dead:
+	if o.dead() {
 		facts[0] = "dead, so this is only the prior"
-	default:
+	} else if o.status != posterior.Inverted {
 		facts[0] = "inverted with " + s.LeftOut + " left out"
 	}
 	facts = append(facts, number("R-hat %.3f", o.rhat), number("ESS %.0f", o.ess), number("misfit %.2f", o.misfit))

@@ -27,13 +27,11 @@ func (r *result) coolingPanel(lines []line) page.Panel {
 	}
 	misfits := make([]float64, len(sweeps))
 	for stage := range misfits {
-		live := 0.0
-		for _, curve := range curves {
-			if misfit := valueAt(curve, stage); figure.Finite(misfit) {
-				misfits[stage], live = misfits[stage]+misfit*misfit, live+1
-			}
+		squares := make([]float64, len(curves))
+		for i, curve := range curves {
+			squares[i] = valueAt(curve, stage) * valueAt(curve, stage)
 		}
-		misfits[stage] = math.Sqrt(misfits[stage] / live)
+		misfits[stage] = math.Sqrt(figure.Mean(squares))
 	}
 	expected := valueAt(r.Extra("expected_misfit").Values, 0)
 	x := figure.Axis{Label: "Sweep"}

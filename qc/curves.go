@@ -13,7 +13,7 @@ func (r *result) singleTraceSection() page.Section {
 		span := figure.Between(0, 1.05*figure.Between(profiles[p].std...).Max)
 		stds = append(stds, figure.Plot{
 			X: figure.Axis{Label: propertyLabel(property), Range: span}, Y: r.verticalAxis(),
-			Layers: []figure.Layer{figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: profiles[p].std, Y: r.Vertical.Values}},
+			Layers: []figure.Layer{figure.Curve{Pen: plainPen, X: profiles[p].std, Y: r.Vertical.Values}},
 		})
 	}
 	return page.Section{

@@ -32,11 +32,9 @@ func (r *result) layerPanels(t *posterior.Trace) (panels []page.Panel) {
 			rows[layer] = acrossWindow(r.edges(property, layer), r.marginal(s, layer), span, valueColumns)
 			tops = append(tops, float64(layer)+1.5)
 		}
-		plot := figure.Plot{X: figure.Axis{Label: propertyLabel(property), Range: span}, Y: r.verticalAxis(), Bar: &shading, Layers: []figure.Layer{
-			shaded(rows, shading),
-			stepsDown(outerPen, tops, dsp.Double(s.P10)), stepsDown(outerPen, tops, dsp.Double(s.P90)), stepsDown(bestPen, tops, dsp.Double(s.Best)),
-		}}
-		panels = append(panels, page.Panel{Heading: title(property) + " against layer", Half: true, SVG: tracks([]figure.Plot{plot}, 380)})
+		plot := shaded(rows, shading).On(figure.Axis{Label: propertyLabel(property), Range: span}, r.verticalAxis(),
+			stepsDown(outerPen, tops, dsp.Double(s.P10)), stepsDown(outerPen, tops, dsp.Double(s.P90)), stepsDown(bestPen, tops, dsp.Double(s.Best)))
+		panels = append(panels, page.Panel{Heading: title(property) + " against layer", Half: true, SVG: figure.SVG(halfWidth, 380, plot)})
 	}
 	return panels
 }
@@ -98,11 +96,6 @@ func newColumn(resistivity, thicknessM []float64) column {
 	return column{figure.Logs(resistivity...), figure.Logs(floats.CumSum(make([]float64, len(bases)), bases)...)}
 }
 
-func (c column) at(logDepth float64) float64 {
-	layer, _ := slices.BinarySearch(c.bases, logDepth)
-	return c.resistivity[layer]
-}
-
 // realizations returns those that a sounding's result holds.
 func (r *result) realizations(t *posterior.Trace) []column {
 	n := len(r.Vertical.Values)
@@ -150,7 +143,8 @@ func newDepthProfile(models []column) depthProfile {
 	for i := range depthRows {
 		depth, counts, here := (d.edges[i]+d.edges[i+1])/2, make([]float64, valueColumns), make([]float64, len(models))
 		for k, m := range models {
-			here[k] = m.at(depth)
+			layer, _ := slices.BinarySearch(m.bases, depth)
+			here[k] = m.resistivity[layer]
 			counts[cell(here[k], d.values, valueColumns)]++
 		}
 		slices.Sort(here)
@@ -172,19 +166,15 @@ func (r *result) depthPanels(t *posterior.Trace) []page.Panel {
 	}
 	d, best := newDepthProfile(models), newColumn(r.best(t, "resistivity"), r.best(t, "thickness"))
 	breakY, breakX := figure.Steps(d.edges, d.breaks)
-	plots := []figure.Plot{{
-		X: figure.Axis{Label: resistivityLabel, Range: d.values, Log: true}, Y: d.axis, Bar: &shading,
-		Layers: []figure.Layer{
-			shaded(d.counts, shading),
-			figure.Curve{Pen: outerPen, X: d.p10, Y: d.middles}, figure.Curve{Pen: outerPen, X: d.p90, Y: d.middles},
-			figure.Curve{Pen: medianPen, X: d.p50, Y: d.middles}, stepsDown(bestPen, spanned(d.axis, best.bases), best.resistivity),
-		},
-	}, {
+	resistivity := shaded(d.counts, shading).On(figure.Axis{Label: resistivityLabel, Range: d.values, Log: true}, d.axis,
+		figure.Curve{Pen: outerPen, X: d.p10, Y: d.middles}, figure.Curve{Pen: outerPen, X: d.p90, Y: d.middles},
+		figure.Curve{Pen: medianPen, X: d.p50, Y: d.middles}, stepsDown(bestPen, spanned(d.axis, best.bases), best.resistivity))
+	interfaces := figure.Plot{
 		X: figure.Axis{Label: "Probability of an interface", Range: figure.Between(0, 1.05*floats.Max(d.breaks))}, Y: d.axis,
-		Layers: []figure.Layer{figure.Band{Pen: figure.Pen{Colour: figure.Blue}, Low: make([]float64, len(breakX)), High: breakX, Y: breakY}},
-	}}
+		Layers: []figure.Layer{figure.Band{Pen: plainPen, Low: make([]float64, len(breakX)), High: breakX, Y: breakY}},
+	}
 	return []page.Panel{{
-		Heading: "Marginals against depth", SVG: figure.Figure{Width: fullWidth, Height: 400, Plots: plots}.SVG(),
+		Heading: "Marginals against depth", SVG: figure.SVG(fullWidth, 400, resistivity, interfaces),
 		Caption: fmt.Sprintf("From %d realizations of the posterior, so an uncertain interface blurs the layers on both sides. "+
 			"The deepest layer goes on downwards by assumption, not by evidence.", len(models)),
 	}}

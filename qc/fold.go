@@ -92,9 +92,9 @@ func (f *foldCount) panel() page.Panel {
 		for column := range len(f.least) + 1 {
 			edges = append(edges, f.line.x(0)+f.line.step*(float64(column*f.gathers)/float64(len(f.least))-0.5))
 		}
-		return page.Panel{SVG: figure.Figure{Width: fullWidth, Height: 220, Plots: []figure.Plot{{
+		return page.Panel{SVG: figure.SVG(fullWidth, 220, figure.Plot{
 			X: f.line.axis, Y: figure.Axis{Label: label, Range: figure.Between(0, 1.08*slices.Max(f.most))}, Layers: f.profile(edges),
-		}}}.SVG()}
+		})}
 	}
 	dots := figure.Dots{Scale: figure.Scale{Label: label, Colours: figure.Viridis, Range: figure.Between(0)}}
 	for _, at := range slices.SortedFunc(maps.Keys(f.cells), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
@@ -105,16 +105,14 @@ func (f *foldCount) panel() page.Panel {
 	if f.grid != nil {
 		plot.X.Label, plot.Y.Label = byCrossline.name, byInline.name
 	}
-	return page.Panel{SVG: figure.Figure{Width: fullWidth, Height: 520, Plots: []figure.Plot{plot}}.SVG()}
+	return page.Panel{SVG: figure.SVG(fullWidth, 520, plot)}
 }
 
 // profile draws the fold as steps, or as its least and greatest where a column holds several gathers.
 func (f *foldCount) profile(edges []float64) []figure.Layer {
 	if 2*f.gathers <= mostColumns {
 		x, y := figure.Steps(edges, f.most)
-		return []figure.Layer{
-			figure.Histogram(figure.Pen{Colour: figure.PaleBlue}, edges, f.most), figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: x, Y: y},
-		}
+		return []figure.Layer{figure.Histogram(figure.Pen{Colour: figure.PaleBlue}, edges, f.most), figure.Curve{Pen: plainPen, X: x, Y: y}}
 	}
 	x := make([]float64, len(f.most))
 	for i := range x {
@@ -128,13 +126,12 @@ func (f *foldCount) profile(edges []float64) []figure.Layer {
 
 func mapPlot(dots figure.Dots) figure.Plot {
 	whole := strconv.Itoa // a northing has more digits than a plain tick shows
-	plot := figure.Plot{X: figure.Axis{Label: "x [m]", Name: whole}, Y: figure.Axis{Label: "y [m]", Name: whole}, Bar: &dots.Scale, Layers: []figure.Layer{dots}}
-	if y := figure.Between(dots.Y...); max(y.Max, -y.Min) >= 1e5 { // too wide for the margin
-		origin := 1000 * math.Floor(y.Min/1000)
-		plot.Y = figure.Axis{Label: fmt.Sprintf("y less %.0f [m]", origin)}
+	x, y := figure.Axis{Label: "x [m]", Name: whole}, figure.Axis{Label: "y [m]", Name: whole}
+	if span := figure.Between(dots.Y...); max(span.Max, -span.Min) >= 1e5 { // too wide for the margin
+		origin := 1000 * math.Floor(span.Min/1000)
+		y = figure.Axis{Label: fmt.Sprintf("y less %.0f [m]", origin)}
 		dots.Y = slices.Clone(dots.Y)
 		floats.AddConst(-origin, dots.Y)
-		plot.Layers = []figure.Layer{dots}
 	}
-	return plot
+	return figure.Plot{X: x, Y: y, Bar: &dots.Scale, Layers: []figure.Layer{dots}}
 }

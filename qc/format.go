@@ -1,6 +1,7 @@
 package qc
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -11,12 +12,7 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-func title(p posterior.Property) string {
-	if p.Title == "" {
-		return p.Name
-	}
-	return p.Title
-}
+func title(p posterior.Property) string { return cmp.Or(p.Title, p.Name) }
 
 func propertyLabel(p posterior.Property) string { return withUnit(title(p), p.Unit) }
 

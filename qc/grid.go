@@ -8,6 +8,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
+	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
 // mapCells bounds the cells along each side of the map of a 3-D survey.
@@ -129,19 +130,19 @@ func (g *grid) lines(names []lineName, most int) []line {
 	lines := make([]line, len(names))
 	for i, n := range names {
 		own, along := g.axes[n.direction], g.axes[1-n.direction]
-		lines[i] = line{
-			name: fmt.Sprintf("%s %d", own.name, n.number), traces: noTraces(along.cells(most)), axis: along.axis(),
-			across: n.direction == inlines, onMap: own.share(n.number),
+		lines[i].axis, lines[i].Line = along.axis(), page.Line{
+			Name: fmt.Sprintf("%s %d", own.name, n.number), Traces: noTraces(along.cells(most)),
+			Across: n.direction == inlines, OnMap: own.share(n.number),
 		}
-		if lines[i].across {
-			lines[i].onMap = 1 - lines[i].onMap // inlines rise up the map
+		if lines[i].Across {
+			lines[i].OnMap = 1 - lines[i].OnMap // inlines rise up the map
 		}
 	}
 	g.walk(func(trace int, p gather.Place) {
 		for i, n := range names {
 			if g.holds(p) && g.axes[n.direction].of(p) == n.number {
-				lines[i].count++
-				lines[i].traces[g.axes[1-n.direction].cell(p, most)] = trace
+				lines[i].Count++
+				lines[i].Traces[g.axes[1-n.direction].cell(p, most)] = trace
 			}
 		}
 	})

@@ -49,7 +49,7 @@ func surveyGround(ctx context.Context, s *survey.Survey, o TraceOptions) (g *gro
 	} else {
 		g.line = wholeLine(walk, s.Len())
 	}
-	for column, trace := range g.line.traces {
+	for column, trace := range g.line.Traces {
 		g.columnOf[trace] = column
 	}
 	return g, err

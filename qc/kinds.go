@@ -32,8 +32,9 @@ type kind struct {
 	Discrete      bool                                                 // a property takes a few levels, one to a bin
 
 	// Verdicts, beside those that every result gets.
-	Verdict   func(*result) page.Finding
-	BlindTest func(*result) []page.Finding // against what the inversion never saw
+	Verdict    func(*result) page.Finding
+	BlindTest  func(*result) []page.Finding // against what the inversion never saw
+	HeldToLogs bool                         // the section is, unless the run set it free
 
 	// Figures along a line of traces, and on a map.
 	Line         func(*result) line // of traces that cover no grid
@@ -62,7 +63,8 @@ var kinds = []kind{{
 	CloseFit: "A better well tie lowers its estimate.",
 }, {
 	Name: "poststack", Fits: (*result).annealed, // a Markov random field
-	Discrete: true, Verdict: (*result).heldWellFinding, MorePictures: (*result).bestSection, BelowLines: (*result).coolingPanel,
+	Discrete: true, HeldToLogs: true, Verdict: (*result).wellFinding,
+	MorePictures: (*result).bestSection, BelowLines: (*result).coolingPanel,
 }, {
 	Name: "poststack", LeftOut: "muted or bad samples",
 	AllDead:  "Run seisbayes info on the input, and choose a ‹window› where it holds live samples.",

@@ -24,6 +24,17 @@ type standing struct {
 	faults int
 }
 
+// standing counts a trace's faults: of convergence, of fit and of bounds. A dead trace ranks after all others.
+func (h *health) standing(o outcome, piles []string) standing {
+	if o.dead() {
+		return standing{o, nil, -1}
+	}
+	unconverged := o.rhat > h.rhat.limit || o.ess < h.ess.limit || o.unsettled
+	poorFit := o.misfit > h.misfit.limit || o.noise > h.noise.limit || o.coherence > h.coherence.limit
+	faults := slices.DeleteFunc([]bool{unconverged, poorFit, len(piles) > 0}, func(fault bool) bool { return !fault })
+	return standing{o, piles, len(faults)}
+}
+
 // worseFirst orders by the number of faults, then by misfit.
 func worseFirst(a, b standing) int {
 	return cmp.Or(b.faults-a.faults, cmp.Compare(b.misfit, a.misfit), a.trace-b.trace)
@@ -33,20 +44,12 @@ func inFileOrder(a, b standing) int { return a.trace - b.trace }
 
 // rankTraces keeps the worst mostListed traces, and counts all that pile up against a bound.
 func (r *result) rankTraces() {
-	h := &r.health
 	for block := range r.blocks(max(1, blockTraces/len(r.Vertical.Values))) {
 		for i, piles := range r.piles(block[0].trace, len(block)) {
-			s := standing{outcome: block[i], faults: -1}
-			if !s.dead() {
-				s.piles, s.faults = piles, 0
-				r.piled.add(s)
-				for _, fault := range []bool{
-					s.rhat > h.rhat.limit || s.ess < h.ess.limit || s.unsettled,
-					s.misfit > h.misfit.limit || s.noise > h.noise.limit || s.coherence > h.coherence.limit, len(piles) > 0,
-				} {
-					if fault {
-						s.faults++
-					}
+			s := r.health.standing(block[i], piles)
+			if len(s.piles) > 0 {
+				if r.piled++; r.piled == 1 {
+					r.firstPiled = s
 				}
 			}
 			r.worst = append(r.worst, s)
@@ -98,12 +101,9 @@ func (r *result) standingsSection() page.Section {
 	return section
 }
 
-// traceExtra returns a further variable of a trace, or nil if the result has none of that name.
+// traceExtra returns a further variable of a trace, which is empty if the result has none of that name.
 func (r *result) traceExtra(t *posterior.Trace, name string) []float64 {
-	if values := posterior.Values[float32](r.Layout, t, name); values != nil {
-		return dsp.Double(values)
-	}
-	return nil
+	return dsp.Double(posterior.Values[float32](r.Layout, t, name))
 }
 
 // parameterTable lists every value that exists.

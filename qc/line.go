@@ -9,19 +9,15 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
+	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
 // line is gathers drawn across a figure, in at most mostColumns columns.
 type line struct {
-	name, note string // of a line of a 3-D survey
-	count      int    // of its gathers
-	traces     []int  // the one that each column shows, or noTrace
-	axis       figure.Axis
-	wells      figure.Marks
-
+	page.Line   // in which a hole is noTrace, and only a line of a 3-D survey has a name and lies on a map
+	axis        figure.Axis
+	wells       figure.Marks
 	start, step float64 // where the line is the whole file, trace i stands at start + i*step on the axis
-	across      bool    // where it is of a 3-D survey, it runs across the map and not down it
-	onMap       float64 // at this share of the way from the top or the left
 }
 
 // noTrace stands in a hole of a survey.
@@ -29,7 +25,7 @@ const noTrace = -1
 
 func noTraces(n int) []int { return slices.Repeat([]int{noTrace}, n) }
 
-func (l line) columns() int { return len(l.traces) }
+func (l line) columns() int { return len(l.Traces) }
 
 func (l line) x(trace int) float64 { return l.start + float64(trace)*l.step }
 
@@ -64,12 +60,8 @@ type locationWalk func(visit func(trace int, at gather.Place))
 
 // inOrder returns count gathers side by side, counted from 1. A column shows the middle one of those that it spans.
 func inOrder(count int, label string) line {
-	l := line{count: count, traces: make([]int, min(count, mostColumns)), start: 1, step: 1}
-	for column := range l.traces {
-		l.traces[column] = (2*column + 1) * count / (2 * l.columns())
-	}
-	l.axis = figure.Axis{Label: label, Name: strconv.Itoa, Range: figure.Between(0.5, float64(count)+0.5)}
-	return l
+	axis := figure.Axis{Label: label, Name: strconv.Itoa, Range: figure.Between(0.5, float64(count)+0.5)}
+	return line{Line: page.Line{Count: count, Traces: midway(count, mostColumns)}, axis: axis, start: 1, step: 1}
 }
 
 // wholeLine returns all of a file's gathers in order, labelled by whichever of their numbers tells them apart.
@@ -77,7 +69,7 @@ func wholeLine(walk locationWalk, count int) line {
 	l := inOrder(count, "Gather, in the order of the file")
 	var locations []gather.Place // of the columns
 	walk(func(trace int, at gather.Place) {
-		if len(locations) < l.columns() && trace == l.traces[len(locations)] {
+		if len(locations) < l.columns() && trace == l.Traces[len(locations)] {
 			locations = append(locations, at)
 		}
 	})
@@ -103,24 +95,23 @@ func wholeLine(walk locationWalk, count int) line {
 // number puts the line on a true scale of n where n steps evenly, and otherwise labels single traces with it.
 func (l *line) number(n numbering, locations []gather.Place) {
 	last := len(locations) - 1
-	step := float64(n.of(locations[last])-n.of(locations[0])) / float64(l.traces[last]-l.traces[0])
-	start := float64(n.of(locations[0])) - step*float64(l.traces[0])
+	step := float64(n.of(locations[last])-n.of(locations[0])) / float64(l.Traces[last]-l.Traces[0])
+	start := float64(n.of(locations[0])) - step*float64(l.Traces[0])
 	for column, p := range locations {
-		if math.Abs(start+step*float64(l.traces[column])-float64(n.of(p))) > 1e-3 {
+		if math.Abs(start+step*float64(l.Traces[column])-float64(n.of(p))) > 1e-3 {
 			l.labelPicks(n.name, func(column int) string { return strconv.Itoa(n.of(locations[column])) })
 			return
 		}
 	}
 	l.start, l.step, l.axis.Label, l.axis.Reversed = start, step, n.name, step < 0
-	l.axis.Range = figure.Between(l.x(0)-step/2, l.x(l.count-1)+step/2)
+	l.axis.Range = figure.Between(l.x(0)-step/2, l.x(l.Count-1)+step/2)
 }
 
 // labelPicks ticks a few of the columns, each with the name of its own trace.
 func (l *line) labelPicks(label string, name func(column int) string) {
-	names, ticks := map[int]string{}, min(l.columns(), 5)
-	for k := range ticks {
-		column := (2*k + 1) * l.columns() / (2 * ticks)
-		x := l.x(l.traces[column])
+	names := map[int]string{}
+	for _, column := range midway(l.columns(), 5) {
+		x := l.x(l.Traces[column])
 		l.axis.Ticks, names[int(x)] = append(l.axis.Ticks, x), name(column)
 	}
 	l.axis.Label, l.axis.Name = label, func(x int) string { return names[x] }
@@ -131,12 +122,29 @@ func (r *result) fileLine() line { return wholeLine(r.locations, r.file.Len()).w
 
 // withWells marks the wells on a whole line, and has each well's column show the trace at the well.
 func (l line) withWells(wells []well) line {
-	l.traces = slices.Clone(l.traces)
 	for _, w := range slices.SortedStableFunc(slices.Values(wells), func(a, b well) int { return cmp.Compare(a.trace, b.trace) }) {
 		if w.trace != noTrace {
 			l.wells = append(l.wells, figure.Mark{X: l.x(w.trace), Label: w.name})
-			l.traces[(2*w.trace+1)*l.columns()/(2*l.count)] = w.trace
+			l.Traces[(2*w.trace+1)*l.columns()/(2*l.Count)] = w.trace
 		}
 	}
 	return l
+}
+
+// evenly returns up to most of the indices below n, evenly spread, with the first and the last.
+func evenly(n, most int) []int {
+	indices := make([]int, min(n, most))
+	for k := 1; k < len(indices); k++ {
+		indices[k] = k * (n - 1) / (len(indices) - 1)
+	}
+	return indices
+}
+
+// midway returns the middle index of each of up to most equal parts of the indices below n.
+func midway(n, most int) []int {
+	indices := make([]int, min(n, most))
+	for k := range indices {
+		indices[k] = (2*k + 1) * n / (2 * len(indices))
+	}
+	return indices
 }

@@ -80,7 +80,7 @@ func (r *result) worstMisfits(g *grid) (misfits []float64, live []int) {
 // liveliestLevel returns the sample or layer at which a quantity varies most among some of the traces.
 func (r *result) liveliestLevel(p picture, traces []int) int {
 	const enough = 200
-	traces = shownTraces([]line{{traces: traces}})
+	traces = shownTraces([]line{{Line: page.Line{Traces: traces}}})
 	levels := make([][]float64, len(r.Vertical.Values))
 	for _, k := range evenly(len(traces), enough) {
 		for level, v := range r.values(p, traces[k]) {
@@ -103,10 +103,10 @@ func (g *grid) overlay(lines []line, wells []well) []figure.Layer {
 	var rules figure.Rules
 	x, y := g.axes[crosslines].axis().Range, g.axes[inlines].axis().Range
 	for _, l := range lines {
-		if l.across {
-			rules.Y = append(rules.Y, y.Max-l.onMap*(y.Max-y.Min))
+		if l.Across {
+			rules.Y = append(rules.Y, y.Max-l.OnMap*(y.Max-y.Min))
 		} else {
-			rules.X = append(rules.X, x.Min+l.onMap*(x.Max-x.Min))
+			rules.X = append(rules.X, x.Min+l.OnMap*(x.Max-x.Min))
 		}
 	}
 	var sites figure.Sites
@@ -126,9 +126,6 @@ func (g *grid) mapPanel(p picture, values []float64, overlay []figure.Layer) pag
 			columns[k] = append(columns[k], v)
 		}
 	}
-	scale := p.scaleFor(columns)
-	return clickable(figure.Figure{Width: halfWidth, Height: 300, Plots: []figure.Plot{{
-		X: g.axes[crosslines].axis(), Y: g.axes[inlines].axis(), Bar: &scale,
-		Layers: append([]figure.Layer{figure.Image{Columns: columns, Scale: scale}}, overlay...),
-	}}})
+	image := figure.Image{Columns: columns, Scale: p.scaleFor(columns)}
+	return clickable(image.On(g.axes[crosslines].axis(), g.axes[inlines].axis(), overlay...))
 }

@@ -61,7 +61,7 @@ func (r *result) marginalPanels(t *posterior.Trace) []page.Panel {
 	var panels []page.Panel
 	for part := range slices.Chunk(plots[:min(len(plots), mostMarginals)], marginalsAcross) {
 		width := figure.Length(fullWidth * len(part) / marginalsAcross)
-		panels = append(panels, page.Panel{SVG: figure.Figure{Width: max(width, 300), Height: 190, Plots: part}.SVG()})
+		panels = append(panels, page.Panel{SVG: figure.SVG(max(width, 300), 190, part...)})
 	}
 	if len(panels) > 0 {
 		caption := "Each plot runs from the parameter's lower bound to its upper one. A flat marginal is the prior, which the data have not changed."

@@ -156,7 +156,7 @@ func TestSectionsAreLabelledByTheNumberThatVaries(t *testing.T) {
 		lines, _, err := r.chooseLines([2][]int{})
 		must(t, err)
 		l := lines[0]
-		if got := fmt.Sprintf("%s %d+%d %s %g", l.name, l.traces[0], l.count, l.axis.Label, l.wells[0].X); got != c.want {
+		if got := fmt.Sprintf("%s %d+%d %s %g", l.Name, l.Traces[0], l.Count, l.axis.Label, l.wells[0].X); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
@@ -172,7 +172,7 @@ func TestALongLineIsThinnedButNoBadGatherIsMissed(t *testing.T) {
 	if column := slices.Index(h.misfit.perColumn, 7); column != 500 || h.misfit.worstAt != "CDP 1101" {
 		t.Errorf("the bad gather is in column %d, at %s", column, h.misfit.worstAt)
 	}
-	if l := inOrder(r.file.Len(), "").withWells([]well{{trace: 1200}}); l.columns() != mostColumns || l.traces[500] != 1001 || l.traces[600] != 1200 {
-		t.Errorf("%d columns, of which column 500 shows trace %d, and the well's trace %d", l.columns(), l.traces[500], l.traces[600])
+	if l := inOrder(r.file.Len(), "").withWells([]well{{trace: 1200}}); l.columns() != mostColumns || l.Traces[500] != 1001 || l.Traces[600] != 1200 {
+		t.Errorf("%d columns, of which column 500 shows trace %d, and the well's trace %d", l.columns(), l.Traces[500], l.Traces[600])
 	}
 }

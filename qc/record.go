@@ -17,14 +17,10 @@ func (r *result) description() string {
 	if r.layered() {
 		parts[2] = counted(len(r.Vertical.Values), "layer")
 	}
-	if shard := r.text("shard"); shard != "" {
-		parts = append(parts, "shard "+shard)
-	}
-	if method := r.text("method"); method != "" {
-		parts = append(parts, "method "+method)
-	}
-	if version := r.text("program_version"); version != "" {
-		parts = append(parts, "seisbayes "+version)
+	for _, fact := range [][2]string{{"shard", r.text("shard")}, {"method", r.text("method")}, {"seisbayes", r.text("program_version")}} {
+		if name, value := fact[0], fact[1]; value != "" {
+			parts = append(parts, name+" "+value)
+		}
 	}
 	return strings.Join(parts, " · ")
 }

@@ -7,6 +7,7 @@ import (
 
 var (
 	limitPen = figure.Pen{Name: "Limit", Colour: figure.Red, Dashed: true}
+	plainPen = figure.Pen{Colour: figure.Blue}
 	guidePen = figure.Pen{Colour: figure.Grey, Dashed: true}
 )
 
@@ -34,17 +35,15 @@ func (r *result) fitSection() page.Section {
 }
 
 func (r *result) residualCurve(residual []float64) page.Panel {
-	panel := page.Panel{Heading: "Residual", Half: true, Caption: residualCaption}
 	y := r.Vertical.Values
-	panel.SVG = tracks([]figure.Plot{{
+	return page.Panel{Heading: "Residual", Half: true, Caption: residualCaption, SVG: figure.SVG(halfWidth, 300, figure.Plot{
 		X: figure.Axis{Label: residualLabel, Range: figure.Between(0, max(2, 1.05*figure.Between(residual...).Max))},
 		Y: r.verticalAxis(),
 		Layers: []figure.Layer{
 			figure.Curve{Pen: guidePen, X: []float64{1, 1}, Y: []float64{y[0], y[len(y)-1]}},
-			figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: residual, Y: y},
+			figure.Curve{Pen: plainPen, X: residual, Y: y},
 		},
-	}}, 300)
-	return panel
+	})}
 }
 
 // healthPanels plots each diagnostic that exists along all the traces.
@@ -53,12 +52,11 @@ func (r *result) healthPanels(l line) []page.Panel {
 	var panels []page.Panel
 	add := func(heading, caption string, y figure.Axis, values []float64, more ...figure.Layer) {
 		pen := figure.Pen{Name: "Each " + r.Noun, Colour: figure.Blue}
-		if l.columns() < l.count {
+		if l.columns() < l.Count {
 			pen.Name = "Worst of neighbouring " + r.Noun + "s"
 		}
 		more = append(more, figure.Curve{Pen: pen, X: x, Y: values}, l.wells)
-		plot := figure.Plot{X: l.axis, Y: y, Layers: more}
-		svg := figure.Figure{Width: halfWidth, Height: 260, Plots: []figure.Plot{plot}}.SVG()
+		svg := figure.SVG(halfWidth, 260, figure.Plot{X: l.axis, Y: y, Layers: more})
 		panels = append(panels, page.Panel{Heading: heading, Caption: caption, SVG: svg, Half: true})
 	}
 	for _, d := range []struct {

@@ -27,7 +27,8 @@ type result struct {
 	health       health
 	wells, blind []well     // the second as each was when it was left out, or nil
 	worst        []standing // of a result in layers, the worst first
-	piled        piling
+	piled        int        // traces with a parameter against a bound
+	firstPiled   standing
 	names        []string // of the soundings, once soundingName has read them
 
 	stack   *vsplog.Stack        // of a VSP, and otherwise nil

@@ -103,11 +103,11 @@ func (r *result) lineSection(lines []line, v view, room int) page.Section {
 		" Colours span the middle 99.8% of the values."}
 	if len(lines) > 1 {
 		section.Text += " All lines share them. A number after a well's name says how far off the line it lies."
-	} else if l := lines[0]; l.columns() < l.count {
-		section.Text += fmt.Sprintf(" Sections show %d of the %s, evenly spaced.", l.columns(), counted(l.count, r.Noun))
+	} else if l := lines[0]; l.columns() < l.Count {
+		section.Text += fmt.Sprintf(" Sections show %d of the %s, evenly spaced.", l.columns(), counted(l.Count, r.Noun))
 	}
 	for _, l := range lines {
-		section.Lines = append(section.Lines, page.Line{Name: l.name, Note: l.note, Count: l.count, Traces: l.traces, Across: l.across, OnMap: l.onMap})
+		section.Lines = append(section.Lines, l.Line)
 	}
 	pictures, traces, coarse := r.linePictures(v), shownTraces(lines), false
 	left := len(pictures) * len(lines) // figures to draw
@@ -124,7 +124,7 @@ func (r *result) lineSection(lines []line, v view, room int) page.Section {
 		scale := p.scaleFor(all)
 		for i, l := range lines {
 			image := figure.Image{Scale: scale}
-			for _, trace := range l.traces {
+			for _, trace := range l.Traces {
 				image.Columns = append(image.Columns, rows[trace])
 			}
 			panel := l.panel(v.y, image, room/left*3/4) // as the page stores 3 bytes in 4
@@ -145,18 +145,17 @@ func (r *result) lineSection(lines []line, v view, room int) page.Section {
 // panel draws a section along the line, with fewer pixels if it would take more bytes than most.
 func (l line) panel(y figure.Axis, image figure.Image, most int) page.Panel {
 	const coarsest = 16
-	f := figure.Figure{Width: halfWidth, Height: 300, Plots: []figure.Plot{{X: l.axis, Y: y, Bar: &image.Scale, Layers: []figure.Layer{image, l.wells}}}}
-	panel := clickable(f)
+	panel := clickable(image.On(l.axis, y, l.wells))
 	for image.Coarseness = 1; len(panel.SVG) > most && image.Coarseness < coarsest; {
 		image.Coarseness *= 1.1 * math.Sqrt(float64(len(panel.SVG))/float64(max(most, 1)))
-		f.Plots[0].Layers[0] = image
-		panel.Whole, panel.SVG = panel.Best(), f.SVG()
+		panel.Whole, panel.SVG = panel.Best(), clickable(image.On(l.axis, y, l.wells)).SVG
 	}
 	return panel
 }
 
-// clickable returns a panel whose first plot takes clicks.
-func clickable(f figure.Figure) page.Panel {
+// clickable returns a panel whose plot takes clicks.
+func clickable(plot figure.Plot) page.Panel {
+	f := figure.Figure{Width: halfWidth, Height: 300, Plots: []figure.Plot{plot}}
 	var frame page.Frame
 	frame.Left, frame.Top, frame.Width, frame.Height = f.Frame()
 	return page.Panel{Half: true, SVG: f.SVG(), Frame: &frame}

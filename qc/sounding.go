@@ -76,7 +76,7 @@ func (r *result) soundingFit(t *posterior.Trace) []page.Panel {
 		},
 	}}
 	return []page.Panel{{
-		Heading: "The data and their fit", SVG: figure.Figure{Width: fullWidth, Height: 320, Plots: plots}.SVG(),
+		Heading: "The data and their fit", SVG: figure.SVG(fullWidth, 320, plots...),
 		Caption: "The band holds no noise, so readings scatter beyond it. About 19 residuals in 20 should lie within ±2. " +
 			"A run of one sign points to a missing layer, or to ground that is not layered.",
 	}}
@@ -100,7 +100,7 @@ func (r *result) soundingLine() line {
 	}
 	if along, _ := extent.stds(); !(along > 0) || repeats || extent.areal() {
 		l := inOrder(r.file.Len(), "")
-		l.labelPicks("Sounding, in the order of the table and not to scale", func(column int) string { return name(l.traces[column]) })
+		l.labelPicks("Sounding, in the order of the table and not to scale", func(column int) string { return name(l.Traces[column]) })
 		return l
 	}
 	sin, cos := math.Sincos(math.Atan2(2*extent.xy, extent.xx-extent.yy) / 2) // of the longest direction
@@ -108,10 +108,10 @@ func (r *result) soundingLine() line {
 		sin, cos = -sin, -cos
 	}
 	distanceM := func(p gather.Place) float64 { return (p.X-first.X)*cos + (p.Y-first.Y)*sin }
-	l := line{count: r.file.Len(), traces: noTraces(mostColumns), axis: figure.Axis{Label: "Distance from the first sounding [m]"}}
+	l := line{Line: page.Line{Count: r.file.Len(), Traces: noTraces(mostColumns)}, axis: figure.Axis{Label: "Distance from the first sounding [m]"}}
 	r.locations(func(_ int, p gather.Place) { l.axis.Range.Take(distanceM(p)) })
 	span := &l.axis.Range
-	half := (span.Max - span.Min) / float64(l.count-1) / 2
+	half := (span.Max - span.Min) / float64(l.Count-1) / 2
 	span.Take(span.Min-half, span.Max+half)
 	own, atM := noTraces(mostColumns), make([]float64, mostColumns) // a sounding that lies in each column
 	r.locations(func(trace int, p gather.Place) {
@@ -122,10 +122,10 @@ func (r *result) soundingLine() line {
 		least := math.Inf(1)
 		for k, trace := range own {
 			if trace != noTrace && math.Abs(atM[k]-x) < least {
-				l.traces[column], least = trace, math.Abs(atM[k]-x)
+				l.Traces[column], least = trace, math.Abs(atM[k]-x)
 			}
 		}
-		if own[column] != noTrace && l.count <= mostListed {
+		if own[column] != noTrace && l.Count <= mostListed {
 			l.wells = append(l.wells, figure.Mark{X: atM[column], Label: name(own[column])})
 		}
 	}

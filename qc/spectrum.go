@@ -80,13 +80,10 @@ func (m *meanSpectrum) section() page.Section {
 		}
 	}
 	return page.Section{Heading: "Spectrum", Panels: []page.Panel{{
-		SVG: figure.Figure{Width: fullWidth, Height: 260, Plots: []figure.Plot{{
+		SVG: figure.SVG(fullWidth, 260, figure.Plot{
 			X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(hz...)}, Y: figure.Axis{Label: "Relative amplitude [dB]"},
-			Layers: []figure.Layer{
-				figure.Level{Pen: guidePen, Y: -bandDepthDB},
-				figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: hz, Y: dB},
-			},
-		}}}.SVG(),
+			Layers: []figure.Layer{figure.Level{Pen: guidePen, Y: -bandDepthDB}, figure.Curve{Pen: plainPen, X: hz, Y: dB}},
+		}),
 		Caption: fmt.Sprintf("The peak is at %.0f Hz, and the band within %d dB of it runs from %.0f to %.0f Hz. This is the mean over %s, each scaled to the same power.",
 			hz[floats.MaxIdx(dB)], bandDepthDB, band.Min, band.Max, counted(m.used, "live trace")),
 	}}}

@@ -131,13 +131,13 @@ func (h staticsHistory) section() page.Section {
 	if len(h.sweeps) == 0 {
 		return page.Section{}
 	}
-	power, pen := figure.Axis{Label: "Stack power"}, figure.Pen{Colour: figure.Blue}
-	plots := []figure.Plot{{X: figure.Axis{Label: "Sweep"}, Y: power, Layers: []figure.Layer{figure.Curve{Pen: pen, X: h.sweeps, Y: h.powers}}}}
+	power := figure.Axis{Label: "Stack power"}
+	plots := []figure.Plot{{X: figure.Axis{Label: "Sweep"}, Y: power, Layers: []figure.Layer{figure.Curve{Pen: plainPen, X: h.sweeps, Y: h.powers}}}}
 	caption := "The temperature was zero throughout: a quench, which stops at the nearest maximum of the power."
 	if slices.Max(h.temperatures) > 0 {
 		hot := figure.Plot{
 			X: figure.Axis{Label: "Temperature, falling", Log: true, Reversed: true}, Y: power,
-			Layers: []figure.Layer{figure.Points{Pen: pen, X: figure.Logs(h.temperatures...), Y: h.powers}},
+			Layers: []figure.Layer{figure.Points{Pen: plainPen, X: figure.Logs(h.temperatures...), Y: h.powers}},
 		}
 		if h.critical > 0 {
 			hot.X.Include = figure.Logs(h.critical)
@@ -146,5 +146,5 @@ func (h staticsHistory) section() page.Section {
 		plots = append([]figure.Plot{hot}, plots...)
 		caption = "The power should rise steeply near the critical temperature, where the traces fall into line, and then level off."
 	}
-	return page.Section{Heading: "Annealing", Panels: []page.Panel{{SVG: figure.Figure{Width: fullWidth, Height: 280, Plots: plots}.SVG(), Caption: caption}}}
+	return page.Section{Heading: "Annealing", Panels: []page.Panel{{SVG: figure.SVG(fullWidth, 280, plots...), Caption: caption}}}
 }

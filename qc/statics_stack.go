@@ -168,14 +168,13 @@ func (p *stackPair) findings() []page.Finding {
 
 func (p *stackPair) section() page.Section {
 	scale, x := amplitudeScale(p.columns[1]), p.line.middles()
-	section := page.Section{Heading: "Stack", Text: p.line.name, Panels: []page.Panel{
+	section := page.Section{Heading: "Stack", Text: p.line.Name, Panels: []page.Panel{
 		{Heading: "Before", Half: true, SVG: p.sectionFigure(p.axis, p.columns[0], scale, halfWidth), Caption: "Both are divided by the live fold, and share one scale."},
 		{Heading: "After", Half: true, SVG: p.sectionFigure(p.axis, p.columns[1], scale, halfWidth), Caption: "A break in every reflection at one location is a fault, or a cycle skip."},
-		{Heading: "Power after, over power before", SVG: figure.Figure{Width: fullWidth, Height: 180, Plots: []figure.Plot{{
-			X: p.line.axis, Y: figure.Axis{Label: "Ratio"}, Layers: []figure.Layer{
-				figure.Level{Pen: guidePen, Y: 1}, figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: x, Y: p.ratios},
-			},
-		}}}.SVG()},
+		{Heading: "Power after, over power before", SVG: figure.SVG(fullWidth, 180, figure.Plot{
+			X: p.line.axis, Y: figure.Axis{Label: "Ratio"},
+			Layers: []figure.Layer{figure.Level{Pen: guidePen, Y: 1}, figure.Curve{Pen: plainPen, X: x, Y: p.ratios}},
+		})},
 	}}
 	if len(p.notes) > 0 {
 		section.Panels = append(section.Panels, page.Panel{Heading: "How the gathers were read", List: p.notes})

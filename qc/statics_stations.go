@@ -132,10 +132,10 @@ func (set *stationSet) profiles(heading string, stations []statictable.Station) 
 			layers = append(layers, loose)
 		}
 		plot := figure.Plot{X: x, Y: figure.Axis{Label: "Delay [ms]"}, Layers: layers}
-		panels = append(panels, page.Panel{Heading: heading, SVG: figure.Figure{Width: fullWidth, Height: 250, Plots: []figure.Plot{plot}}.SVG()})
+		panels = append(panels, page.Panel{Heading: heading, SVG: figure.SVG(fullWidth, 250, plot)})
 		if len(stds) > 0 && figure.Finite(set.medianStdMs) { // a small error bar hides under its dot
-			plot.Y, plot.Layers = figure.Axis{Label: "Std [ms]", Include: []float64{0}}, []figure.Layer{figure.Points{Pen: figure.Pen{Colour: figure.Blue}, X: firm.X, Y: stds}}
-			panels = append(panels, page.Panel{SVG: figure.Figure{Width: fullWidth, Height: 130, Plots: []figure.Plot{plot}}.SVG()})
+			plot.Y, plot.Layers = figure.Axis{Label: "Std [ms]", Include: []float64{0}}, []figure.Layer{figure.Points{Pen: plainPen, X: firm.X, Y: stds}}
+			panels = append(panels, page.Panel{SVG: figure.SVG(fullWidth, 130, plot)})
 		}
 	}
 	return panels
@@ -155,5 +155,5 @@ func (set *stationSet) maps(stations []statictable.Station) []byte {
 	if figure.Finite(set.medianStdMs) {
 		plots = append(plots, mapPlot(std))
 	}
-	return figure.Figure{Width: fullWidth, Height: 380, Plots: plots}.SVG()
+	return figure.SVG(fullWidth, 380, plots...)
 }

@@ -61,8 +61,8 @@ func TestEveryLineOfASurveyInAnyOrderHasItsOwnGathersAndHoles(t *testing.T) {
 		for i := 100; i <= 122; i += 2 {
 			want[1] = append(want[1], slices.Index(places, gather.Place{Inline: i, Crossline: crossline}))
 		}
-		if !slices.Equal(lines[0].traces, want[0]) || !slices.Equal(lines[1].traces, want[1]) {
-			t.Fatalf("got %v and %v, want %v", lines[0].traces, lines[1].traces, want)
+		if !slices.Equal(lines[0].Traces, want[0]) || !slices.Equal(lines[1].Traces, want[1]) {
+			t.Fatalf("got %v and %v, want %v", lines[0].Traces, lines[1].Traces, want)
 		}
 	})
 }
@@ -74,8 +74,8 @@ func TestALargeSurveyGetsABoundedGridAndAWindingLineGetsNone(t *testing.T) {
 		}
 	})
 	lines := g.lines([]lineName{g.farthest(inlines, nil)}, gridColumns)
-	if len(g.traces) != mapCells*mapCells || slices.Contains(g.traces, noTrace) || lines[0].columns() != gridColumns || lines[0].count != 1000 {
-		t.Errorf("%d cells, and %d columns for %d gathers", len(g.traces), lines[0].columns(), lines[0].count)
+	if len(g.traces) != mapCells*mapCells || slices.Contains(g.traces, noTrace) || lines[0].columns() != gridColumns || lines[0].Count != 1000 {
+		t.Errorf("%d cells, and %d columns for %d gathers", len(g.traces), lines[0].columns(), lines[0].Count)
 	}
 	var winding []gather.Place
 	for i := range 3000 {
@@ -92,7 +92,7 @@ func TestTheLinesAreThoseAskedForThenThoseThroughWells(t *testing.T) {
 	must(t, err)
 	var got []string
 	for _, l := range lines {
-		got = append(got, l.name)
+		got = append(got, l.Name)
 		for _, mark := range l.wells {
 			got = append(got, "<"+mark.Label+">")
 		}
@@ -132,11 +132,11 @@ func TestSoundingsOnALineStandAtTheirDistancesInAnyOrder(t *testing.T) {
 	r := soundings(3, func(i int, t *posterior.Trace) { t.Place.X, t.Place.Y = 5000-0.6*distancesM[i], 7000+0.8*distancesM[i] }).open(t)
 	l := r.soundingLine()
 	for atM, want := range map[float64]int{-10: 0, 14: 0, 16: 2, 59: 2, 61: 1, 100: 1} {
-		if got := l.traces[cell(atM, l.axis.Range, l.columns())]; got != want {
+		if got := l.Traces[cell(atM, l.axis.Range, l.columns())]; got != want {
 			t.Errorf("at %g m stands sounding %d, not %d", atM, got, want)
 		}
 	}
-	if l = soundings(3, nil).open(t).soundingLine(); !slices.Equal(l.traces, []int{0, 1, 2}) || l.axis.Name(2) != "S2" {
-		t.Errorf("with no coordinates the columns are %v", l.traces)
+	if l = soundings(3, nil).open(t).soundingLine(); !slices.Equal(l.Traces, []int{0, 1, 2}) || l.axis.Name(2) != "S2" {
+		t.Errorf("with no coordinates the columns are %v", l.Traces)
 	}
 }

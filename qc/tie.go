@@ -15,6 +15,7 @@ const mostWiggles = 10
 
 // tiePanels draws the seismic at a well over the synthetic from its logs, and their difference on the same scale.
 func (r *result) tiePanels(w well) []page.Panel {
+	const widestSwing = 0.8 // of the way to the next trace
 	y := r.Vertical.Values
 	seismic, synthetic := r.Extra("well_seismic"), r.Extra("well_synthetic")
 	if len(seismic.Dims) != 3 || seismic.Dims[2].Size != len(y) || len(synthetic.Values) != len(seismic.Values) {
@@ -33,24 +34,29 @@ func (r *result) tiePanels(w well) []page.Panel {
 		return nil
 	}
 	x := figure.Axis{Label: "Angle", Name: func(k int) string { return r.angleName(shown[k]) }}
+	x.Range = figure.Between(-0.8, float64(len(shown))-0.2).Padded()
 	for k := range shown {
 		x.Ticks = append(x.Ticks, float64(k))
 	}
-	wiggles := func(pen figure.Pen, traces [][]float64) figure.Layer {
-		return figure.Wiggles{Pen: pen, Traces: traces, Y: y, Full: peak / 0.8}
+	wiggles := func(pen figure.Pen, traces [][]float64) (curves []figure.Layer) {
+		for k, trace := range traces {
+			swings := make([]float64, len(trace))
+			for i, amplitude := range trace {
+				swings[i] = float64(k) + amplitude/(peak/widestSwing)
+			}
+			curves = append(curves, figure.Curve{Pen: pen, X: swings, Y: y})
+		}
+		return curves
 	}
+	both := slices.Concat(wiggles(figure.Pen{Name: "Seismic", Colour: figure.Black}, data),
+		wiggles(figure.Pen{Name: "Synthetic from the logs", Colour: figure.Red}, model))
 	return []page.Panel{{
 		Heading: "Tie at " + w.name,
 		Caption: fmt.Sprintf("Correlation %s after a shift of %s ms. Both plots have one amplitude scale; peaks swing right.",
 			number("%.2f", w.correlation), number("%+.1f", w.shiftMs)),
 		SVG: tracks([]figure.Plot{
-			{Title: "Seismic and synthetic", X: x, Y: r.verticalAxis(), Layers: []figure.Layer{
-				wiggles(figure.Pen{Name: "Seismic", Colour: figure.Black}, data),
-				wiggles(figure.Pen{Name: "Synthetic from the logs", Colour: figure.Red}, model),
-			}},
-			{Title: "Seismic less synthetic", X: x, Y: r.verticalAxis(), Layers: []figure.Layer{
-				wiggles(figure.Pen{Colour: figure.Blue}, difference),
-			}},
+			{Title: "Seismic and synthetic", X: x, Y: r.verticalAxis(), Layers: both},
+			{Title: "Seismic less synthetic", X: x, Y: r.verticalAxis(), Layers: wiggles(plainPen, difference)},
 		}, 380),
 	}}
 }

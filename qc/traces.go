@@ -48,26 +48,23 @@ func OfTraces(ctx context.Context, path string, o TraceOptions) (*Report, error)
 		return nil, err
 	}
 	defer func() { _ = s.Close() }() // it was only read
-	ground, err := surveyGround(ctx, s, o)
+	c, err := takeCensus(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	c, err := takeCensus(ctx, s, ground)
-	if err != nil {
-		return nil, err
-	}
-	views := []page.Section{{Heading: "Section", Panels: []page.Panel{ground.sectionPanel(s.Axis(), c.section)}}}
+	var views []page.Section
+	axis, size := s.Axis(), counted(s.Traces(), "trace")
 	if s.Fold() > 1 {
+		size += " in " + counted(s.Len(), c.noun)
 		if views, err = gatherSections(ctx, s, path, o, c.inShotOrder()); err != nil {
 			return nil, err
 		}
 		if s.Len() > 1 {
 			views = append(views, page.Section{Heading: "Fold", Panels: []page.Panel{c.fold.panel()}})
 		}
-	}
-	axis, size := s.Axis(), counted(s.Traces(), "trace")
-	if s.Fold() > 1 {
-		size += " in " + counted(s.Len(), ground.noun)
+	} else {
+		svg := c.sectionFigure(axis, c.section, amplitudeScale(c.section), fullWidth)
+		views = []page.Section{{Heading: "Section", Panels: []page.Panel{{Heading: c.line.Name, SVG: svg}}}}
 	}
 	return newReport(page.Page{
 		Title:    "Quality report on " + filepath.Base(path),
@@ -79,6 +76,7 @@ func OfTraces(ctx context.Context, path string, o TraceOptions) (*Report, error)
 
 // census is what one pass over the gathers finds.
 type census struct {
+	*ground
 	traces, live, badSamples, badTraces int
 	firstDead, firstBad                 int // traces of the file, counted from 1; 0 for none
 	// Of the pairs of traces that follow each other in a gather, those that lie apart in the file and in different shots.
@@ -88,8 +86,12 @@ type census struct {
 	section          [][]float64 // of a stack
 }
 
-func takeCensus(ctx context.Context, s *survey.Survey, ground *ground) (*census, error) {
-	c := &census{traces: s.Traces(), fold: newFoldCount(ground), spectrum: newMeanSpectrum(s.Axis(), s.Traces())}
+func takeCensus(ctx context.Context, s *survey.Survey, o TraceOptions) (*census, error) {
+	ground, err := surveyGround(ctx, s, o)
+	if err != nil {
+		return nil, err
+	}
+	c := &census{ground: ground, traces: s.Traces(), fold: newFoldCount(ground), spectrum: newMeanSpectrum(s.Axis(), s.Traces())}
 	c.section = ground.blankSection(s.Axis())
 	return c, eachGather(ctx, s, func(i int, g *gather.Gather, origins []survey.Origin) {
 		before := c.live

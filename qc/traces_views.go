@@ -51,14 +51,8 @@ func amplitudeScale(columns [][]float64) figure.Scale {
 	return scale
 }
 
-func (g *ground) sectionPanel(axis gather.Axis, columns [][]float64) page.Panel {
-	return page.Panel{Heading: g.line.name, SVG: g.sectionFigure(axis, columns, amplitudeScale(columns), fullWidth)}
-}
-
 func (g *ground) sectionFigure(axis gather.Axis, columns [][]float64, scale figure.Scale, width figure.Length) []byte {
-	return figure.Figure{Width: width, Height: 460, Plots: []figure.Plot{{
-		X: g.line.axis, Y: timeAxis(axis), Bar: &scale, Layers: []figure.Layer{figure.Image{Columns: columns, Scale: scale}},
-	}}}.SVG()
+	return figure.SVG(width, 460, figure.Image{Columns: columns, Scale: scale}.On(g.line.axis, timeAxis(axis)))
 }
 
 // gatherSections draws a few gathers, after a few shot records where the file comes in that order.
@@ -78,8 +72,8 @@ func gatherSections(ctx context.Context, s *survey.Survey, path string, o TraceO
 	n := min(s.Len(), mostGathersDrawn)
 	row := figure.Figure{Width: fullWidth, Height: 460, SharedY: true}
 	var all [][][]float64
-	for k := range n {
-		plot, columns, err := gatherPlot(s, o, (2*k+1)*s.Len()/(2*n))
+	for _, i := range midway(s.Len(), n) {
+		plot, columns, err := gatherPlot(s, o, i)
 		if err != nil {
 			return nil, err
 		}
@@ -110,8 +104,8 @@ func acrossGather(label string, offsets []float64) (shown []int, x figure.Axis) 
 	}
 	x = figure.Axis{Label: label, Range: figure.Between(-0.5, float64(len(shown))-0.5), Ticks: []float64{}}
 	x.Name = func(k int) string { return fmt.Sprintf("%.5g", offsets[shown[k]]) }
-	for k, ticks := 0, min(len(shown), 4); k < ticks; k++ {
-		x.Ticks = append(x.Ticks, float64((2*k+1)*len(shown)/(2*ticks)))
+	for _, k := range midway(len(shown), 4) {
+		x.Ticks = append(x.Ticks, float64(k))
 	}
 	return shown, x
 }

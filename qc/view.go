@@ -76,7 +76,7 @@ func (v view) allBases() []float64 { return slices.Concat(slices.Collect(maps.Va
 func shownTraces(lines []line) []int {
 	var traces []int
 	for _, l := range lines {
-		traces = append(traces, l.traces...)
+		traces = append(traces, l.Traces...)
 	}
 	slices.Sort(traces)
 	return slices.DeleteFunc(slices.Compact(traces), func(trace int) bool { return trace == noTrace })

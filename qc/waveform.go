@@ -162,9 +162,7 @@ func (r *result) gatherPanels(t *posterior.Trace, style gatherStyle) []page.Pane
 			scale = amplitudeScale(columns)
 			scale.Colours = figure.Seismic
 		}
-		plots = append(plots, figure.Plot{
-			Title: titles[i], X: x, Y: y, Layers: []figure.Layer{figure.Image{Columns: columns, Scale: scale}},
-		})
+		plots = append(plots, figure.Plot{Title: titles[i], X: x, Y: y, Layers: []figure.Layer{figure.Image{Columns: columns, Scale: scale}}})
 	}
 	plots[len(plots)-1].Bar = &scale
 	caption := fmt.Sprintf("The residual's rms is %s of the data's, %s", number("%.1f%%", 100*left), style.reading)

@@ -7,15 +7,6 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-// evenly returns up to most of the indices below n, evenly spread, with the first and the last.
-func evenly(n, most int) []int {
-	indices := make([]int, min(n, most))
-	for k := 1; k < len(indices); k++ {
-		indices[k] = k * (n - 1) / (len(indices) - 1)
-	}
-	return indices
-}
-
 func (r *result) angleName(a int) string {
 	return number("%.3g°", valueAt(r.Extra("angle").Values, a))
 }
@@ -25,8 +16,7 @@ func (r *result) waveletSection() page.Section {
 	section := page.Section{Heading: "Wavelet and noise"}
 	add := func(heading, caption string, plot figure.Plot) {
 		if len(plot.Layers) > 0 {
-			svg := figure.Figure{Width: halfWidth, Height: 240, Plots: []figure.Plot{plot}}.SVG()
-			section.Panels = append(section.Panels, page.Panel{Heading: heading, Caption: caption, SVG: svg, Half: true})
+			section.Panels = append(section.Panels, page.Panel{Heading: heading, Caption: caption, SVG: figure.SVG(halfWidth, 240, plot), Half: true})
 		}
 	}
 	add("Wavelet", "An increase in impedance returns the wavelet as drawn.", figure.Plot{
@@ -53,7 +43,7 @@ func (r *result) waveletCurves() []figure.Layer {
 	angles := len(values) / n
 	layers := []figure.Layer{figure.Level{Pen: guidePen}}
 	if slices.Equal(values[n:], values[:len(values)-n]) {
-		return append(layers, figure.Curve{Pen: figure.Pen{Colour: figure.Blue}, X: times, Y: values[:n]})
+		return append(layers, figure.Curve{Pen: plainPen, X: times, Y: values[:n]})
 	}
 	for _, a := range evenly(angles, 6) {
 		pen := figure.Pen{Name: r.angleName(a), Colour: figure.Viridis.At(0.85 * float64(a) / float64(angles))}
@@ -71,20 +61,14 @@ func (r *result) spectra() figure.Plot {
 		X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(frequencies...)},
 		Y: figure.Axis{Label: "Relative amplitude [dB]"},
 	}
-	var span figure.Range
-	for _, pen := range []struct {
-		variable string
-		figure.Pen
-	}{
-		{"wavelet_spectrum", figure.Pen{Name: "Wavelet", Colour: figure.Blue}},
-		{"noise_spectrum", figure.Pen{Name: "Noise", Colour: figure.Red}},
-	} {
-		if values := r.Extra(pen.variable).Values; len(values) > 0 && len(values) == len(frequencies) {
-			plot.Layers = append(plot.Layers, figure.Curve{Pen: pen.Pen, X: frequencies, Y: values})
+	add := func(variable string, pen figure.Pen) {
+		if values := r.Extra(variable).Values; len(values) > 0 && len(values) == len(frequencies) {
+			plot.Layers = append(plot.Layers, figure.Curve{Pen: pen, X: frequencies, Y: values})
 			own := figure.Between(values...)
-			span.Take(own.Max+3, max(own.Min-3, own.Max-spectrumDepthDB))
+			plot.Y.Range.Take(own.Max+3, max(own.Min-3, own.Max-spectrumDepthDB))
 		}
 	}
-	plot.Y.Range = span
+	add("wavelet_spectrum", figure.Pen{Name: "Wavelet", Colour: figure.Blue})
+	add("noise_spectrum", figure.Pen{Name: "Noise", Colour: figure.Red})
 	return plot
 }

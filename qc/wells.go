@@ -90,15 +90,14 @@ func drawn(wells []well) []well {
 		}
 		return coverage
 	}
-	order := func(a, b well) int { return cmp.Compare(least(a), least(b)) }
-	return slices.SortedStableFunc(slices.Values(wells), order)[:mostWellsDrawn]
+	return slices.SortedStableFunc(slices.Values(wells), func(a, b well) int { return cmp.Compare(least(a), least(b)) })[:mostWellsDrawn]
 }
 
-func (r *result) wellSection() page.Section { return r.logSection(r.wells) }
+func (r *result) wellSection() page.Section { return r.logSection("Wells", "", r.wells) }
 
 // logSection sets the logs of some wells against the posterior.
-func (r *result) logSection(wells []well) page.Section {
-	section := page.Section{Heading: "Wells", Text: "An honest P10–P90 band holds about 80% of a log. " +
+func (r *result) logSection(heading, opening string, wells []well) page.Section {
+	section := page.Section{Heading: heading, Text: opening + "An honest P10–P90 band holds about 80% of a log. " +
 		"An error ratio below 1 means that the seismic brought the estimate nearer to the log than the prior was."}
 	if len(wells) == 0 {
 		return section

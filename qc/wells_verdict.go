@@ -9,14 +9,7 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-func (r *result) wellFinding() page.Finding { return r.wellAgreement(false) }
-
-// heldWellFinding is for a section that is held to the logs, unless the run set it free.
-func (r *result) heldWellFinding() page.Finding {
-	return r.wellAgreement(r.text("setting_well_range") != "free")
-}
-
-func (r *result) wellAgreement(held bool) page.Finding {
+func (r *result) wellFinding() page.Finding {
 	f := page.Finding{Code: "verdict.wells", Question: "Do the wells agree?"}
 	var narrow, worse, ties []string
 	var coverage, ratio figure.Range
@@ -72,7 +65,7 @@ func (r *result) wellAgreement(held bool) page.Finding {
 	case len(faults) > 0:
 		f.Grade = max(page.Check, gradeShare(failed, logs))
 		f.Answer, f.Advice = "Not everywhere: "+firstFew(faults)+". "+f.Answer, strings.Join(advice, " ")
-	case logs > 0 && held:
+	case logs > 0 && r.HeldToLogs && r.text("setting_well_range") != "free":
 		f.Grade, f.Answer, f.Advice = page.Note, "The section is held to the logs, so they test nothing.", "To test it, run again with ‹well range› free."
 	case logs > 0 && coverage.Min > 100*mostCoverage:
 		f.Grade, f.Answer = page.Check, "Yes, but the posterior is wider than it need be. "+f.Answer

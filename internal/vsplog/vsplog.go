@@ -110,7 +110,7 @@ func Relative(impedances []float64, counts func(layer int) bool) []float64 {
 // extra gives a variable of the trace by name. Below a reflection coefficient r the impedance is (1 + r)/(1 − r) times that above.
 func (s *Stack) RelativeDraws(extra func(name string) []float64, counts func(layer int) bool) [][]float64 {
 	n, draws := s.Layers(), extra("draw_zp")
-	if draws == nil {
+	if len(draws) == 0 {
 		draws = slices.Clone(extra("draw_reflectivity"))
 		for i, r := range draws {
 			if draws[i] = 1; i%n > 0 {

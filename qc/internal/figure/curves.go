@@ -3,6 +3,7 @@ package figure
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -68,10 +69,7 @@ type Curve struct {
 	X, Y []float64
 }
 
-func (l Curve) extent(x, y *Range) {
-	x.Take(l.X...)
-	y.Take(l.Y...)
-}
+func (l Curve) positions() (x, y []float64) { return l.X, l.Y }
 
 // Plot draws the curve.
 func (l Curve) Plot(c draw.Canvas, p *plot.Plot) {
@@ -90,11 +88,7 @@ type Band struct {
 	Low, High, Y []float64
 }
 
-func (b Band) extent(x, y *Range) {
-	x.Take(b.Low...)
-	x.Take(b.High...)
-	y.Take(b.Y...)
-}
+func (b Band) positions() (x, y []float64) { return slices.Concat(b.Low, b.High), b.Y }
 
 // Plot draws the band.
 func (b Band) Plot(c draw.Canvas, p *plot.Plot) {
@@ -107,10 +101,8 @@ func (b Band) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	highs := runs(c, p, b.High, y)
 	for r, outline := range runs(c, p, b.Low, y) {
-		for i := len(highs[r]) - 1; i >= 0; i-- {
-			outline = append(outline, highs[r][i])
-		}
-		c.FillPolygon(b.Colour, c.ClipPolygonXY(outline))
+		slices.Reverse(highs[r])
+		c.FillPolygon(b.Colour, c.ClipPolygonXY(append(outline, highs[r]...)))
 	}
 }
 
@@ -120,37 +112,13 @@ func (b Band) Thumbnail(c *draw.Canvas) {
 	c.Fill(c.Path())
 }
 
-// Wiggles draws trace k about X = k, down Y. An amplitude of Full swings as far as the next trace.
-type Wiggles struct {
-	Pen
-	Traces [][]float64
-	Y      []float64
-	Full   float64
-}
-
-func (w Wiggles) extent(x, y *Range) {
-	x.Take(-0.8, float64(len(w.Traces))-0.2)
-	y.Take(w.Y...)
-}
-
-// Plot draws the wiggles.
-func (w Wiggles) Plot(c draw.Canvas, p *plot.Plot) {
-	for k, trace := range w.Traces {
-		x := make([]float64, len(trace))
-		for i, amplitude := range trace {
-			x[i] = float64(k) + amplitude/max(w.Full, math.SmallestNonzeroFloat64)
-		}
-		Curve{w.Pen, x, w.Y}.Plot(c, p)
-	}
-}
-
 // Level is a line across the plot at Y, such as a limit.
 type Level struct {
 	Pen
 	Y float64
 }
 
-func (l Level) extent(_, y *Range) { y.Take(l.Y) }
+func (l Level) positions() (x, y []float64) { return nil, []float64{l.Y} }
 
 // Plot draws the level.
 func (l Level) Plot(c draw.Canvas, p *plot.Plot) {

@@ -40,8 +40,8 @@ type Layer = plot.Plotter
 
 // bounded is a layer that the axes must reach, unless they are given ranges.
 type bounded interface {
-	// extent widens x and y to take the layer in.
-	extent(x, y *Range)
+	// positions returns those that the layer takes on each axis.
+	positions() (x, y []float64)
 }
 
 // keyed is a layer that can stand in the legend.
@@ -78,6 +78,11 @@ func (f Figure) SVG() []byte {
 	var out bytes.Buffer
 	_, _ = svg.WriteTo(&out) // a buffer takes everything
 	return []byte(svgRepairs.Replace(out.String()))
+}
+
+// SVG returns a figure of plots that each have their own axes.
+func SVG(width, height Length, plots ...Plot) []byte {
+	return Figure{Width: width, Height: height, Plots: plots}.SVG()
 }
 
 // frames returns where each plot's data lie.
@@ -132,7 +137,9 @@ func (p Plot) leftRoom(height vg.Length) vg.Length {
 func (p Plot) extent() (x, y Range) {
 	for _, layer := range p.Layers {
 		if b, is := layer.(bounded); is {
-			b.extent(&x, &y)
+			xs, ys := b.positions()
+			x.Take(xs...)
+			y.Take(ys...)
 		}
 	}
 	return x, y

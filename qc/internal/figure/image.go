@@ -74,6 +74,11 @@ type Image struct {
 	Coarseness float64
 }
 
+// On returns a plot of the image on two axes, with its colour bar, under any further layers.
+func (m Image) On(x, y Axis, over ...Layer) Plot {
+	return Plot{X: x, Y: y, Bar: &m.Scale, Layers: append([]Layer{m}, over...)}
+}
+
 // mostRows bounds the height of an image. Longer columns are averaged down to it.
 const mostRows = 600
 

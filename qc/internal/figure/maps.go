@@ -21,10 +21,7 @@ func (d *Dots) Add(x, y, value float64) {
 	d.Scale.Range.Take(value)
 }
 
-func (d Dots) extent(x, y *Range) {
-	x.Take(d.X...)
-	y.Take(d.Y...)
-}
+func (d Dots) positions() (x, y []float64) { return d.X, d.Y }
 
 // Plot draws the dots, smaller where they are many.
 func (d Dots) Plot(c draw.Canvas, p *plot.Plot) {

@@ -30,11 +30,7 @@ func Steps(edges, values []float64) (along, across []float64) {
 	return along, across
 }
 
-func (a Area) extent(x, y *Range) {
-	x.Take(a.X...)
-	y.Take(a.Low...)
-	y.Take(a.High...)
-}
+func (a Area) positions() (x, y []float64) { return a.X, slices.Concat(a.Low, a.High) }
 
 // Plot draws the area.
 func (a Area) Plot(c draw.Canvas, p *plot.Plot) {
@@ -54,10 +50,7 @@ type Points struct {
 	X, Y, Low, High []float64
 }
 
-func (d Points) extent(x, y *Range) {
-	Area{X: d.X, Low: d.Low, High: d.High}.extent(x, y)
-	y.Take(d.Y...)
-}
+func (d Points) positions() (x, y []float64) { return d.X, slices.Concat(d.Y, d.Low, d.High) }
 
 func (d Points) dot() draw.GlyphStyle {
 	return draw.GlyphStyle{Color: d.Colour, Radius: 2, Shape: draw.CircleGlyph{}}
