@@ -11,10 +11,8 @@ func (r *result) singleTraceSection() page.Section {
 	var stds []figure.Plot
 	for p, property := range r.Properties {
 		span := figure.Between(0, 1.05*figure.Between(profiles[p].std...).Max)
-		stds = append(stds, figure.Plot{
-			X: figure.Axis{Label: propertyLabel(property), Range: span}, Y: r.verticalAxis(),
-			Layers: []figure.Layer{figure.Curve{Pen: plainPen, X: profiles[p].std, Y: r.Vertical.Values}},
-		})
+		curve := figure.Curve{Pen: plainPen, X: profiles[p].std, Y: r.Vertical.Values}
+		stds = append(stds, figure.Plot{X: figure.Axis{Label: propertyLabel(property), Range: span}, Y: r.verticalAxis(), Layers: []figure.Layer{curve}})
 	}
 	return page.Section{
 		Heading: "Posterior", Text: "The result has one " + r.Noun + ", so curves stand in place of sections.",
@@ -41,7 +39,7 @@ func (r *result) profilePlots(profiles []profile) []figure.Plot {
 	y := r.Vertical.Values
 	for i, p := range profiles {
 		layers := []figure.Layer{
-			figure.Band{Pen: figure.Pen{Name: "P10–P90", Colour: figure.PaleBlue}, Low: p.p10, High: p.p90, Y: y},
+			figure.Band{Pen: bandPen, Low: p.p10, High: p.p90, Y: y},
 			figure.Curve{Pen: figure.Pen{Name: "Prior mean", Colour: figure.Red, Dashed: true}, X: p.prior, Y: y},
 		}
 		if p.log != nil {

@@ -23,6 +23,7 @@ const (
 type foldCount struct {
 	*ground
 	histogram   map[int]int
+	traces      int
 	least, most []float64           // in each column along a line
 	cells       map[[2]int]foldCell // of a map
 }
@@ -35,6 +36,7 @@ func newFoldCount(g *ground) *foldCount {
 
 func (f *foldCount) add(i int, p gather.Place, live int) {
 	f.histogram[live]++
+	f.traces += live
 	fold := float64(live)
 	if !f.areal() {
 		if column := i * f.line.columns() / f.gathers; column == len(f.least) {
@@ -58,12 +60,9 @@ func (f *foldCount) add(i int, p gather.Place, live int) {
 // finding counts the gathers with under half the usual fold, which is that of the median live trace's gather.
 func (f *foldCount) finding() page.Finding {
 	folds := slices.Sorted(maps.Keys(f.histogram))
-	var traces, passed, usual, thin int
+	var passed, usual, thin int
 	for _, fold := range folds {
-		traces += fold * f.histogram[fold]
-	}
-	for _, fold := range folds {
-		if 2*passed < traces {
+		if 2*passed < f.traces {
 			usual, passed = fold, passed+fold*f.histogram[fold]
 		}
 	}

@@ -12,6 +12,22 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
+// The pens of the report's figures.
+var (
+	plainPen   = figure.Pen{Colour: figure.Blue}
+	guidePen   = figure.Pen{Colour: figure.Grey, Dashed: true}
+	limitPen   = figure.Pen{Name: "Limit", Colour: figure.Red, Dashed: true}
+	bandPen    = figure.Pen{Name: "P10–P90", Colour: figure.PaleBlue}
+	outerPen   = figure.Pen{Name: "P10 and P90", Colour: figure.Black, Dashed: true}
+	medianPen  = figure.Pen{Name: "P50", Colour: figure.Black}
+	meanPen    = figure.Pen{Name: "Mean", Colour: figure.Black, Dashed: true}
+	peakPen    = figure.Pen{Name: "Peak of the marginal", Colour: figure.Black}
+	bestPen    = figure.Pen{Name: "Best model", Colour: figure.Red}
+	blockedPen = figure.Pen{Name: "Log, averaged to the layers", Colour: figure.Red}
+	rawLogPen  = figure.Pen{Name: "Log", Colour: figure.Grey}
+	pickPen    = figure.Pen{Name: "Picked first arrivals", Colour: figure.Black}
+)
+
 func title(p posterior.Property) string { return cmp.Or(p.Title, p.Name) }
 
 func propertyLabel(p posterior.Property) string { return withUnit(title(p), p.Unit) }

@@ -35,9 +35,8 @@ func (r *result) mapSection(g *grid, lines []line) page.Section {
 	}
 	overlay := g.overlay(lines, r.wells)
 	add := func(p picture, where string, values []float64) {
-		panel := g.mapPanel(p, values, overlay)
-		panel.Heading, panel.Caption = p.heading+where, p.caption
-		section.Panels = append(section.Panels, panel)
+		p.heading += where
+		section.Panels = append(section.Panels, g.mapPanel(p, values, overlay))
 	}
 	add(pictures[0], ", at "+r.levelName(level), slice[0])
 	section.Panels[0].Caption = "This is where it varies most across the survey."
@@ -127,5 +126,5 @@ func (g *grid) mapPanel(p picture, values []float64, overlay []figure.Layer) pag
 		}
 	}
 	image := figure.Image{Columns: columns, Scale: p.scaleFor(columns)}
-	return clickable(image.On(g.axes[crosslines].axis(), g.axes[inlines].axis(), overlay...))
+	return p.panel(image.On(g.axes[crosslines].axis(), g.axes[inlines].axis(), overlay...))
 }

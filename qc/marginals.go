@@ -20,12 +20,6 @@ const (
 	mostLabelledWide = 37 // and in the whole of it
 )
 
-var (
-	bestPen   = figure.Pen{Name: "Best model", Colour: figure.Red}
-	medianPen = figure.Pen{Name: "P50", Colour: figure.Black}
-	outerPen  = figure.Pen{Name: "P10 and P90", Colour: figure.Black, Dashed: true}
-)
-
 // logarithmic says whether edges are even in the logarithm rather than in the value.
 func logarithmic(edges []float64) bool {
 	n := len(edges) - 1
@@ -90,17 +84,17 @@ func (r *result) correlationPanels(t *posterior.Trace) []page.Panel {
 	for i := 0; i < n; i += (n + mostLabelledWide - 1) / mostLabelledWide {
 		x.Ticks = append(x.Ticks, float64(i+1))
 	}
-	size := figure.Figure{Width: halfWidth, Height: 370}
+	width, height := figure.Length(halfWidth), figure.Length(370)
 	if n > mostLabelled {
-		size = figure.Figure{Width: fullWidth, Height: 700}
+		width, height = fullWidth, 700
 	}
 	y := x
 	y.Reversed = true
 	scale := figure.Scale{Label: "Correlation", Colours: figure.BlueRed, Range: figure.Between(-1, 1)}
 	matrix := figure.Matrix{Image: figure.Image{Columns: slices.Collect(slices.Chunk(t.Correlation, n)), Scale: scale}}
-	size.Plots = []figure.Plot{{X: x, Y: y, Layers: []figure.Layer{matrix}, Bar: &scale}}
 	return []page.Panel{{
-		Heading: "Correlation", Half: n <= mostLabelled, Caption: strings.TrimSpace(r.tradeOffs(t.Correlation) + " " + r.Symbols), SVG: size.SVG(),
+		Heading: "Correlation", Half: n <= mostLabelled, Caption: strings.TrimSpace(r.tradeOffs(t.Correlation) + " " + r.Symbols),
+		SVG: figure.SVG(width, height, figure.Plot{X: x, Y: y, Layers: []figure.Layer{matrix}, Bar: &scale}),
 	}}
 }
 

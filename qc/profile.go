@@ -14,12 +14,6 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-var (
-	blockedPen = figure.Pen{Name: "Log, averaged to the layers", Colour: figure.Red}
-	rawLogPen  = figure.Pen{Name: "Log", Colour: figure.Grey}
-	pickPen    = figure.Pen{Name: "Picked first arrivals", Colour: figure.Black}
-)
-
 // layerTrack is one quantity of a vertical seismic profile, with a value for each layer.
 type layerTrack struct {
 	key, name, unit string
@@ -113,24 +107,18 @@ func (r *result) stepped(pen figure.Pen, values []float64) figure.Curve {
 }
 
 func (r *result) trackPlot(track layerTrack) figure.Plot {
-	curves := []figure.Curve{r.stepped(outerPen, track.p10), r.stepped(outerPen, track.p90), r.stepped(medianPen, track.p50)}
+	x, y := figure.Axis{Label: withUnit(track.name, track.unit)}, r.depthAxis()
+	curves := []figure.Layer{r.stepped(outerPen, track.p10), r.stepped(outerPen, track.p90), r.stepped(medianPen, track.p50)}
 	if track.log != nil {
 		curves = append(curves, r.stepped(blockedPen, track.log))
 	}
-	x, y := figure.Axis{Label: withUnit(track.name, track.unit)}, r.depthAxis()
-	for _, c := range curves {
-		x.Range.Take(c.X...)
-	}
+	x.Range, _ = figure.Plot{Layers: curves}.Extent()
 	x.Range = x.Range.Padded().Padded()
 	var rows [][]float64
 	for _, layer := range layersDown(y.Range, r.stack.EdgesM[1:]) {
 		rows = append(rows, track.shade(layer, x.Range))
 	}
-	layers := []figure.Layer{shaded(rows, shading)}
-	for _, c := range curves {
-		layers = append(layers, c)
-	}
-	return figure.Plot{X: x, Y: y, Layers: layers}
+	return figure.Plot{X: x, Y: y, Layers: append([]figure.Layer{shaded(rows, shading)}, curves...)}
 }
 
 // velocities turns slowness in s/km into m/s.
@@ -147,10 +135,10 @@ func (r *result) arrivalPanels(t *posterior.Trace) []page.Panel {
 	}
 	const z90 = 1.2816 // P90 of a standard normal
 	scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, n), by, std) }
-	band, line := figure.Pen{Name: "P10–P90", Colour: figure.PaleBlue}, figure.Pen{Name: "Posterior", Colour: figure.Blue}
+	line := figure.Pen{Name: "Posterior", Colour: figure.Blue}
 	late, s := floats.SubTo(make([]float64, n), picks, mean), t.Properties[p]
-	slow, fast := r.stepped(band, velocities(dsp.Double(s.P90))), r.stepped(band, velocities(dsp.Double(s.P10)))
-	speeds := []figure.Layer{figure.Band{Pen: band, Low: slow.X, High: fast.X, Y: slow.Y}}
+	slow, fast := r.stepped(bandPen, velocities(dsp.Double(s.P90))), r.stepped(bandPen, velocities(dsp.Double(s.P10)))
+	speeds := []figure.Layer{figure.Band{Pen: bandPen, Low: slow.X, High: fast.X, Y: slow.Y}}
 	if r.log != nil {
 		speeds = append(speeds, r.sonicCurve())
 	}
@@ -160,7 +148,7 @@ func (r *result) arrivalPanels(t *posterior.Trace) []page.Panel {
 		Layers: []figure.Layer{figure.Curve{Pen: line, X: mean, Y: depths}, figure.Points{Pen: pickPen, X: picks, Y: depths}},
 	}, {
 		X: figure.Axis{Label: "Pick less the posterior's time [ms]"}, Y: y,
-		Layers: []figure.Layer{figure.Band{Pen: band, Low: scaled(-z90), High: scaled(z90), Y: depths}, figure.Points{Pen: pickPen, X: late, Y: depths}},
+		Layers: []figure.Layer{figure.Band{Pen: bandPen, Low: scaled(-z90), High: scaled(z90), Y: depths}, figure.Points{Pen: pickPen, X: late, Y: depths}},
 	}, {
 		X: figure.Axis{Label: "Interval velocity [m/s]"}, Y: y, Layers: append(speeds, r.stepped(line, velocities(dsp.Double(s.P50)))),
 	}}

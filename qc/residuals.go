@@ -5,12 +5,6 @@ import (
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
-var (
-	limitPen = figure.Pen{Name: "Limit", Colour: figure.Red, Dashed: true}
-	plainPen = figure.Pen{Colour: figure.Blue}
-	guidePen = figure.Pen{Colour: figure.Grey, Dashed: true}
-)
-
 const (
 	residualLabel   = "Residual over noise"
 	residualCaption = "What the best model leaves, over the noise; rms over any angles. It should scatter about 1 or a little less."

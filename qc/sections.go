@@ -127,8 +127,7 @@ func (r *result) lineSection(lines []line, v view, room int) page.Section {
 			for _, trace := range l.Traces {
 				image.Columns = append(image.Columns, rows[trace])
 			}
-			panel := l.panel(v.y, image, room/left*3/4) // as the page stores 3 bytes in 4
-			panel.Heading, panel.Caption = p.heading, p.caption
+			panel := l.panel(p, v.y, image, room/left*3/4) // as the page stores 3 bytes in 4
 			section.Lines[i].Panels = append(section.Lines[i].Panels, panel)
 			room, left, coarse = room-len(panel.SVG)*4/3, left-1, coarse || panel.Whole != nil
 		}
@@ -143,20 +142,18 @@ func (r *result) lineSection(lines []line, v view, room int) page.Section {
 }
 
 // panel draws a section along the line, with fewer pixels if it would take more bytes than most.
-func (l line) panel(y figure.Axis, image figure.Image, most int) page.Panel {
+func (l line) panel(p picture, y figure.Axis, image figure.Image, most int) page.Panel {
 	const coarsest = 16
-	panel := clickable(image.On(l.axis, y, l.wells))
+	panel := p.panel(image.On(l.axis, y, l.wells))
 	for image.Coarseness = 1; len(panel.SVG) > most && image.Coarseness < coarsest; {
 		image.Coarseness *= 1.1 * math.Sqrt(float64(len(panel.SVG))/float64(max(most, 1)))
-		panel.Whole, panel.SVG = panel.Best(), clickable(image.On(l.axis, y, l.wells)).SVG
+		panel.Whole, panel.SVG = panel.Best(), p.panel(image.On(l.axis, y, l.wells)).SVG
 	}
 	return panel
 }
 
-// clickable returns a panel whose plot takes clicks.
-func clickable(plot figure.Plot) page.Panel {
+// panel draws the picture in a plot that takes clicks.
+func (p picture) panel(plot figure.Plot) page.Panel {
 	f := figure.Figure{Width: halfWidth, Height: 300, Plots: []figure.Plot{plot}}
-	var frame page.Frame
-	frame.Left, frame.Top, frame.Width, frame.Height = f.Frame()
-	return page.Panel{Half: true, SVG: f.SVG(), Frame: &frame}
+	return page.Panel{Heading: p.heading, Caption: p.caption, Half: true, SVG: f.SVG(), Frame: f.Frame()}
 }

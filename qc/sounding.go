@@ -63,10 +63,7 @@ func (r *result) soundingFit(t *posterior.Trace) []page.Panel {
 	plots := []figure.Plot{{
 		X: spacing, Y: figure.Axis{Label: "Apparent resistivity [Ω·m]", Log: true},
 		Layers: []figure.Layer{
-			figure.Area{
-				Pen: figure.Pen{Name: "P10–P90", Colour: figure.PaleBlue},
-				X:   x, Low: figure.Logs(of("rhoa_p10")...), High: figure.Logs(of("rhoa_p90")...),
-			},
+			figure.Area{Pen: bandPen, X: x, Low: figure.Logs(of("rhoa_p10")...), High: figure.Logs(of("rhoa_p90")...)},
 			figure.Curve{Pen: bestPen, X: x, Y: figure.Logs(best...)}, data,
 		},
 	}, {

@@ -16,9 +16,10 @@ import (
 )
 
 const (
-	mostSpectra    = 2000 // traces whose spectra are averaged
-	longestSegment = 512  // samples
-	bandDepthDB    = 20
+	mostSpectra     = 2000 // traces whose spectra are averaged
+	longestSegment  = 512  // samples
+	bandDepthDB     = 20
+	spectrumDepthDB = 70 // how far below its peak a spectrum is drawn
 )
 
 // meanSpectrum averages the power spectra of tapered, half-overlapping segments (Welch, 1967) of traces spread through
@@ -79,12 +80,14 @@ func (m *meanSpectrum) section() page.Section {
 			band.Take(hz[i])
 		}
 	}
+	plot := spectrumPlot(hz, figure.Level{Pen: guidePen, Y: -bandDepthDB}, figure.Curve{Pen: plainPen, X: hz, Y: dB})
 	return page.Section{Heading: "Spectrum", Panels: []page.Panel{{
-		SVG: figure.SVG(fullWidth, 260, figure.Plot{
-			X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(hz...)}, Y: figure.Axis{Label: "Relative amplitude [dB]"},
-			Layers: []figure.Layer{figure.Level{Pen: guidePen, Y: -bandDepthDB}, figure.Curve{Pen: plainPen, X: hz, Y: dB}},
-		}),
+		SVG: figure.SVG(fullWidth, 260, plot),
 		Caption: fmt.Sprintf("The peak is at %.0f Hz, and the band within %d dB of it runs from %.0f to %.0f Hz. This is the mean over %s, each scaled to the same power.",
 			hz[floats.MaxIdx(dB)], bandDepthDB, band.Min, band.Max, counted(m.used, "live trace")),
 	}}}
+}
+
+func spectrumPlot(hz []float64, layers ...figure.Layer) figure.Plot {
+	return figure.Plot{X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(hz...)}, Y: figure.Axis{Label: "Relative amplitude [dB]"}, Layers: layers}
 }

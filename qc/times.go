@@ -18,11 +18,7 @@ const baseTime = "twt"
 // The cells of a picture against time. Each layer's window takes only a part of the columns.
 const timeRows, windowColumns = 600, 480
 
-var (
-	meanPen      = figure.Pen{Name: "Mean", Colour: figure.Black, Dashed: true}
-	peakPen      = figure.Pen{Name: "Peak of the marginal", Colour: figure.Black}
-	windowColour = figure.Scale{Label: "Probability, over the greatest in its layer", Colours: figure.Heat, Range: figure.Between(0, 1)}
-)
+var windowColour = figure.Scale{Label: "Probability, over the greatest in its layer", Colours: figure.Heat, Range: figure.Between(0, 1)}
 
 // hasBaseTimes says whether the result's layers end at two-way times.
 func (r *result) hasBaseTimes() bool { return r.property(baseTime) >= 0 && len(r.Vertical.Values) > 1 }

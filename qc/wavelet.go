@@ -52,15 +52,9 @@ func (r *result) waveletCurves() []figure.Layer {
 	return layers
 }
 
-// spectrumDepthDB is how far below its peak a spectrum is drawn.
-const spectrumDepthDB = 70
-
 func (r *result) spectra() figure.Plot {
 	frequencies := r.Extra("frequency").Values
-	plot := figure.Plot{
-		X: figure.Axis{Label: "Frequency [Hz]", Range: figure.Between(frequencies...)},
-		Y: figure.Axis{Label: "Relative amplitude [dB]"},
-	}
+	plot := spectrumPlot(frequencies)
 	add := func(variable string, pen figure.Pen) {
 		if values := r.Extra(variable).Values; len(values) > 0 && len(values) == len(frequencies) {
 			plot.Layers = append(plot.Layers, figure.Curve{Pen: pen, X: frequencies, Y: values})

@@ -75,7 +75,7 @@ func (l Curve) positions() (x, y []float64) { return l.X, l.Y }
 func (l Curve) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, run := range runs(c, p, l.X, l.Y) {
 		if len(run) == 1 {
-			c.DrawGlyph(draw.GlyphStyle{Color: l.Colour, Radius: 1.5, Shape: draw.CircleGlyph{}}, run[0])
+			disc(c, l.Colour, 1.5, run[0])
 		} else {
 			c.StrokeLines(l.line(), c.ClipLinesXY(run)...)
 		}

@@ -109,10 +109,13 @@ func (f Figure) frames() []vg.Rectangle {
 	return frames
 }
 
-// Frame returns where the first plot's data lie, in shares of the figure's width and height from its top left.
-func (f Figure) Frame() (left, top, width, height float64) {
+// Frame is where a plot's data lie in its figure, in shares of the figure's width and height from the top left.
+type Frame struct{ Left, Top, Width, Height float64 }
+
+// Frame returns that of the first plot.
+func (f Figure) Frame() *Frame {
 	frame := f.frames()[0]
-	return float64(frame.Min.X / f.Width), float64(1 - frame.Max.Y/f.Height), float64(frame.Size().X / f.Width), float64(frame.Size().Y / f.Height)
+	return &Frame{float64(frame.Min.X / f.Width), float64(1 - frame.Max.Y/f.Height), float64(frame.Size().X / f.Width), float64(frame.Size().Y / f.Height)}
 }
 
 // svgRepairs names fonts of the same widths for readers who lack ours, corrects the type that vgsvg gives to its PNG
@@ -125,7 +128,7 @@ var svgRepairs = strings.NewReplacer(
 // leftRoom returns the margin that the vertical axis needs for its ticks and its label.
 func (p Plot) leftRoom(height vg.Length) vg.Length {
 	const label = 31 // with the ticks' marks and the gaps
-	_, y := p.extent()
+	_, y := p.Extent()
 	room := vg.Length(leftMargin)
 	for _, tick := range p.Y.ticks(p.Y.span(y), int(height/tickHeight)) {
 		room = max(room, label+lettering(9, draw.XRight, draw.YCenter).Width(tick.Label))
@@ -133,8 +136,8 @@ func (p Plot) leftRoom(height vg.Length) vg.Length {
 	return room
 }
 
-// extent returns what the layers span.
-func (p Plot) extent() (x, y Range) {
+// Extent returns what the layers span.
+func (p Plot) Extent() (x, y Range) {
 	for _, layer := range p.Layers {
 		if b, is := layer.(bounded); is {
 			xs, ys := b.positions()
@@ -154,7 +157,7 @@ func (p Plot) barRoom() vg.Length {
 
 // draw fills the frame with the layers, and puts the axes, title and colour bar around it.
 func (p Plot) draw(frame draw.Canvas, labelY bool) {
-	x, y := p.extent()
+	x, y := p.Extent()
 	g := plot.New()
 	g.BackgroundColor = nil
 	p.X.apply(&g.X, x, int(frame.Size().X/tickWidth), true)
@@ -203,6 +206,10 @@ func drawLegend(c draw.Canvas, keys []keyed) {
 
 func rectangle(left, bottom, right, top vg.Length) vg.Rectangle {
 	return vg.Rectangle{Min: vg.Point{X: left, Y: bottom}, Max: vg.Point{X: right, Y: top}}
+}
+
+func disc(c draw.Canvas, colour color.Color, radius vg.Length, at vg.Point) {
+	c.DrawGlyph(draw.GlyphStyle{Color: colour, Radius: radius, Shape: draw.CircleGlyph{}}, at)
 }
 
 func outline(c draw.Canvas) {

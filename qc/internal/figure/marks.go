@@ -89,8 +89,8 @@ func (sites Sites) Plot(c draw.Canvas, p *plot.Plot) {
 		at := vg.Point{X: toX(m.X), Y: toY(m.Y)}
 		if spot := [2]int{int(at.X / 4), int(at.Y / 4)}; !taken[spot] {
 			taken[spot] = true
-			c.DrawGlyph(draw.GlyphStyle{Color: Black, Radius: radius + 0.8, Shape: draw.CircleGlyph{}}, at)
-			c.DrawGlyph(draw.GlyphStyle{Color: color.White, Radius: radius - 0.4, Shape: draw.CircleGlyph{}}, at)
+			disc(c, Black, radius+0.8, at)
+			disc(c, color.White, radius-0.4, at)
 		}
 	}
 	style := lettering(8, draw.XLeft, draw.YBottom)

@@ -52,14 +52,10 @@ type Points struct {
 
 func (d Points) positions() (x, y []float64) { return d.X, slices.Concat(d.Y, d.Low, d.High) }
 
-func (d Points) dot() draw.GlyphStyle {
-	return draw.GlyphStyle{Color: d.Colour, Radius: 2, Shape: draw.CircleGlyph{}}
-}
-
 // Plot draws the points.
 func (d Points) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, at := range slices.Concat(runs(c, p, d.X, d.Y)...) {
-		c.DrawGlyph(d.dot(), at)
+		disc(c, d.Colour, 2, at)
 	}
 	for i := range min(len(d.Low), len(d.High), mostPoints) {
 		Curve{d.Pen, []float64{d.X[i], d.X[i]}, []float64{d.Low[i], d.High[i]}}.Plot(c, p)
@@ -67,7 +63,7 @@ func (d Points) Plot(c draw.Canvas, p *plot.Plot) {
 }
 
 // Thumbnail draws the points' key in the legend.
-func (d Points) Thumbnail(c *draw.Canvas) { c.DrawGlyph(d.dot(), c.Center()) }
+func (d Points) Thumbnail(c *draw.Canvas) { disc(*c, d.Colour, 2, c.Center()) }
 
 // Matrix is a square image whose cells show their values where there is room.
 type Matrix struct{ Image }

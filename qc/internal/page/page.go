@@ -5,12 +5,12 @@ package page
 import (
 	"fmt"
 	"iter"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/qc/internal/figure"
 )
 
 // Page is a whole report.
@@ -50,7 +50,7 @@ func (f Finding) Notice() notice.Notice {
 	levels := [...]notice.Level{Note: notice.Note, Good: notice.Good, Check: notice.Warning, Bad: notice.Failure}
 	n := notice.Notice{Code: f.Code, Level: levels[f.Grade], Finding: f.Question + " " + f.Answer, Advice: f.Advice, Figures: map[string]any{}}
 	for name, value := range f.Figures {
-		if n.Figures[name] = value; math.IsNaN(value) || math.IsInf(value, 0) {
+		if n.Figures[name] = value; !figure.Finite(value) {
 			n.Figures[name] = nil
 		}
 	}
@@ -79,15 +79,12 @@ type Line struct {
 	Panels []Panel `json:"-"`
 }
 
-// Frame is where a plot lies in its figure, in shares of the figure's width and height from the top left.
-type Frame struct{ Left, Top, Width, Height float64 }
-
 // Panel is a figure, a table or a list, under its heading and above its caption.
 type Panel struct {
 	Heading, Caption string
 	SVG              []byte
-	Whole            []byte // the figure in full, where the page has room only for a coarser one, or for none
-	Frame            *Frame // takes clicks: in a line it is a section, and elsewhere a map of the lines
+	Whole            []byte        // the figure in full, where the page has room only for a coarser one, or for none
+	Frame            *figure.Frame // takes clicks: in a line it is a section, and elsewhere a map of the lines
 	Header           []string
 	Rows             [][]string
 	List             []string
