@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
 
+	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io"
 	"github.com/seisbayes/seisbayes/internal/vsplog"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -100,3 +102,119 @@ func (r *result) verticalAxis() figure.Axis {
 }
 
 func (r *result) name(o outcome) string { return r.TraceName(r, o.trace, o.at) }
+
+// blockTraces is the number of traces whose scalars are read at once.
+const blockTraces = 8192
+
+// failed says whether a read has failed or the work was cancelled. From then on nothing is read: a walk over the traces
+// ends, and a single trace is blank. So the report's parts need not check each read, and its maker returns r.err.
+func (r *result) failed() bool {
+	r.err = cmp.Or(r.err, r.ctx.Err())
+	return r.err != nil
+}
+
+// read returns count traces of a variable, or nil on failure.
+func (r *result) read(name string, first, count int) (values []float64) {
+	if !r.failed() {
+		values, r.err = r.file.Read(name, first, count)
+	}
+	return values
+}
+
+// readLocations is read for where the traces lie.
+func (r *result) readLocations(first, count int) (locations []gather.Place) {
+	if !r.failed() {
+		locations, r.err = r.file.Places(first, count)
+	}
+	return locations
+}
+
+// whole returns all that is stored of a trace.
+func (r *result) whole(trace int) (t *posterior.Trace) {
+	if !r.failed() {
+		t, r.err = r.file.Trace(trace)
+	}
+	if t == nil {
+		return r.NewTrace()
+	}
+	return t
+}
+
+// down returns one trace of a variable that has a value for each sample or layer.
+func (r *result) down(name string, trace int) []float64 {
+	if values := r.read(name, trace, 1); values != nil {
+		return values
+	}
+	return missing(len(r.Vertical.Values))
+}
+
+// holds says whether each trace has a further variable of some name and size.
+func (r *result) holds(name string, size int) bool {
+	return slices.ContainsFunc(r.TraceExtras, func(v posterior.Variable) bool { return v.Name == name && v.Size() == size })
+}
+
+// optional reads count traces of a further variable that has one value for each. It gives NaN where the result lacks it.
+func (r *result) optional(name string, first, count int) []float64 {
+	if !r.holds(name, 1) {
+		return missing(count)
+	}
+	return r.read(name, first, count)
+}
+
+// outcome is how the inversion of one trace ended.
+type outcome struct {
+	trace             int
+	at                gather.Place
+	status            posterior.Status
+	rhat, ess, misfit float64
+	unsettled         bool    // it failed its method's own test
+	noise, coherence  float64 // the noise over the signal, and its correlation between traces, where it was inferred
+}
+
+func (o outcome) dead() bool { return o.status == posterior.Dead }
+
+// outcomes returns those of count traces, less their noise, or none on failure.
+func (r *result) outcomes(first, count int) (all []outcome) {
+	status, rhat, ess, misfit := r.read("status", first, count), r.read("rhat", first, count), r.read("ess", first, count), r.read("misfit", first, count)
+	converged := r.optional("converged", first, count)
+	for i, at := range r.readLocations(first, count) {
+		all = append(all, outcome{
+			trace: first + i, at: at, status: posterior.Status(status[i]), rhat: rhat[i], ess: ess[i], misfit: misfit[i], unsettled: converged[i] == 0,
+		})
+	}
+	return all
+}
+
+// outcomeOf is outcomes for one trace.
+func (r *result) outcomeOf(trace int) outcome { return append(r.outcomes(trace, 1), outcome{})[0] }
+
+// blocks walks the outcomes of all traces, with their noise, size at a time.
+func (r *result) blocks(size int) iter.Seq[[]outcome] {
+	return func(yield func([]outcome) bool) {
+		for first := 0; first < r.file.Len(); first += size {
+			count := min(size, r.file.Len()-first)
+			noise := r.optional(r.NoiseVariable, first, count)
+			block := r.outcomes(first, count)
+			for i := range block {
+				o := &block[i]
+				if o.noise, o.coherence = noise[i], math.NaN(); r.Noise != nil && !math.IsNaN(o.noise) {
+					o.noise, o.coherence = r.Noise(r, o.trace)
+				}
+			}
+			if r.failed() || !yield(block) {
+				return
+			}
+		}
+	}
+}
+
+// locations is the result's locationWalk.
+func (r *result) locations(visit func(trace int, at gather.Place)) {
+	for first := 0; first < r.file.Len(); first += blockTraces {
+		for i, at := range r.readLocations(first, min(blockTraces, r.file.Len()-first)) {
+			visit(first+i, at)
+		}
+	}
+}
+
+func missing(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }

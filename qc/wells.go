@@ -9,6 +9,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/logscore"
+	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
@@ -137,4 +138,67 @@ func (r *result) logFigure(w well) []byte {
 		}
 	}
 	return tracks(plots, 400)
+}
+
+// blindWells returns the wells with the posterior that each had when it was left out, or nil where that was not tried.
+func (r *result) blindWells() []well {
+	if len(r.Properties) == 0 || r.Extra("blind_"+r.Properties[0].Name+"_mean").Values == nil {
+		return nil
+	}
+	blind := slices.Clone(r.wells)
+	for i := range blind {
+		w := &blind[i]
+		w.profiles, w.scores = nil, nil
+		for _, property := range r.Properties {
+			part := func(name string) []float64 {
+				return row(r.Extra("blind_"+property.Name+"_"+name).Values, w.index, len(r.Vertical.Values))
+			}
+			p := profile{mean: part("mean"), p10: part("p10"), p90: part("p90"), prior: part("prior_mean"), log: part("log")}
+			if p.mean == nil || p.p10 == nil || p.p90 == nil || p.prior == nil {
+				return nil
+			}
+			w.profiles, w.scores = append(w.profiles, p), append(w.scores, p.score())
+		}
+	}
+	return blind
+}
+
+func (r *result) blindSection() page.Section {
+	const opening = "Each well was left out of the wavelet, the prior and the noise, and the gather at it inverted again. "
+	return r.logSection("Blind wells", opening, r.blind)
+}
+
+// profile is one property's posterior down one trace, with the log where there is one.
+type profile struct{ mean, std, p10, p90, prior, log []float64 }
+
+func (r *result) profiles(trace int) (all []profile) {
+	for _, p := range r.Properties {
+		of := func(part string) []float64 { return r.down(p.Name+part, trace) }
+		all = append(all, profile{mean: of("_mean"), std: of("_std"), p10: of("_p10"), p90: of("_p90"), prior: of("_prior_mean")})
+	}
+	return all
+}
+
+func (r *result) profilePlots(profiles []profile) []figure.Plot {
+	var plots []figure.Plot
+	y := r.Vertical.Values
+	for i, p := range profiles {
+		layers := []figure.Layer{
+			figure.Band{Pen: bandPen, Low: p.p10, High: p.p90, Y: y},
+			figure.Curve{Pen: figure.Pen{Name: "Prior mean", Colour: figure.Red, Dashed: true}, X: p.prior, Y: y},
+		}
+		if p.log != nil {
+			layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Log", Colour: figure.Black}, X: p.log, Y: y})
+		}
+		layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Posterior mean", Colour: figure.Blue}, X: p.mean, Y: y})
+		x := figure.Axis{Label: propertyLabel(r.Properties[i])}
+		plots = append(plots, figure.Plot{X: x, Y: r.verticalAxis(), Layers: layers})
+	}
+	return plots
+}
+
+// tracks sets plots side by side on one vertical axis, like the tracks of a log.
+func tracks(plots []figure.Plot, height figure.Length) []byte {
+	width := min(fullWidth, figure.Length(len(plots))*halfWidth)
+	return figure.Figure{Width: max(width, halfWidth), Height: height, Plots: plots, SharedY: true}.SVG()
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/logscore"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
@@ -74,4 +75,43 @@ func (r *result) wellFinding() page.Finding {
 		f.Answer = "Yes. " + f.Answer
 	}
 	return f
+}
+
+// blindFinding judges each property over all blind wells together, since one log holds few independent samples.
+func (r *result) blindFinding() []page.Finding {
+	if r.blind == nil {
+		return nil
+	}
+	f := page.Finding{Code: "verdict.blind-wells", Grade: page.Good, Question: "Do the error bars hold at blind wells?"}
+	f.Figures = page.Figures{"wells": float64(len(r.blind))}
+	var shares []string
+	for p, property := range r.Properties {
+		var inside, samples float64
+		for _, w := range r.blind {
+			if s := w.scores[p]; s.Samples > 0 {
+				inside, samples = inside+s.Coverage()*float64(s.Samples), samples+float64(s.Samples)
+			}
+		}
+		if samples == 0 {
+			continue
+		}
+		f.Figures[property.Name+"_coverage"] = inside / samples
+		shares = append(shares, fmt.Sprintf("%.0f%% of %s", 100*inside/samples, title(property)))
+		if inside/samples < failedCoverage {
+			f.Grade = page.Bad
+		} else if inside/samples < logscore.LeastBlindCoverage {
+			f.Grade = max(f.Grade, page.Check)
+		}
+	}
+	f.Answer = fmt.Sprintf("P10–P90 holds %s, at %s; 80%% is due.", firstFew(shares), counted(len(r.blind), "well"))
+	switch {
+	case shares == nil:
+		f.Grade, f.Answer = page.Check, "No blind well has a measured log in the window."
+	case f.Grade == page.Good:
+		f.Answer = "Yes: " + f.Answer
+	default:
+		f.Answer = "No: " + f.Answer
+		f.Advice = "Check the ties, and give ‹horizon› where the layers dip."
+	}
+	return []page.Finding{f}
 }
