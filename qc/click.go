@@ -130,10 +130,6 @@ func (s *marginalStore) trace(trace int) page.Trace {
 		if centred {
 			digits = 6 // a time of seconds is known to a fraction of a millisecond
 		}
-		var marginals []float64
-		if s.Bins > 0 {
-			marginals = s.read(property.Name+"_marginal", trace, 1)
-		}
 		track := page.Track{Shades: make([]string, len(s.levels))}
 		for part, curve := range map[string]*page.Numbers{"_mean": &track.Mean, "_p10": &track.P10, "_p90": &track.P90, "_prior_mean": &track.Prior} {
 			values := s.down(property.Name+part, trace)
@@ -145,9 +141,12 @@ func (s *marginalStore) trace(trace int) page.Trace {
 			}
 			s.spans[p].Take(curve.Values...)
 		}
-		for i, level := range s.levels {
-			if s.Bins > 0 && (!s.layered() || s.free(property, level)) {
-				track.Shades[i] = page.Shade(row(marginals, level, s.Bins))
+		if s.Bins > 0 {
+			marginals := s.read(property.Name+"_marginal", trace, 1)
+			for i, level := range s.levels {
+				if !s.layered() || s.free(property, level) {
+					track.Shades[i] = page.Shade(row(marginals, level, s.Bins))
+				}
 			}
 		}
 		t.Tracks = append(t.Tracks, track)

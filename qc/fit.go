@@ -54,9 +54,8 @@ func (r *result) healthPanels(l line) []page.Panel {
 		if l.columns() < l.Count {
 			pen.Name = "Worst of neighbouring " + r.Noun + "s"
 		}
-		more = append(more, figure.Curve{Pen: pen, X: x, Y: values}, l.wells)
-		svg := figure.SVG(halfWidth, 260, figure.Plot{X: l.axis, Y: y, Layers: more})
-		panels = append(panels, page.Panel{Heading: heading, Caption: caption, SVG: svg, Half: true})
+		plot := figure.Plot{X: l.axis, Y: y, Layers: append(more, figure.Curve{Pen: pen, X: x, Y: values}, l.wells)}
+		panels = append(panels, page.Panel{Heading: heading, Caption: caption, SVG: figure.SVG(halfWidth, 260, plot), Half: true})
 	}
 	for _, d := range []struct {
 		*gauge
@@ -98,7 +97,7 @@ func (r *result) tiePanels(w well) []page.Panel {
 		d, m := row(seismic.Values, w.index*angles+a, len(y)), row(synthetic.Values, w.index*angles+a, len(y))
 		data, model, difference = append(data, d), append(model, m), append(difference, floats.SubTo(make([]float64, len(d)), d, m))
 	}
-	span := figure.Between(slices.Concat(slices.Concat(data...), slices.Concat(model...))...)
+	span := figure.Between(slices.Concat(slices.Concat(data, model)...)...)
 	peak := max(-span.Min, span.Max)
 	if peak == 0 {
 		return nil

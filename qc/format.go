@@ -22,6 +22,7 @@ var (
 	medianPen  = figure.Pen{Name: "P50", Colour: figure.Black}
 	meanPen    = figure.Pen{Name: "Mean", Colour: figure.Black, Dashed: true}
 	peakPen    = figure.Pen{Name: "Peak of the marginal", Colour: figure.Black}
+	priorPen   = figure.Pen{Name: "Prior mean", Colour: figure.Red, Dashed: true}
 	bestPen    = figure.Pen{Name: "Best model", Colour: figure.Red}
 	blockedPen = figure.Pen{Name: "Log, averaged to the layers", Colour: figure.Red}
 	rawLogPen  = figure.Pen{Name: "Log", Colour: figure.Grey}

@@ -34,7 +34,7 @@ type kind struct {
 	// Verdicts, beside those that every result gets.
 	Verdict    func(*result) page.Finding
 	BlindTest  func(*result) []page.Finding // against what the inversion never saw
-	HeldToLogs bool                         // the section is, unless the run set it free
+	HeldToLogs bool                         // the section passes through the logs, unless the run set it free
 
 	// Figures along a line of traces, and on a map.
 	Line         func(*result) line // of traces that cover no grid

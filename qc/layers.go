@@ -30,12 +30,12 @@ type standing struct {
 // standing counts a trace's faults: of convergence, of fit and of bounds. A dead trace ranks after all others.
 func (h *health) standing(o outcome, piles []string) standing {
 	if o.dead() {
-		return standing{o, nil, -1}
+		return standing{outcome: o, faults: -1}
 	}
 	unconverged := o.rhat > h.rhat.limit || o.ess < h.ess.limit || o.unsettled
 	poorFit := o.misfit > h.misfit.limit || o.noise > h.noise.limit || o.coherence > h.coherence.limit
 	faults := slices.DeleteFunc([]bool{unconverged, poorFit, len(piles) > 0}, func(fault bool) bool { return !fault })
-	return standing{o, piles, len(faults)}
+	return standing{outcome: o, piles: piles, faults: len(faults)}
 }
 
 // worseFirst orders by the number of faults, then by misfit.

@@ -131,6 +131,11 @@ func (l line) withWells(wells []well) line {
 	return l
 }
 
+// indicesWhere returns the indices below n that pass a test.
+func indicesWhere(n int, test func(i int) bool) []int {
+	return slices.DeleteFunc(evenly(n, n), func(i int) bool { return !test(i) })
+}
+
 // evenly returns up to most of the indices below n, evenly spread, with the first and the last.
 func evenly(n, most int) []int {
 	indices := make([]int, min(n, most))

@@ -22,12 +22,12 @@ func (r *result) mapSection(g *grid, lines []line) page.Section {
 	misfits, live := r.worstMisfits(g)
 	pictures := r.Pictures(r.Properties[0])
 	level := r.liveliestLevel(pictures[0], live)
-	cells := evenly(len(live), len(live))
+	cells := indicesWhere(len(live), func(at int) bool { return live[at] != noTrace })
 	slices.SortFunc(cells, func(a, b int) int { return live[a] - live[b] }) // the order of the file is the quickest to read
 	slice, average := [2][]float64{missing(len(live)), missing(len(live))}, missing(len(live))
 	for _, at := range cells {
-		for k := 0; k < len(pictures) && live[at] != noTrace; k++ {
-			values := r.values(pictures[k], live[at])
+		for k, p := range pictures {
+			values := r.values(p, live[at])
 			if slice[k][at] = values[level]; k == 1 {
 				average[at] = figure.Mean(values)
 			}

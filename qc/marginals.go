@@ -102,12 +102,7 @@ func (r *result) correlationPanels(t *posterior.Trace) []page.Panel {
 func (r *result) tradeOffs(correlation []float64) string {
 	const strong = 0.8
 	n := len(r.Parameters)
-	var cells []int
-	for k, c := range correlation {
-		if k%n < k/n && math.Abs(c) >= strong {
-			cells = append(cells, k)
-		}
-	}
+	cells := indicesWhere(len(correlation), func(k int) bool { return k%n < k/n && math.Abs(correlation[k]) >= strong })
 	slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(math.Abs(correlation[b]), math.Abs(correlation[a])) })
 	var pairs []string
 	for _, k := range cells {

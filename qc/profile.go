@@ -67,13 +67,12 @@ func (r *result) levelCount() string {
 
 // profileMarginals shows the earth of a vertical seismic profile.
 func (r *result) profileMarginals(t *posterior.Trace) []page.Panel {
-	all := r.profileTracks(t)
-	if len(all) == 0 {
-		return nil
-	}
 	var plots []figure.Plot
-	for _, track := range all {
+	for _, track := range r.profileTracks(t) {
 		plots = append(plots, r.trackPlot(track))
+	}
+	if plots == nil {
+		return nil
 	}
 	plots[len(plots)-1].Bar = &shading
 	return []page.Panel{{

@@ -15,6 +15,8 @@ import (
 func (r *result) blockLog() error {
 	w := r.log
 	switch {
+	case w == nil:
+		return nil
 	case r.stack == nil:
 		return fmt.Errorf("%s: is the result of a %s inversion, and only that of a VSP is compared with a log in depth; leave the well out", r.path, r.Kind)
 	case len(w.DepthM) == 0:
@@ -44,16 +46,11 @@ func (r *result) blockLog() error {
 
 // sonicCurve returns the log's velocity among the levels, thinned to what a figure can show.
 func (r *result) sonicCurve() figure.Curve {
-	span := figure.Between(r.stack.LevelsM...)
-	var rows []int
-	for i, depth := range r.log.DepthM {
-		if depth >= span.Min && depth <= span.Max {
-			rows = append(rows, i)
-		}
-	}
+	span, depthsM := figure.Between(r.stack.LevelsM...), r.log.DepthM
+	rows := indicesWhere(len(depthsM), func(i int) bool { return depthsM[i] >= span.Min && depthsM[i] <= span.Max })
 	curve := figure.Curve{Pen: rawLogPen}
 	for _, k := range evenly(len(rows), 2*timeRows) {
-		curve.X, curve.Y = append(curve.X, r.log.Vp[rows[k]]), append(curve.Y, r.log.DepthM[rows[k]])
+		curve.X, curve.Y = append(curve.X, r.log.Vp[rows[k]]), append(curve.Y, depthsM[rows[k]])
 	}
 	return curve
 }

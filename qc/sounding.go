@@ -29,12 +29,7 @@ func (r *result) soundingName(trace int, _ gather.Place) string {
 // readings returns a sounding's variables in the order of rising spacing, without their padding.
 func (r *result) readings(t *posterior.Trace) func(name string) []float64 {
 	spacing := r.traceExtra(t, "spacing")
-	var order []int
-	for i, s := range spacing {
-		if s > 0 {
-			order = append(order, i)
-		}
-	}
+	order := indicesWhere(len(spacing), func(i int) bool { return spacing[i] > 0 })
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(spacing[a], spacing[b]) })
 	return func(name string) (sorted []float64) {
 		values := r.traceExtra(t, name)

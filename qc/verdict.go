@@ -98,11 +98,10 @@ func (r *result) completeness() page.Finding {
 		f.Grade, f.Answer = page.Check, "No: the "+r.Noun+" had "+r.LeftOut+" left out."
 		f.Advice = partialAdvice
 	case h.dead+h.partial > 0:
-		f.Grade = page.Check
+		f.Grade, f.Advice = page.Check, partialAdvice
 		var flaws []string
 		if h.partial > 0 {
 			flaws = append(flaws, fmt.Sprintf("%d of %s had %s left out", h.partial, counted(n, r.Noun), r.LeftOut))
-			f.Advice = partialAdvice
 		}
 		if h.dead > 0 {
 			flaws = append(flaws, fmt.Sprintf("%d of %s had no live data", h.dead, counted(n, r.Noun)))

@@ -183,10 +183,7 @@ func (r *result) profilePlots(profiles []profile) []figure.Plot {
 	var plots []figure.Plot
 	y := r.Vertical.Values
 	for i, p := range profiles {
-		layers := []figure.Layer{
-			figure.Band{Pen: bandPen, Low: p.p10, High: p.p90, Y: y},
-			figure.Curve{Pen: figure.Pen{Name: "Prior mean", Colour: figure.Red, Dashed: true}, X: p.prior, Y: y},
-		}
+		layers := []figure.Layer{figure.Band{Pen: bandPen, Low: p.p10, High: p.p90, Y: y}, figure.Curve{Pen: priorPen, X: p.prior, Y: y}}
 		if p.log != nil {
 			layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Log", Colour: figure.Black}, X: p.log, Y: y})
 		}

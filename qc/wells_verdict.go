@@ -19,12 +19,10 @@ func (r *result) wellFinding() page.Finding {
 		if w.correlation < leastTie {
 			ties = append(ties, fmt.Sprintf("%s ties with a correlation of only %.2f", w.name, w.correlation))
 		}
-		before := logs
-		for p, s := range w.scores {
-			if w.dead || s.Samples < fewestSamples {
-				continue
-			}
-			logs++
+		judged := indicesWhere(len(w.scores), func(p int) bool { return !w.dead && w.scores[p].Samples >= fewestSamples })
+		logs, compared = logs+len(judged), compared+min(len(judged), 1)
+		for _, p := range judged {
+			s := w.scores[p]
 			coverage.Take(100 * s.Coverage())
 			ratio.Take(s.ErrorRatio())
 			log := title(r.Properties[p]) + " at " + w.name
@@ -37,9 +35,6 @@ func (r *result) wellFinding() page.Finding {
 			if s.ErrorRatio() > mostErrorRatio {
 				worse = append(worse, fmt.Sprintf("%s has %.2f times the prior's error", log, s.ErrorRatio()))
 			}
-		}
-		if logs > before {
-			compared++
 		}
 	}
 	if logs == 0 {
