@@ -2,6 +2,7 @@ package segy
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -65,18 +66,9 @@ func (d *detector) orders() []binary.ByteOrder {
 }
 
 func (d *detector) base(kind Kind, order binary.ByteOrder, format Format) shape {
-	if d.o.Format != 0 {
-		format = d.o.Format
-	}
-	return shape{kind: kind, order: order, format: format, end: d.size,
-		countAt: d.o.position("samples"), intervalAt: d.o.position("interval")}
-}
-
-func (o *Options) position(name string) Position {
-	if at, moved := o.Fields[name]; moved {
-		return at
-	}
-	return fieldNamed[name]
+	position := func(name string) Position { return cmp.Or(d.o.Fields[name], fieldNamed[name]) }
+	return shape{kind: kind, order: order, format: cmp.Or(d.o.Format, format), end: d.size,
+		countAt: position("samples"), intervalAt: position("interval")}
 }
 
 func (d *detector) asSU() (shape, error) {
@@ -317,18 +309,12 @@ func (d *detector) withSamples(s shape) shape {
 	return best
 }
 
-// revision reads bytes 3501-3502, which many little-endian writers swap as if they were one number.
+// revisions goes by bytes 3501-3502, which many little-endian writers swap as if they were one number.
+var revisions = map[[2]byte]string{{1, 0}: "1", {0, 1}: "1", {2, 0}: "2", {0, 2}: "2", {2, 1}: "2.1", {1, 2}: "2.1"}
+
 func (d *detector) revision() string {
 	if len(d.head) < fileHeaderBytes {
 		return "0"
 	}
-	switch [2]byte(d.head[3500:]) {
-	case [2]byte{1, 0}, [2]byte{0, 1}:
-		return "1"
-	case [2]byte{2, 0}, [2]byte{0, 2}:
-		return "2"
-	case [2]byte{2, 1}, [2]byte{1, 2}:
-		return "2.1"
-	}
-	return "0"
+	return cmp.Or(revisions[[2]byte(d.head[3500:])], "0")
 }

@@ -1,9 +1,9 @@
 package segy
 
 import (
-	"bytes"
 	"encoding/binary"
 	"io"
+	"sort"
 )
 
 // shape is one way in which a file's bytes might divide into traces.
@@ -103,10 +103,6 @@ type probe struct {
 	seen int64 // how many bytes can be read
 	size int64 // -1 for a stream
 	err  error // the first failure to read
-}
-
-func previewProbe(preview []byte, size int64) *probe {
-	return &probe{file: bytes.NewReader(preview), seen: int64(len(preview)), size: size}
 }
 
 // read returns n bytes from position at, or fewer at the end.
@@ -218,13 +214,6 @@ func (p *probe) firstStranger(s *shape) int {
 	if s.varying || s.traces < 3 || !s.alike(first, p.header(s, 1)) || s.alike(first, p.header(s, s.traces-1)) {
 		return -1
 	}
-	good, bad := 1, s.traces-1
-	for bad-good > 1 {
-		if middle := (good + bad) / 2; s.alike(first, p.header(s, middle)) {
-			good = middle
-		} else {
-			bad = middle
-		}
-	}
-	return bad
+	last := s.traces - 1
+	return last - sort.Search(last-2, func(back int) bool { return s.alike(first, p.header(s, last-1-back)) })
 }

@@ -120,16 +120,13 @@ func (r *Reader) endsByStanza() bool {
 
 func (r *Reader) settleUnits() {
 	l := &r.layout
+	l.Unit = cmp.Or(r.o.Unit, Metres)
 	switch code := r.binary(binUnit); {
-	case r.o.Unit != "":
-		l.Unit = r.o.Unit
+	case r.o.Unit != "" || code == 1:
 	case code == 2:
 		l.Unit = Feet
 		r.guess("segy.length-unit", "‹length unit›", "bytes 3255-3256 say so", "lengths are in feet and are converted to m")
-	case code == 1:
-		l.Unit = Metres
 	default:
-		l.Unit = Metres
 		r.guess("segy.length-unit", "‹length unit›", "the file names no unit", "lengths are in m")
 	}
 	// The last label counts, since a Writer puts its own below the user's text.

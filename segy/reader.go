@@ -3,6 +3,7 @@ package segy
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -63,7 +64,7 @@ func Open(path string, o Options) (*Reader, error) {
 }
 
 func withoutPath(err error) error {
-	if inner := (*fs.PathError)(nil); errors.As(err, &inner) {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		return inner.Err
 	}
 	return err
@@ -91,10 +92,7 @@ func (r *Reader) start(in io.Reader) error {
 	}
 	d := &detector{probe: p, o: &r.o, head: p.read(0, fileHeaderBytes)}
 	r.shape, err = d.detect(r.name)
-	if p.err != nil {
-		return p.err
-	}
-	if err != nil {
+	if err := cmp.Or(p.err, err); err != nil {
 		return err
 	}
 	s := &r.shape
@@ -187,10 +185,10 @@ func (r *Reader) attach(in io.Reader) (*probe, error) {
 	magic, _ := buffered.Peek(3) // a failure comes again with the next read
 	r.layout.Gzip = string(magic) == "\x1f\x8b\x08"
 	if file != nil && !r.layout.Gzip {
-		r.source = source{file: file, size: file.Size()}
+		r.source = source{file: file}
 		return &probe{file: file, seen: file.Size(), size: file.Size()}, nil
 	}
-	r.source = source{stream: buffered, size: -1}
+	r.source = source{stream: buffered}
 	if r.layout.Gzip {
 		if r.source.stream, err = r.unzip(buffered); err != nil {
 			return nil, err
@@ -203,12 +201,13 @@ func (r *Reader) attach(in io.Reader) (*probe, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot be read past byte %d (%w); copy it again", len(preview), withoutPath(err))
 	}
-	if len(preview) < streamPreview {
-		r.source = source{file: bytes.NewReader(preview), size: int64(len(preview))}
+	p := &probe{file: bytes.NewReader(preview), seen: int64(len(preview)), size: -1}
+	if p.seen < streamPreview {
+		r.source, p.size = source{file: p.file}, p.seen
 	} else {
 		r.source.window = preview
 	}
-	return previewProbe(preview, r.source.size), nil
+	return p, nil
 }
 
 func (r *Reader) unzip(in io.Reader) (io.Reader, error) {

@@ -18,7 +18,6 @@ type source struct {
 	file   io.ReaderAt               // nil for a stream
 	stream io.Reader                 // stands at base+len(window)
 	again  func() (io.Reader, error) // starts the stream afresh; nil for a pipe
-	size   int64                     // -1 for a stream
 	window []byte
 	base   int64
 	ahead  int

@@ -1,6 +1,7 @@
 package segy
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -34,19 +35,10 @@ func encodingOf(block []byte) Encoding {
 
 // startsAsText tells text from a trace header, whose first 16 bytes are four counters and so never all printable.
 func startsAsText(block []byte) bool {
-	if len(block) < 16 {
-		return false
-	}
-	for _, e := range [...]Encoding{ASCII, EBCDIC} {
-		run := 0
-		for run < 16 && plain(e.character(block[run])) {
-			run++
-		}
-		if run == 16 || run >= 8 && e.character(block[0]) == '(' && e.character(block[1]) == '(' {
-			return true
-		}
-	}
-	return false
+	return len(block) >= 16 && slices.ContainsFunc([]Encoding{ASCII, EBCDIC}, func(e Encoding) bool {
+		run := slices.IndexFunc(block[:16], func(b byte) bool { return !plain(e.character(b)) })
+		return run < 0 || run >= 8 && e.character(block[0]) == '(' && e.character(block[1]) == '('
+	})
 }
 
 // textLines decodes a block into lines of at most 80 characters, with spaces for NULs and other controls.
@@ -69,11 +61,8 @@ func textLines(block []byte, e Encoding) []string {
 
 // endsText says whether a block holds the stanza ((SEG: EndText)), in which case and spaces do not count.
 func endsText(block []byte) bool {
-	for _, e := range [...]Encoding{ASCII, EBCDIC} {
-		text := strings.ReplaceAll(strings.Join(textLines(block, e), ""), " ", "")
-		if text = strings.ToLower(text); strings.Contains(text, "((seg:endtext))") || strings.Contains(text, "((endtext))") {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc([]Encoding{ASCII, EBCDIC}, func(e Encoding) bool {
+		text := strings.ToLower(strings.ReplaceAll(strings.Join(textLines(block, e), ""), " ", ""))
+		return strings.Contains(text, "((seg:endtext))") || strings.Contains(text, "((endtext))")
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -64,20 +65,14 @@ func NewWriter(w io.Writer, o WriterOptions) (*Writer, error) {
 	return out, err
 }
 
+// Only characters that every EBCDIC table shares are kept.
+var controls, unshared = regexp.MustCompile(`[\x00-\x1f]`), regexp.MustCompile(`[^ -~]|[][^|!]`)
+
 func (w *Writer) textHeader() []byte {
 	const freeLines = 28
 	var lines []string
 	for _, text := range w.o.Text {
-		// Only characters that every EBCDIC table shares are kept.
-		text = strings.Map(func(r rune) rune {
-			switch {
-			case r < ' ':
-				return ' '
-			case r > '~' || strings.ContainsRune("[]^|!", r):
-				return '?'
-			}
-			return r
-		}, text)
+		text = unshared.ReplaceAllString(controls.ReplaceAllString(text, " "), "?")
 		for ; len(text) > 76; text = text[76:] {
 			lines = append(lines, text[:76])
 		}
