@@ -106,13 +106,11 @@ func (l loader) readSurvey() (*path, error) {
 
 // followPath moves a place from the LAS header, which is the wellhead's, to the middle of the logs.
 func (l loader) followPath(p *path) {
-	if p == nil || p.east == nil {
+	if p == nil || p.east == nil || !l.placedByHeader {
 		return
 	}
 	middle := median(l.DepthM)
 	east, north := dsp.Linear(p.measured, p.east, middle), dsp.Linear(p.measured, p.north, middle)
-	if l.placedByHeader {
-		l.Spec.X, l.Spec.Y = new(*l.Spec.X+east), new(*l.Spec.Y+north)
-		l.note("deviation.located", "the middle of the logs lies {east_m:.0f} m east and {north_m:.0f} m north of the wellhead, and the well is located there", east, north)
-	}
+	l.Spec.X, l.Spec.Y = new(*l.Spec.X+east), new(*l.Spec.Y+north)
+	l.note("deviation.located", "the middle of the logs lies {east_m:.0f} m east and {north_m:.0f} m north of the wellhead, and the well is located there", east, north)
 }

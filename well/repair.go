@@ -2,6 +2,7 @@ package well
 
 import (
 	"math"
+	"slices"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
 )
@@ -74,7 +75,8 @@ func spikes(depth, log []float64, others ...[]float64) []int {
 				break
 			}
 			size := jump(log, first, end)
-			if !(size > spikeJump && size > 3*math.Abs(math.Log(log[end]/log[first-1])) && size > 8*roughness(log, first)) || seenIn(others, first, end) {
+			sharp := size > spikeJump && size > 3*math.Abs(math.Log(log[end]/log[first-1])) && size > 8*roughness(log, first)
+			if !sharp || slices.ContainsFunc(others, func(other []float64) bool { return other != nil && jump(other, first, end) > bedJump }) {
 				continue
 			}
 			for ; first < end; first++ {
@@ -88,10 +90,7 @@ func spikes(depth, log []float64, others ...[]float64) []int {
 
 // jump returns by how much, in the logarithm, rows first to end-1 all lie above both neighbours or all below.
 func jump(log []float64, first, end int) float64 {
-	low, high := log[first], log[first]
-	for _, v := range log[first:end] {
-		low, high = min(low, v), max(high, v)
-	}
+	low, high := slices.Min(log[first:end]), slices.Max(log[first:end])
 	return math.Log(max(low/max(log[first-1], log[end]), min(log[first-1], log[end])/high))
 }
 
@@ -102,15 +101,6 @@ func roughness(log []float64, i int) float64 {
 		changes = append(changes, math.Abs(math.Log(log[j]/log[j-1])))
 	}
 	return median(changes)
-}
-
-func seenIn(logs [][]float64, first, end int) bool {
-	for _, log := range logs {
-		if log != nil && jump(log, first, end) > bedJump {
-			return true
-		}
-	}
-	return false
 }
 
 func (l loader) bridgeGaps(q quantity, log []float64) {
@@ -130,7 +120,7 @@ func (l loader) bridgeGaps(q quantity, log []float64) {
 		switch length := index[b] - index[a]; {
 		case b == a+1:
 		case length <= short:
-			interpolate(log, index, a, b)
+			interpolate(log, index, []int{a, b})
 			bridged++
 		default:
 			if open++; length > longest {

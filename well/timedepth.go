@@ -42,10 +42,7 @@ func integrateSonic(vp, measured, vertical []float64) []float64 {
 	for row, v := range vp {
 		slowness[row] = 1 / v
 	}
-	rows := validRows(vp)
-	for k := 1; k < len(rows); k++ {
-		interpolate(slowness, measured, rows[k-1], rows[k])
-	}
+	interpolate(slowness, measured, validRows(vp))
 	timesMs := make([]float64, len(vp))
 	for row := 1; row < len(vp); row++ {
 		timesMs[row] = timesMs[row-1] + 1000*(vertical[row]-vertical[row-1])*(slowness[row]+slowness[row-1])
@@ -95,7 +92,6 @@ func (l loader) checkshotDepths(t *table.Table, p *path, vertical []float64) (sh
 	if shots = subsea; fromSea {
 		shots, kb = belowKB, -kb
 	}
-	shots = slices.Clone(shots)
 	floats.AddConst(kb, shots)
 	return shots, vertical, nil
 }
@@ -127,10 +123,7 @@ func (l loader) correctDrift(p *path, vertical []float64) error {
 	}
 	// The sonic's time by depth, down to where a hole might turn upward.
 	rising := longestRise(logDepths, validRows(logDepths))
-	var downward, sonicMs []float64
-	for _, row := range rising {
-		downward, sonicMs = append(downward, logDepths[row]), append(sonicMs, l.TimeMs[row])
-	}
+	downward, sonicMs := atRows(logDepths, rising), atRows(l.TimeMs, rising)
 	top, base := downward[0], downward[len(downward)-1]
 	timesMs, err := t.TwoWayTimes(func(times []float64) float64 {
 		inside := slices.DeleteFunc(byDepth(depths), func(row int) bool { return depths[row] < top || depths[row] > base || math.IsNaN(times[row]) })

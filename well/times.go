@@ -180,25 +180,25 @@ func (l loader) fillTimes() {
 			l.TimeMs[row] = math.NaN()
 		}
 	}
-	filled := 0
-	for k := 1; k < len(knots); k++ {
-		filled += interpolate(l.TimeMs, l.DepthM, knots[k-1], knots[k])
-	}
-	if filled > 0 {
+	if filled := interpolate(l.TimeMs, l.DepthM, knots); filled > 0 {
 		l.note("well.time-interpolated", "time is interpolated in depth where it is missing or repeated ({rows} rows)", filled)
 	}
 }
 
-// interpolate draws a straight line in x through the values between rows a and b, and returns how many it set.
-func interpolate(values, x []float64, a, b int) int {
-	for i := a + 1; i < b; i++ {
-		share := 0.5
-		if x[b] > x[a] {
-			share = (x[i] - x[a]) / (x[b] - x[a])
+// interpolate draws straight lines in x through the values between the rows that are knots, and returns how many it set.
+func interpolate(values, x []float64, knots []int) (filled int) {
+	for k := 1; k < len(knots); k++ {
+		a, b := knots[k-1], knots[k]
+		for i := a + 1; i < b; i++ {
+			share := 0.5
+			if x[b] > x[a] {
+				share = (x[i] - x[a]) / (x[b] - x[a])
+			}
+			values[i] = values[a] + share*(values[b]-values[a])
+			filled++
 		}
-		values[i] = values[a] + share*(values[b]-values[a])
 	}
-	return b - a - 1
+	return filled
 }
 
 // longestRise returns the most rows over which values rise strictly, by patience sorting, so that one wild time costs

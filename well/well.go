@@ -64,14 +64,10 @@ func load(spec Spec, f *File) (*Well, error) {
 	name, _ := f.Item("WELL", "UWI")
 	l.Name = cmp.Or(name.Value, strings.TrimSuffix(filepath.Base(f.Path), filepath.Ext(f.Path)))
 	l.readPlace()
-	if err := l.readLogs(); err != nil {
-		return nil, err
-	}
-	if err := l.readTimesAndRepair(); err != nil {
-		return nil, err
-	}
-	if err := l.keepRisingTimes(); err != nil {
-		return nil, err
+	for _, step := range []func() error{l.readLogs, l.readTimesAndRepair, l.keepRisingTimes} {
+		if err := step(); err != nil {
+			return nil, err
+		}
 	}
 	if first, _ := l.SpanMs(); math.IsNaN(first) {
 		return nil, f.errorf(0, "the logs have no time in common; choose other curves, or leave one out with vs=none or rho=none")
@@ -167,15 +163,18 @@ func missing(log []float64, i int) bool { return log != nil && math.IsNaN(log[i]
 // keepRows keeps these rows of every curve, in this order.
 func (w *Well) keepRows(rows []int) {
 	for _, curve := range []*[]float64{&w.DepthM, &w.TimeMs, &w.Vp, &w.Vs, &w.Rho} {
-		if *curve == nil {
-			continue
+		if *curve != nil {
+			*curve = atRows(*curve, rows)
 		}
-		kept := make([]float64, len(rows))
-		for i, row := range rows {
-			kept[i] = (*curve)[row]
-		}
-		*curve = kept
 	}
+}
+
+func atRows(values []float64, rows []int) []float64 {
+	kept := make([]float64, len(rows))
+	for i, row := range rows {
+		kept[i] = values[row]
+	}
+	return kept
 }
 
 // validRows returns the rows at which a curve has a value.
@@ -191,4 +190,42 @@ func median(values []float64) float64 {
 	}
 	slices.Sort(sorted)
 	return sorted[len(sorted)/2]
+}
+
+// Sources says which curve each log is read from, and in which unit. A log that the file lacks has the zero Choice.
+type Sources struct {
+	Vp, Vs, Rho, Time Choice
+	TimeKind          string // "one-way" or "two-way", as the file has it
+}
+
+// String lists the curves under the keys that choose them, as in "vp=DT (US/F), vs=none, ...".
+func (s Sources) String() string {
+	word := func(key string, c Choice, more string) string {
+		if c.Mnemonic == "" {
+			return key + "=none"
+		}
+		return fmt.Sprintf("%s=%s (%s)", key, c.Mnemonic, strings.TrimSpace(c.Unit+" "+more))
+	}
+	return strings.Join([]string{word("vp", s.Vp, ""), word("vs", s.Vs, ""), word("rho", s.Rho, ""), word("time", s.Time, s.TimeKind)}, ", ")
+}
+
+// Preview returns the curves that Load would take with no keys, and its notices on them. Where Load would refuse the
+// file, it returns those that were settled before the fault. The warnings are those of the file alone.
+func (f *File) Preview() (Sources, notice.List) {
+	l := newLoader(Spec{Path: f.Path}, f)
+	if l.readLogs() == nil {
+		_ = l.readTimes() // Load reports the fault
+	}
+	return l.Sources, append(l.Notices.At(notice.Estimate), f.Notices.At(notice.Warning)...)
+}
+
+// Sources is Preview, with a line for each estimate.
+func (f *File) Sources() (Sources, []string) {
+	sources, notices := f.Preview()
+	return sources, notices.Lines(notice.Estimate)
+}
+
+// newLoader starts a well with what was found in reading its file.
+func newLoader(spec Spec, f *File) loader {
+	return loader{&Well{Spec: spec, Notices: slices.Clone(f.Notices)}, f}
 }

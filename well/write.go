@@ -2,6 +2,7 @@ package well
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -66,12 +67,7 @@ func (f *File) WriteLAS(w io.Writer) error {
 	return out.Flush()
 }
 
-func lasNumber(v float64) string {
-	if text := table.Format(v); text != "" {
-		return text
-	}
-	return writtenNull
-}
+func lasNumber(v float64) string { return cmp.Or(table.Format(v), writtenNull) }
 
 func (f *File) wellItems() []Item {
 	index, unit := f.Curves[0].Values, f.Curves[0].Unit
