@@ -1,7 +1,6 @@
 package survey
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"encoding/binary"
@@ -80,7 +79,7 @@ func (s *Survey) cataloguePath(o Options) string {
 	options, _ := json.Marshal(o.Segy) // segy has refused the numbers that JSON cannot hold
 	text := fmt.Appendln(options, catalogueVersion, o.Segy.ByteOrder, o.Group, o.Holds)
 	for _, f := range s.files {
-		text = fmt.Appendln(text, f.Input, f.fingerprint, f.modified.UnixNano())
+		text = fmt.Appendln(text, f.Input, f.fingerprint, f.stat.ModTime().UnixNano())
 	}
 	name := []rune(strings.TrimSuffix(filepath.Base(s.name()), filepath.Ext(s.name())))
 	return filepath.Join(o.Share.Folder, string(name[:min(len(name), 40)])+"."+shortDigest(text)+CatalogueEnding)
@@ -101,7 +100,7 @@ func (s *Survey) findings() findings {
 
 // restore gives a survey whose files are open all that reading its gathers needs.
 func (s *Survey) restore(c *catalogue) {
-	s.catalogue, s.count, s.fold, s.axis, s.notices = c, c.Count, c.Fold, c.Axis, c.Notices
+	s.count, s.fold, s.axis, s.notices = c.Count, c.Fold, c.Axis, c.Notices
 	for i, f := range s.files {
 		own := c.Files[i]
 		f.startRuns()
@@ -115,11 +114,11 @@ func (s *Survey) restore(c *catalogue) {
 			f.runs = f.lines
 		}
 	}
-	s.useCatalogue()
+	s.useCatalogue(c)
 }
 
-func (s *Survey) useCatalogue() {
-	c := s.catalogue
+func (s *Survey) useCatalogue(c *catalogue) {
+	s.catalogue = c
 	for i, f := range s.files {
 		f.firstTrace = func(gather int) (int, error) {
 			row, err := c.row(gather)
@@ -136,29 +135,24 @@ func (s *Survey) writeCatalogue(ctx context.Context, path string) error {
 	if err := gob.NewEncoder(&head).Encode(s.findings()); err != nil {
 		return err
 	}
-	return atomicfile.Write(path, true, func(file io.Writer) error {
-		out := bufio.NewWriter(file) // which keeps its first error for Flush
+	return atomicfile.Write(path, true, func(out io.Writer) error { // which reports a failure to write at its end
 		_, _ = out.Write(binary.LittleEndian.AppendUint64(nil, uint64(head.Len()+checkBytes)))
 		_, _ = out.Write(withCheck(head.Bytes()))
-		var row []byte
 		for i := 0; i < s.count && s.index == nil; i++ {
-			var firsts []uint64
+			var firsts []byte
 			p, err := s.visit(i, func(file int, t *segy.Trace, _ *segy.Header) {
-				if file == len(firsts) {
-					firsts = append(firsts, uint64(t.Index))
+				if 8*file == len(firsts) {
+					firsts = binary.LittleEndian.AppendUint64(firsts, uint64(t.Index))
 				}
 			})
 			if err := errors.Join(err, ctx.Err()); err != nil {
 				return err
 			}
-			row = row[:0]
-			for _, number := range append([]uint64{uint64(p.CDP), uint64(p.Inline), uint64(p.Crossline), math.Float64bits(p.X), math.Float64bits(p.Y)}, firsts...) {
-				row = binary.LittleEndian.AppendUint64(row, number)
-			}
-			row = withCheck(row)
-			_, _ = out.Write(row)
+			row, _ := binary.Append(nil, binary.LittleEndian, []uint64{
+				uint64(p.CDP), uint64(p.Inline), uint64(p.Crossline), math.Float64bits(p.X), math.Float64bits(p.Y)})
+			_, _ = out.Write(withCheck(append(row, firsts...)))
 		}
-		return out.Flush()
+		return nil
 	})
 }
 

@@ -20,19 +20,18 @@ const mostKeptPlaces = 1 << 15
 
 // Places calls yield with every gather's place in order, until it returns false. It decodes no samples.
 func (s *Survey) Places(yield func(i int, p gather.Place) bool) error {
-	if complete := s.complete; complete != nil {
-		if err := complete(); err != nil {
+	if s.complete != nil {
+		if err := s.complete(); err != nil {
 			return err
 		}
 		s.complete = nil
 	}
-	keep := s.count <= mostKeptPlaces
 	for i := range s.count {
 		place, err := s.Place(i)
 		if err != nil {
 			return err
 		}
-		if keep && i == len(s.places) {
+		if s.count <= mostKeptPlaces && i == len(s.places) {
 			s.places = append(s.places, place)
 		}
 		if !yield(i, place) {

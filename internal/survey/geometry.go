@@ -171,19 +171,17 @@ func (c coordinates) String() string {
 }
 
 func (f *file) findCoordinates() {
-	var used, varies [3]bool
-	for i := range used {
-		xy := &f.scan.xy[i]
-		used[i], varies[i] = xy[0].used() || xy[1].used(), xy[0].varies() || xy[1].varies()
-	}
+	xy := &f.scan.xy
+	used := func(c coordinates) bool { return xy[c][0].used() || xy[c][1].used() }
+	varies := func(c coordinates) bool { return xy[c][0].varies() || xy[c][1].varies() }
 	switch {
-	case f.moved("cdp_x", "cdp_y") || !used[ofSource] && !used[ofReceiver]:
+	case f.moved("cdp_x", "cdp_y") || !used(ofSource) && !used(ofReceiver):
 		return
-	case used[ofCDP] && (varies[ofCDP] || f.runs.count == 1 || !varies[ofSource] && !varies[ofReceiver]):
+	case used(ofCDP) && (varies(ofCDP) || f.runs.count == 1 || !varies(ofSource) && !varies(ofReceiver)):
 		return
-	case used[ofSource] && used[ofReceiver]:
+	case used(ofSource) && used(ofReceiver):
 		f.coordinates = ofMidpoint
-	case used[ofSource]:
+	case used(ofSource):
 		f.coordinates = ofSource
 	default:
 		f.coordinates = ofReceiver

@@ -30,7 +30,7 @@ func (f *file) takeFingerprint() error {
 		}
 		digest.Write(block[:n])
 	}
-	f.fingerprint, f.modified = fmt.Sprintf("%x", digest.Sum(nil)[:16]), info.ModTime()
+	f.fingerprint, f.stat = fmt.Sprintf("%x", digest.Sum(nil)[:16]), info
 	return nil
 }
 

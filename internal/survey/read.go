@@ -12,9 +12,7 @@ import (
 
 // Origin says where a trace of a gather came from.
 type Origin struct {
-	File  int   // among the inputs, counted from 0
-	Trace int   // in that file, counted from 0
-	Byte  int64 // where it starts, counted from 1
+	Trace int // in its file, counted from 0
 	// Header has the line numbers and CDP coordinates that the scan found, and the delay of the survey's axis,
 	// so it can go to a segy.Writer with the gather's trace.
 	Header segy.Header
@@ -34,7 +32,7 @@ func (s *Survey) ReadWithOrigins(i int) (*gather.Gather, []Origin, error) {
 func (s *Survey) read(i int, origins *[]Origin) (*gather.Gather, error) {
 	g := &gather.Gather{Axis: s.axis}
 	var err error
-	g.Place, err = s.visit(i, func(file int, t *segy.Trace, h *segy.Header) {
+	g.Place, err = s.visit(i, func(_ int, t *segy.Trace, h *segy.Header) {
 		trace := make([]float32, s.axis.Samples)
 		if !h.Dead {
 			s.scratch = t.Samples(s.scratch)
@@ -43,7 +41,7 @@ func (s *Survey) read(i int, origins *[]Origin) (*gather.Gather, error) {
 		g.Offsets, g.Traces = append(g.Offsets, h.Offset), append(g.Traces, trace)
 		if origins != nil {
 			h.DelayMs = s.axis.StartMs
-			*origins = append(*origins, Origin{file, t.Index, t.Byte, *h})
+			*origins = append(*origins, Origin{t.Index, *h})
 		}
 	})
 	if err != nil {
@@ -61,7 +59,7 @@ func (s *Survey) visit(i int, use func(file int, t *segy.Trace, h *segy.Header))
 		return place, fmt.Errorf("%s: there is no gather %d among its %d", s.name(), i+1, s.count)
 	}
 	seen, located := 0, 0.0
-	take := func(file int, t *segy.Trace, h *segy.Header) {
+	err := s.eachTrace(i, func(file int, t *segy.Trace, h *segy.Header) {
 		f := s.files[file]
 		f.locate(t, h)
 		if seen++; seen == 1 {
@@ -78,8 +76,7 @@ func (s *Survey) visit(i int, use func(file int, t *segy.Trace, h *segy.Header))
 			place.X, place.Y = place.X+(x-place.X)/located, place.Y+(y-place.Y)/located
 		}
 		use(file, t, h)
-	}
-	err := s.eachTrace(i, take)
+	})
 	if first := s.files[0]; s.count > 1 && first.lines == nil && !first.scan.groups[ByCDP].used() {
 		place.CDP = i + 1 // so that a well can be placed and a message can name the gather
 	}
@@ -110,8 +107,16 @@ func (s *Survey) eachTrace(i int, use func(file int, t *segy.Trace, h *segy.Head
 
 // run calls use for each trace of the file's run i, going on from the last run read or from the nearest mark.
 func (f *file) run(i int, use func(*segy.Trace, *segy.Header)) error {
-	if err := f.approach(i); err != nil {
-		return err
+	if f.firstTrace == nil {
+		if mark := i / f.runs.stride; i < f.nextGather || mark*f.runs.stride > f.nextGather {
+			f.nextGather, f.nextTrace = mark*f.runs.stride, f.runs.marks[mark]
+		}
+	} else if i != f.nextGather {
+		trace, err := f.firstTrace(i)
+		if err != nil {
+			return err
+		}
+		f.nextGather, f.nextTrace = i, trace
 	}
 	if err := f.reader.SeekTrace(f.nextTrace); err != nil {
 		return f.changed(err)
@@ -145,22 +150,6 @@ func (f *file) run(i int, use func(*segy.Trace, *segy.Header)) error {
 // setFold says that every run has so many traces, with none between.
 func (f *file) setFold(fold int) {
 	f.firstTrace = func(gather int) (int, error) { return gather * fold, nil }
-}
-
-// approach moves to the start of run i, or of the nearest run before it whose start is known.
-func (f *file) approach(i int) error {
-	if f.firstTrace == nil {
-		if mark := i / f.runs.stride; i < f.nextGather || mark*f.runs.stride > f.nextGather {
-			f.nextGather, f.nextTrace = mark*f.runs.stride, f.runs.marks[mark]
-		}
-	} else if i != f.nextGather {
-		trace, err := f.firstTrace(i)
-		if err != nil {
-			return err
-		}
-		f.nextGather, f.nextTrace = i, trace
-	}
-	return nil
 }
 
 func (f *file) changed(err error) error {

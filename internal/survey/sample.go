@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
@@ -83,9 +82,13 @@ func (s *Survey) scanSample(ctx context.Context, o Options, share func(int) (fir
 		s.count, s.fold = traces/fold, s.fold+fold
 		first, count := share(s.count)
 		f.scan.share = &stretch{first * fold, (first + count) * fold}
-		if err := f.scanStretches(ctx, stretchesOf(s.count, first, count), fold); err != nil {
-			return nil, err
+		add := f.startScan()
+		for _, part := range stretchesOf(s.count, first, count) {
+			if err := f.eachBetween(ctx, part.first*fold, part.end*fold, add); err != nil {
+				return nil, err
+			}
 		}
+		f.id = File{Path: f.Path, Bytes: f.stat.Size(), SHA256: hex.EncodeToString(f.digest.Sum(nil)), Partial: true}
 		if err := f.chooseGeometry(o.Group); err != nil {
 			return nil, err
 		}
@@ -93,25 +96,10 @@ func (s *Survey) scanSample(ctx context.Context, o Options, share func(int) (fir
 		if !all[i].settle(f) || f.group != lead.group || f.runs.sequence != lead.runs.sequence {
 			return nil, errIrregular
 		}
-		f.scan.traces, f.runs.count, f.liveFold = traces, s.count, f.runs.liveFold
+		f.scan.traces, f.runs.count = traces, s.count
 		f.setFold(fold)
 	}
 	return all, s.settle(o)
-}
-
-func (f *file) scanStretches(ctx context.Context, stretches []stretch, fold int) error {
-	add := f.startScan(func(int64) {})
-	for _, part := range stretches {
-		if err := f.eachBetween(ctx, part.first*fold, part.end*fold, add); err != nil {
-			return err
-		}
-	}
-	info, err := os.Stat(f.Path)
-	if err != nil {
-		return err
-	}
-	f.id = File{Path: f.Path, Bytes: info.Size(), SHA256: hex.EncodeToString(f.digest.Sum(nil)), Partial: true}
-	return nil
 }
 
 // traits are the facts about a file from which its geometry follows. Each is either shown by one example, or is true

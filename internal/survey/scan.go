@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -10,7 +11,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"time"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
@@ -50,21 +50,18 @@ type file struct {
 	runs        *runs // of the chosen grouping
 	lines       *runs // where the inline and crossline are; nil for none
 	coordinates coordinates
-	liveFold    int // the most live traces in a gather
 
 	nextGather, nextTrace int // where reading runs in order has come to
 	// firstTrace says where a gather starts, where arithmetic or a catalogue can tell.
 	firstTrace func(gather int) (int, error)
 
 	fingerprint string
-	modified    time.Time
+	stat        os.FileInfo
 }
 
 func openFile(input Input, o Options) (*file, error) {
 	f := &file{Input: input, options: o.Segy, digest: sha256.New()}
-	if f.options.UsualOffsets == "" {
-		f.options.UsualOffsets = o.Holds
-	}
+	f.options.UsualOffsets = cmp.Or(f.options.UsualOffsets, o.Holds)
 	var err error
 	if f.reader, err = segy.Open(input.Path, f.options); err != nil {
 		return nil, err
@@ -123,12 +120,8 @@ type scan struct {
 
 var standardFields = segy.Fields()
 
-func (s *scan) times() extent {
-	if s.live.any {
-		return s.live
-	}
-	return s.all
-}
+// times covers the live traces, or all where none is live.
+func (s *scan) times() extent { return cmp.Or(s.live, s.all) }
 
 // each calls visit for every trace from the first, and now and then checks ctx.
 func (f *file) each(ctx context.Context, visit func(*segy.Trace)) error {
@@ -156,7 +149,7 @@ func (f *file) eachBetween(ctx context.Context, first, end int, visit func(*segy
 }
 
 // startScan returns the function that adds a trace to the file's scan and digest.
-func (f *file) startScan(progress func(bytes int64)) func(*segy.Trace) {
+func (f *file) startScan() func(*segy.Trace) {
 	s := &f.scan
 	s.distinct, s.fields = map[float64]bool{}, make([]extent, len(standardFields))
 	f.startRuns()
@@ -170,9 +163,7 @@ func (f *file) startScan(progress func(bytes int64)) func(*segy.Trace) {
 	return func(t *segy.Trace) {
 		if hashed {
 			f.digest.Write(t.Raw)
-			if f.id.Bytes += int64(len(t.Raw)); t.Index%1024 == 0 {
-				progress(f.id.Bytes)
-			}
+			f.id.Bytes += int64(len(t.Raw))
 		}
 		h = f.header(t)
 		s.addHeader(t, &h, f.reader.Layout().IntervalMs)

@@ -82,7 +82,7 @@ func Summarize(ctx context.Context, path string, o Options) (*Summary, error) {
 	}
 	defer func() { _ = f.reader.Close() }() // only read from
 	f.digest, f.scan.thorough = nil, true
-	if err := f.each(ctx, f.startScan(nil)); err != nil {
+	if err := f.each(ctx, f.startScan()); err != nil {
 		return nil, err
 	}
 	s, l := &f.scan, f.reader.Layout()

@@ -72,8 +72,6 @@ type Options struct {
 	// Holds is what the caller needs in bytes 37-40: segy.Distance, segy.Angle or segy.RayParameter. A file whose
 	// textual header says otherwise is refused. Left empty, any file is taken, and one that does not say has offsets.
 	Holds segy.OffsetKind
-	// Progress, if set, is told now and then how many bytes of the files have been scanned.
-	Progress func(bytes int64)
 	// Share, if set, spares a run that takes only some of the gathers from reading the rest.
 	Share *Share
 }
@@ -125,41 +123,32 @@ func Open(ctx context.Context, inputs []Input, o Options) (*Survey, error) {
 // openWith opens the files, and has learn find out what they hold.
 func openWith(inputs []Input, o Options, learn func(*Survey) error) (*Survey, error) {
 	s := &Survey{}
-	err := s.openFiles(inputs, o)
-	if err == nil {
-		err = learn(s)
+	for _, input := range inputs {
+		if err := s.add(input, o); err != nil {
+			return nil, errors.Join(err, s.Close())
+		}
 	}
-	if err != nil {
+	if err := learn(s); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func (s *Survey) openFiles(inputs []Input, o Options) error {
-	for _, input := range inputs {
-		if info, err := os.Stat(input.Path); input.Path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-			return fmt.Errorf("%s: is a pipe, and this command reads its input twice, first to check it; save it to a file", input.Path)
-		}
-		f, err := openFile(input, o)
-		if err != nil {
-			return err
-		}
-		s.files = append(s.files, f)
-		if err := f.takeFingerprint(); err != nil {
-			return err
-		}
+func (s *Survey) add(input Input, o Options) error {
+	if info, err := os.Stat(input.Path); input.Path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return fmt.Errorf("%s: is a pipe, and this command reads its input twice, first to check it; save it to a file", input.Path)
 	}
-	return nil
+	f, err := openFile(input, o)
+	if err != nil {
+		return err
+	}
+	s.files = append(s.files, f)
+	return f.takeFingerprint()
 }
 
 func (s *Survey) scanWhole(ctx context.Context, o Options) error {
-	var before int64
 	for _, f := range s.files {
-		if err := f.each(ctx, f.startScan(func(bytes int64) {
-			if o.Progress != nil {
-				o.Progress(before + bytes)
-			}
-		})); err != nil {
+		if err := f.each(ctx, f.startScan()); err != nil {
 			return err
 		}
 		if f.scan.traces == 0 {
@@ -171,7 +160,6 @@ func (s *Survey) scanWhole(ctx context.Context, o Options) error {
 		if err := f.chooseGeometry(o.Group); err != nil {
 			return err
 		}
-		before += f.id.Bytes
 	}
 	if err := s.join(ctx); err != nil {
 		return err
@@ -210,7 +198,7 @@ func (s *Survey) check(o Options) error {
 			return fmt.Errorf("%s: bytes 37-40 run from %g to %g, which are not angles in degrees; make angle gathers with "+
 				"`seisbayes angles`, or give ‹header byte› angle=BYTE or ‹offset holds› centidegrees", f.Path, offsets.Min, offsets.Max)
 		}
-		if repeated := f.runs.repeats > 0 || f.liveFold > len(f.scan.distinct); repeated && f.group.keyed() &&
+		if repeated := f.runs.repeats > 0 || f.runs.liveFold > len(f.scan.distinct); repeated && f.group.keyed() &&
 			f.holds() != segy.Distance && len(f.scan.distinct) <= MaxOffsets {
 			f.notices.Add(notice.Warn("survey.duplicates", "some traces have the same location and the same {holds}, and all are kept", f.holds()).
 				Advise("check ‹group by› and ‹header byte›{}", f.possibleLines()))

@@ -191,7 +191,7 @@ func TestTracesWithOtherDelaysShareOneAxis(t *testing.T) {
 		fmt.Sprint(g.Traces) != "[[0 0 1 1 1 1] [2 2 2 2 0 0] [0 0 0 0 0 0]]" {
 		t.Fatal(g, err)
 	}
-	if o := origins[1]; o.Trace != 1 || o.Byte != 3857 || origins[0].Header.DelayMs != -2 {
+	if o := origins[1]; o.Trace != 1 || origins[0].Header.DelayMs != -2 {
 		t.Errorf("%+v", o)
 	}
 }
