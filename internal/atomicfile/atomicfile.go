@@ -29,10 +29,8 @@ func Check(path string, replace bool) error {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		if _, err := os.Stat(filepath.Dir(path)); err != nil {
-			return Explain(path, err)
-		}
-		return nil
+		_, err := os.Stat(filepath.Dir(path))
+		return Explain(path, err)
 	case err != nil:
 		return Explain(path, err)
 	case !info.Mode().IsRegular():

@@ -110,12 +110,6 @@ func read(t *table.Table, k key, timesMs []float64) (*Horizon, error) {
 		} else if again {
 			continue
 		}
-		if points == nil {
-			h.low, h.high = at, at
-		}
-		for axis, value := range at {
-			h.low[axis], h.high[axis] = min(h.low[axis], value), max(h.high[axis], value)
-		}
 		h.timesMs[at], points, downward = timesMs[row], append(points, at[:]), downward && timesMs[row] < 0
 	}
 	if points == nil {
@@ -127,6 +121,8 @@ func read(t *table.Table, k key, timesMs []float64) (*Horizon, error) {
 			h.timesMs[at] *= -1
 		}
 	}
+	corners := points.Bounds()
+	h.low, h.high = [2]float64(corners.Min.(kdtree.Point)), [2]float64(corners.Max.(kdtree.Point))
 	h.tree = kdtree.New(points, false)
 	return h, nil
 }

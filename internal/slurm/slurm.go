@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,14 +14,12 @@ import (
 	"strings"
 )
 
-// ErrAbsent says that this machine has no Slurm.
-var ErrAbsent = errors.New("is not on the PATH; run this on a login node of a Slurm cluster, or see the scripts with --dry-run")
-
-// Present returns an error that wraps ErrAbsent unless Slurm's commands can be run.
+// Present returns an error unless Slurm's commands can be run.
 func Present() error {
 	for _, program := range []string{"sbatch", "scontrol", "squeue", "scancel"} {
 		if _, err := exec.LookPath(program); err != nil {
-			return fmt.Errorf("Slurm's %s %w", program, ErrAbsent) //nolint:staticcheck // a proper name
+			return fmt.Errorf("Slurm's %s is not on the PATH; run this on a login node of a Slurm cluster, "+ //nolint:staticcheck // a proper name
+				"or see the scripts with --dry-run", program)
 		}
 	}
 	return nil

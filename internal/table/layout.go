@@ -50,11 +50,9 @@ func isComment(line string) bool {
 
 func isWord(cell string) bool { return !isNumber(cell) && !textfile.IsMissing(cell) }
 
-func isSeparator(r rune) bool { return strings.ContainsRune(separators, r) }
-
 // isGlued reports a cell such as "5;2", which is numbers cut at the wrong separator.
 func isGlued(cell string) bool {
-	parts := strings.FieldsFunc(cell, isSeparator)
+	parts := strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(separators, r) })
 	return len(parts) > 0 && !isNumber(cell) && !slices.ContainsFunc(parts, isWord) && slices.ContainsFunc(parts, isNumber)
 }
 

@@ -3,6 +3,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -217,10 +218,7 @@ func (t *Table) factor(column int, kind units.Kind, values []float64) (float64, 
 	switch {
 	case largest == 0:
 	case kind == units.Time && largest <= longestSeconds, kind == units.Velocity && largest <= fastestKmPerS:
-		usual, name := kind.Usual(), h.Name
-		if name == "" {
-			name = kind.String()
-		}
+		usual, name := kind.Usual(), cmp.Or(h.Name, kind.String())
 		return 0, textfile.Errorf(t.Path, t.headerLine, "%s could be in %s or %s; put the unit in its name in the header, as in %s",
 			t.label(column), usual[0], usual[1], textfile.Quote(name+" ("+usual[0]+")"))
 	case kind == units.Time:

@@ -37,10 +37,8 @@ func Write(w io.Writer, columns ...Series) error {
 		cells[j] = guard(c.Name)
 	}
 	out := csv.NewWriter(w)
-	if err := out.Write(cells); err != nil {
-		return err
-	}
-	for i := range columns[0].rows() {
+	err := out.Write(cells)
+	for i := 0; i < columns[0].rows() && err == nil; i++ {
 		for j, c := range columns {
 			if c.Texts != nil {
 				cells[j] = guard(c.Texts[i])
@@ -48,12 +46,10 @@ func Write(w io.Writer, columns ...Series) error {
 				cells[j] = Format(c.Numbers[i])
 			}
 		}
-		if err := out.Write(cells); err != nil {
-			return err
-		}
+		err = out.Write(cells)
 	}
 	out.Flush()
-	return out.Error()
+	return out.Error() // the first failure to write
 }
 
 // Format returns the shortest text that reads back as v, or nothing where v is not finite.

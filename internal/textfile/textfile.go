@@ -67,8 +67,8 @@ func List(names []string) string {
 	return strings.Join(quoted, ", ")
 }
 
-// Read reads and decodes a file, which may be a pipe.
-func Read(path string) (*Text, error) {
+// ReadAs reads and decodes a file, which may be a pipe, and returns what parse makes of it.
+func ReadAs[T any](path string, parse func(*Text) (*T, error)) (*T, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, unreadable(path, err)
@@ -92,12 +92,7 @@ func Read(path string) (*Text, error) {
 	if data.Len() > MaxBytes {
 		return nil, tooLarge
 	}
-	return Decode(path, data.Bytes())
-}
-
-// ReadAs reads a file, and returns what parse makes of it.
-func ReadAs[T any](path string, parse func(*Text) (*T, error)) (*T, error) {
-	text, err := Read(path)
+	text, err := Decode(path, data.Bytes())
 	if err != nil {
 		return nil, err
 	}
@@ -157,13 +152,11 @@ func Decode(path string, data []byte) (*Text, error) {
 // fromWindows1252 decodes the bytes that are not UTF-8, so that a line edited in two programs keeps all of its letters.
 func fromWindows1252(line string) string {
 	var out strings.Builder
-	for line != "" {
-		r, size := utf8.DecodeRuneInString(line)
-		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(line[0])
+	for i, r := range line {
+		if r == utf8.RuneError && !strings.HasPrefix(line[i:], string(utf8.RuneError)) {
+			r = charmap.Windows1252.DecodeByte(line[i])
 		}
 		out.WriteRune(r)
-		line = line[size:]
 	}
 	return out.String()
 }

@@ -56,13 +56,13 @@ func TestWhatIsNotTextOrIsPastALimitIsRefusedByCause(t *testing.T) {
 
 func TestAMissingOrHugeFileIsRefusedUnread(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "huge.csv")
-	if _, err := Read(path); !errors.Is(err, fs.ErrNotExist) {
+	if _, err := ReadAs[Text](path, nil); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("got %v", err)
 	}
 	if err := errors.Join(os.WriteFile(path, []byte(strings.Repeat("1,2\n", headBytes)), 0o600), os.Truncate(path, MaxBytes+1)); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Read(path); err == nil || !strings.Contains(err.Error(), "1 GiB") {
+	if _, err := ReadAs[Text](path, nil); err == nil || !strings.Contains(err.Error(), "1 GiB") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -77,21 +77,15 @@ func (k Kind) Usual() []string { return kinds[k].usual }
 func (k Kind) String() string { return kinds[k].name }
 
 // Known reports whether the text spells a unit of any kind.
-func Known(spelling string) bool {
-	for k := Time; int(k) < len(kinds); k++ {
-		if _, ok := k.Factor(spelling); ok {
-			return true
-		}
-	}
-	return false
-}
+func Known(spelling string) bool { return Same(spelling, spelling) }
 
 // Same reports whether two spellings name one unit.
 func Same(a, b string) bool {
 	for k := Time; int(k) < len(kinds); k++ {
-		x, ok := k.Factor(a)
-		if y, _ := k.Factor(b); ok && x == y {
-			return true
+		if x, ok := k.Factor(a); ok {
+			if y, _ := k.Factor(b); x == y {
+				return true
+			}
 		}
 	}
 	return false
