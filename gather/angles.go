@@ -1,7 +1,6 @@
 package gather
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -37,12 +36,11 @@ func Angles(g *Gather, v *Velocities, o AngleOptions) (*Gather, error) {
 	for a := range bins {
 		out.Traces[a] = make([]float32, g.Axis.Samples)
 	}
-	order, live := make([]int, len(g.Traces)), make([][]bool, len(g.Traces))
-	for i, trace := range g.Traces {
-		order[i], live[i] = i, make([]bool, len(trace))
-		markLive(live[i], trace)
+	order, live := liveByOffset(g), make([][]bool, len(g.Traces))
+	for _, i := range order {
+		live[i] = make([]bool, len(g.Traces[i]))
+		markLive(live[i], g.Traces[i])
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(g.Offsets[a]), math.Abs(g.Offsets[b])) })
 
 	var rays fan
 	for t := range g.Axis.Samples {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
@@ -65,19 +66,13 @@ func SeparateFK(axis Axis, depthsM []float64, traces [][]float32) (*Separation, 
 		return nil, fmt.Errorf("%d live levels are too few to tell upgoing waves from downgoing; at least %d are needed", len(live), fkFewest)
 	}
 	size, weights := min(fkLevels, len(live)), make([]float64, len(live))
-	for first := 0; ; first += size / 2 {
-		first = min(first, len(live)-size)
-		end := first + size
+	for first, end := 0, 0; end < len(live); first = min(first+size/2, len(live)-size) {
+		end = first + size
 		w := newFKWindow(depths[first:end])
 		if err := w.addUpgoing(up[first:end], spectra[first:end], max(int(fkBandHz/stepHz), 2)); err != nil {
 			return nil, err
 		}
-		for i, taper := range w.taper {
-			weights[first+i] += taper
-		}
-		if end == len(live) {
-			break
-		}
+		floats.Add(weights[first:end], w.taper)
 	}
 	for j, i := range live {
 		for t, value := range fft.Sequence(nil, up[j])[:axis.Samples] {
@@ -99,12 +94,10 @@ type fkWindow struct {
 
 func newFKWindow(depthsM []float64) *fkWindow {
 	n, w := len(depthsM), &fkWindow{}
-	var gaps []float64
 	for i := range n {
-		if w.taper = append(w.taper, math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/float64(n)), 2)); i > 0 {
-			gaps = append(gaps, depthsM[i]-depthsM[i-1])
-		}
+		w.taper = append(w.taper, math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/float64(n)), 2))
 	}
+	gaps := floats.SubTo(make([]float64, n-1), depthsM[1:], depthsM[:n-1])
 	// Two levels that nearly coincide resolve no more than one, and a long gap takes more wavenumbers.
 	slices.Sort(gaps)
 	wideM := gaps[3*len(gaps)/4]
@@ -186,10 +179,7 @@ func (w *fkWindow) upgoing(band *mat.Dense) (*mat.Dense, error) {
 // scaleRows multiplies each wavenumber's two rows by its factor, and returns m.
 func scaleRows(m *mat.Dense, factors []float64) *mat.Dense {
 	for i := range 2 * len(factors) {
-		row := m.RawRowView(i)
-		for j := range row {
-			row[j] *= factors[i/2]
-		}
+		floats.Scale(factors[i/2], m.RawRowView(i))
 	}
 	return m
 }

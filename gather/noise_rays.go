@@ -96,21 +96,16 @@ func RayNoise(gathers []*Gather, o RayNoiseOptions) (noise *Noise, factor float6
 // aboutMean returns samples first to end of the gathers' aligned mean, and of each gather's difference from it, with NaN
 // in mutes. The mean is moved to each gather, and not the reverse, as interpolation would take high frequencies off the noise.
 func aboutMean(gathers []*Gather, floor *Seafloor, first, end int) (mean [][]float64, residuals [][][]float64) {
-	move := func(g Gather, _ int, _ bool) [][]float32 { return g.Traces }
-	if floor != nil {
-		picks := make([]float64, len(gathers))
-		for k, g := range gathers {
-			timeMs, _ := floor.Pick(g)
-			picks[k] = cmp.Or(timeMs, floor.TimeMs())
+	picks, usualMs := make([]float64, len(gathers)), 0.0
+	move := func(g Gather, fromMs, toMs float64) [][]float32 {
+		if floor != nil {
+			floor.Move(&g, fromMs, toMs, nil)
 		}
-		move = func(g Gather, k int, back bool) [][]float32 {
-			if back {
-				floor.Move(&g, floor.TimeMs(), picks[k], nil)
-			} else {
-				floor.Move(&g, picks[k], floor.TimeMs(), nil)
-			}
-			return g.Traces
-		}
+		return g.Traces
+	}
+	for k := 0; floor != nil && k < len(gathers); k++ {
+		timeMs, _ := floor.Pick(gathers[k])
+		picks[k], usualMs = cmp.Or(timeMs, floor.TimeMs()), floor.TimeMs()
 	}
 	centre := Gather{Axis: gathers[0].Axis, Offsets: gathers[0].Offsets}
 	var counts [][]float64
@@ -118,7 +113,7 @@ func aboutMean(gathers []*Gather, floor *Seafloor, first, end int) (mean [][]flo
 		mean, counts = append(mean, make([]float64, centre.Axis.Samples)), append(counts, make([]float64, centre.Axis.Samples))
 	}
 	for k, g := range gathers {
-		for a, trace := range move(*g, k, false) {
+		for a, trace := range move(*g, picks[k], usualMs) {
 			for t, value := range unmuted(trace) {
 				if !math.IsNaN(value) {
 					counts[a][t]++
@@ -132,7 +127,7 @@ func aboutMean(gathers []*Gather, floor *Seafloor, first, end int) (mean [][]flo
 	}
 	for k, g := range gathers {
 		var panel [][]float64
-		for a, expected := range move(centre, k, true) {
+		for a, expected := range move(centre, usualMs, picks[k]) {
 			series := unmuted(g.Traces[a])[first:end]
 			for i := range series {
 				if n := counts[a][first+i]; n >= 2 { // each gather has a share of 1/n in the mean
@@ -190,9 +185,7 @@ func levelOut(residuals [][][]float64, intervalMs float64) (stds, gain []float64
 	}
 	largest := max(floats.Max(stds), math.SmallestNonzeroFloat32)
 	for a := range stds {
-		if stds[a] == 0 {
-			stds[a] = largest
-		}
+		stds[a] = cmp.Or(stds[a], largest)
 	}
 	power, count := make([]float64, samples), make([]float64, samples)
 	each(func(a, t int, value *float64) {

@@ -64,15 +64,12 @@ func NewSeafloor(some []*Gather, o SeafloorOptions) (*Seafloor, error) {
 		times[i] = scan.timeMs
 	}
 	for range 3 { // each pass stacks the wavelet at better times
-		var wavelet []float64
+		wavelet := make([]float64, 2*waveletReach(found[0].Axis)+1)
 		for i, scan := range found {
 			if s.wavelet != nil {
 				times[i] = s.refine(scan.Gather, times[i])
 			}
 			own := s.stack(scan.Gather, times[i], wideSine)
-			if wavelet == nil {
-				wavelet = make([]float64, len(own))
-			}
 			floats.AddScaled(wavelet, 1/(floats.Norm(own, 2)+math.SmallestNonzeroFloat32), own)
 		}
 		late := dsp.Peak(dsp.Envelope(wavelet)) - float64(len(wavelet)/2)
@@ -152,9 +149,11 @@ func cut(trace []float32, centre float64, reach int) []float64 {
 	return dsp.Double(piece)
 }
 
+func waveletReach(a Axis) int { return max(4, int(waveletReachMs/a.IntervalMs)) }
+
 // reflection returns the piece of trace j about a time, tapered to leave out the events below.
 func reflection(g *Gather, j int, atMs float64) []float64 {
-	piece := cut(g.Traces[j], (atMs-g.Axis.StartMs)/g.Axis.IntervalMs, max(4, int(waveletReachMs/g.Axis.IntervalMs)))
+	piece := cut(g.Traces[j], (atMs-g.Axis.StartMs)/g.Axis.IntervalMs, waveletReach(g.Axis))
 	for i := range piece {
 		piece[i] *= dsp.Tukey(i, len(piece), 0.15)
 	}
@@ -162,16 +161,12 @@ func reflection(g *Gather, j int, atMs float64) []float64 {
 }
 
 // stack returns the weighted mean reflection of the traces within an angle. The gather must have a live trace.
-func (s *Seafloor) stack(g *Gather, timeMs, sine float64) (mean []float64) {
-	live := liveByOffset(g)
+func (s *Seafloor) stack(g *Gather, timeMs, sine float64) []float64 {
+	mean, live := make([]float64, 2*waveletReach(g.Axis)+1), liveByOffset(g)
 	live = live[:s.within(g, live, timeMs, sine)]
 	for k, weight := range dsp.QuietWeights(g.Traces, live) {
 		j := live[k]
-		piece := reflection(g, j, s.arrivalMs(timeMs, g.Offsets[j]))
-		if mean == nil {
-			mean = make([]float64, len(piece))
-		}
-		floats.AddScaled(mean, weight, piece)
+		floats.AddScaled(mean, weight, reflection(g, j, s.arrivalMs(timeMs, g.Offsets[j])))
 	}
 	return mean
 }

@@ -3,6 +3,7 @@ package gather
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -71,7 +72,7 @@ func (s *Seafloor) scanWithin(g *Gather, sine, aboveNoise float64) *floorScan {
 	if len(heard) == 0 || len(times) < 3 {
 		return scan
 	}
-	floats.Argsort(heard, make([]int, len(heard)))
+	slices.Sort(heard)
 	least, reach := max(strong*floats.Max(envelope), aboveNoise*heard[len(heard)/4]), max(1, int(waveletReachMs/2/step))
 	for i := 1; i < len(envelope)-1; i++ {
 		if envelope[i] > least && envelope[i] == floats.Max(envelope[max(0, i-reach):min(len(envelope), i+reach+1)]) {
@@ -114,11 +115,9 @@ func (s *Seafloor) coherent(scan *floorScan, timeMs float64, traces int) float64
 
 // afterDirectWave returns a trace without its direct wave, or whole if the caller has said where the sea floor lies.
 func (s *Seafloor) afterDirectWave(g *Gather, j int) []float64 {
-	series, endMs := make([]float64, len(g.Traces[j])), s.arrivalMs(0, g.Offsets[j])+directMs
-	for i, value := range g.Traces[j] {
-		if series[i] = float64(value); s.options.FromMs == 0 && s.options.ToMs == 0 {
-			series[i] *= min(1, max(0, 1+(g.Axis.TimeMs(i)-endMs)/(0.3*directMs)))
-		}
+	series, endMs := dsp.Double(g.Traces[j]), s.arrivalMs(0, g.Offsets[j])+directMs
+	for i := 0; i < len(series) && s.options.FromMs == 0 && s.options.ToMs == 0; i++ {
+		series[i] *= min(1, max(0, 1+(g.Axis.TimeMs(i)-endMs)/(0.3*directMs)))
 	}
 	return series
 }

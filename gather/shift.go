@@ -6,10 +6,8 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 )
 
-const (
-	// shiftReach is half the interpolator's length in samples. It passes three quarters of the band below Nyquist.
-	shiftReach = 12
-)
+// shiftReach is half the interpolator's length in samples. It passes three quarters of the band below Nyquist.
+const shiftReach = 12
 
 // Shift sets dst to src delayed by a number of samples, whole or not: dst[i] = src(i - samples). A negative number
 // moves events earlier. The interpolation is band-limited, a whole shift is exact, zeros move in at the ends, and

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/seisbayes/seisbayes/gather"
@@ -95,17 +96,14 @@ func (f *frame) traces(spectra [][]complex128, axis gather.Axis) [][]float32 {
 	return out
 }
 
-// lowPass tapers the top fifth of the band, and returns the frequencies inside it.
+// lowPass tapers the top fifth of the band, and returns the frequencies inside it. A maxHz of 0 keeps all.
 func (f *frame) lowPass(spectra [][]complex128, maxHz float64) [][]complex128 {
-	for i, values := range spectra {
+	for i := 0; i < len(spectra) && maxHz > 0; i++ {
 		left := 5 * (1 - f.omega(i)/(2*math.Pi*maxHz))
 		if left <= 0 {
 			return spectra[:i]
 		}
-		gain := (1 - math.Cos(math.Pi*min(left, 1))) / 2
-		for j := range values {
-			values[j] = times(gain, values[j])
-		}
+		cmplxs.ScaleReal((1-math.Cos(math.Pi*min(left, 1)))/2, spectra[i])
 	}
 	return spectra
 }

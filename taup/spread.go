@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 )
@@ -46,10 +48,7 @@ func (t *Transform) spreadOf(g *gather.Gather) (*spread, error) {
 	if len(places) < 2 {
 		return nil, ErrFewOffsets
 	}
-	gaps := make([]float64, len(places)-1)
-	for i := range gaps {
-		gaps[i] = places[i+1] - places[i]
-	}
+	gaps := floats.SubTo(make([]float64, len(places)-1), places[1:], places[:len(places)-1])
 	s.aperture = places[len(gaps)] - places[0]
 	// A hole, such as the middle of a split spread or the way to a stray offset, is not part of the sampling.
 	sorted := slices.Sorted(slices.Values(gaps))
@@ -97,12 +96,8 @@ func (t *Transform) Aliasing(g *gather.Gather) (Aliasing, error) {
 		width, aperture = 2*last, 2*slices.Max(s.km)
 	}
 	a := Aliasing{Alias{Hz: 1 / (width * s.spacing)}, Alias{Hz: 1 / (t.o.StepP * aperture)}, 1000 * s.spacing, 1000 * aperture}
-	spectra := f.spectra(s.traces, g.Axis)
-	if t.o.MaxHz > 0 {
-		spectra = f.lowPass(spectra, t.o.MaxHz)
-	}
 	total := math.SmallestNonzeroFloat64
-	for i, values := range spectra {
+	for i, values := range f.lowPass(f.spectra(s.traces, g.Axis), t.o.MaxHz) {
 		var energy float64
 		for _, v := range values {
 			energy += real(v)*real(v) + imag(v)*imag(v)

@@ -107,10 +107,7 @@ func (t *Transform) Forward(ctx context.Context, g *gather.Gather, tau gather.Ax
 	if err != nil {
 		return nil, err
 	}
-	data, model := f.spectra(s.traces, g.Axis), f.empty(len(t.p))
-	if t.o.MaxHz > 0 {
-		data = f.lowPass(data, t.o.MaxHz)
-	}
+	data, model := f.lowPass(f.spectra(s.traces, g.Axis), t.o.MaxHz), f.empty(len(t.p))
 	solve, done := t.lineSolver(s), func() {}
 	if t.o.Source == Point {
 		solve, done = t.pointSolver(s, f, len(data))

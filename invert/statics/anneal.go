@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/internal/parallel"
@@ -111,14 +112,8 @@ func (p *problem) criticalTemperature(ctx context.Context, sideM float64, rng *r
 		}
 		powers[i] = s.stack(p.cmps)
 	}
-	rise := func(i int) float64 { return powers[i+smoothing] - powers[i-smoothing] }
-	steepest := smoothing
-	for i := smoothing; i < stages-smoothing; i++ {
-		if rise(i) > rise(steepest) {
-			steepest = i
-		}
-	}
-	return temperatures[steepest]
+	rises := floats.SubTo(make([]float64, stages-2*smoothing), powers[2*smoothing:], powers[:stages-2*smoothing])
+	return temperatures[smoothing+floats.MaxIdx(rises)]
 }
 
 // geometric returns count values from first to last, in a constant ratio.

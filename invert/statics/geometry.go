@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // bins says which traces are stacked together.
@@ -87,10 +89,7 @@ func (g *geometry) tied(station int) bool {
 // findNull lists a constant in the sources, a constant in the receivers, and a slope in both along each axis.
 // Each of these delays the traces of a CMP alike.
 func (g *geometry) findNull() {
-	shapes := make([][]float64, 4)
-	for i := range shapes {
-		shapes[i] = make([]float64, len(g.places))
-	}
+	shapes := slices.Collect(slices.Chunk(make([]float64, 4*len(g.places)), len(g.places)))
 	var length, width float64
 	for _, m := range g.midpoints {
 		length, width = max(length, math.Abs(m.X)), max(width, math.Abs(m.Y))
@@ -143,11 +142,10 @@ func (g *geometry) sideHolding(cmps int) float64 {
 	for _, m := range g.midpoints {
 		side = max(side, math.Abs(m.X-g.midpoints[0].X), math.Abs(m.Y-g.midpoints[0].Y))
 	}
-	for side > 1e-3 {
+	for ; side > 1e-3; side *= 0.9 {
 		if g.merged(side, 0.5, 0.5).count*cmps >= g.cmps.count {
 			return side
 		}
-		side *= 0.9
 	}
 	return 0
 }
@@ -155,9 +153,8 @@ func (g *geometry) sideHolding(cmps int) float64 {
 // inOrder returns the stations from first up to end, sorted along the survey's long axis or across it. A station
 // counts as lying at the mean of its midpoints, which puts a source among the receivers that record it.
 func (g *geometry) inOrder(first, end int, across bool) []int {
-	order, position := make([]int, 0, end-first), make([]float64, end)
-	for k := first; k < end; k++ {
-		order = append(order, k)
+	order, position := vec.Rows(first, end), make([]float64, end)
+	for _, k := range order {
 		for _, i := range g.members[k] {
 			m := g.midpoints[g.cmps.of[i]]
 			if across {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // Phases is the frequency-dependent part of the statics, which Rothman proposes.
@@ -119,46 +120,39 @@ func (p *phaseProblem) fitBand(lags []float64, band, neighbour int) {
 	if neighbour != band {
 		precision = p.walkPrecision(min(band, neighbour))
 	}
-	start := make([]float64, p.stations)
+	start, turn := make([]float64, p.stations), make([]complex128, p.stations) // turn is exp(i lag)
 	for s := range start {
 		start[s] = lags[s*nb+neighbour]
-	}
-	first, weights := p.firstBin[band], p.binWeights[band]
-	turn := make([]complex128, p.stations) // exp(i lag)
-	for s := range turn {
 		turn[s] = cmplx.Rect(1, start[s])
 	}
-	stacks := make([]complex128, len(p.gathers)*len(weights))
-	add := func(t *phaseSpectrum, factor complex128) {
-		stack := stacks[t.gather*len(weights):][:len(weights)]
-		for f := range stack {
-			stack[f] += factor * complex128(t.bins[first+f])
+	first, weights := p.firstBin[band], p.binWeights[band]
+	stacks := make([]complex128, p.cmps.count*len(weights))
+	stackOf := func(trace int) []complex128 { return stacks[p.cmps.of[trace]*len(weights):][:len(weights)] }
+	add := func(traces []int, sign complex128) {
+		for _, i := range traces {
+			stack, factor := stackOf(i), sign*turn[p.ends[i][0]]*turn[p.ends[i][1]]
+			for f, bin := range p.traces[i][first:][:len(stack)] {
+				stack[f] += factor * complex128(bin)
+			}
 		}
 	}
-	for i := range p.traces {
-		t := &p.traces[i]
-		add(t, turn[t.source]*turn[t.receiver])
-	}
+	add(vec.Rows(0, len(p.traces)), 1)
 	for range phaseSweeps {
-		for s, traces := range p.ofStation {
-			for _, t := range traces {
-				add(t, -turn[t.source]*turn[t.receiver])
-			}
+		for s, traces := range p.members {
+			add(traces, -1)
 			var match complex128 // Σ stack · conj(trace), with this station's phase left out
-			for _, t := range traces {
+			for _, i := range traces {
 				var sum complex128
-				for f, stack := range stacks[t.gather*len(weights):][:len(weights)] {
-					product := stack * cmplx.Conj(complex128(t.bins[first+f]))
+				for f, stack := range stackOf(i) {
+					product := stack * cmplx.Conj(complex128(p.traces[i][first+f]))
 					sum += complex(weights[f]*real(product), weights[f]*imag(product))
 				}
-				match += sum * cmplx.Conj(turn[t.source+t.receiver-s])
+				match += sum * cmplx.Conj(turn[p.ends[i][0]+p.ends[i][1]-s])
 			}
 			change := cmplx.Phase(match*cmplx.Rect(2*p.trust[band], -start[s]) + complex(precision, 0))
 			lags[s*nb+band] = start[s] + change
 			turn[s] = cmplx.Rect(1, lags[s*nb+band])
-			for _, t := range traces {
-				add(t, turn[t.source]*turn[t.receiver])
-			}
+			add(traces, 1)
 		}
 	}
 }
@@ -200,11 +194,11 @@ func (p *phaseProblem) fitAll(ctx context.Context, start []float64) ([]float64, 
 
 // cost returns minus the log posterior of the phases, and its gradient.
 func (p *phaseProblem) cost(ctx context.Context, lags []float64) (cost float64, gradient []float64, err error) {
-	sums, gradient, err := p.stack(ctx, lags)
+	sums, err := p.stack(ctx, lags)
 	if err != nil {
 		return 0, nil, err
 	}
-	cost = -floats.Dot(sums.stack, p.binTrust)
+	cost, gradient = -floats.Dot(sums.stack, p.binTrust), sums.slopes
 	floats.Scale(-1, gradient)
 	nb, precision := len(p.bands), p.phasePrecision()
 	for i, lag := range lags {
@@ -227,7 +221,7 @@ func (p *phaseProblem) cost(ctx context.Context, lags []float64) (cost float64, 
 // constant in each kind of station, a common slope, and whatever else the geometry hides. For a small λ that part is
 // λ / (curvature + λ) times the phases.
 func (p *phaseProblem) dropUnseen(ctx context.Context, lags []float64) {
-	n, nb := p.geometry.evenNormal(), len(p.bands)
+	n, nb := p.evenNormal(), len(p.bands)
 	damping, x := filled(p.stations, 1e-7*n.meanDiagonal()), make([]float64, p.stations)
 	for band := range nb {
 		clear(x)
@@ -236,7 +230,7 @@ func (p *phaseProblem) dropUnseen(ctx context.Context, lags []float64) {
 				x[s] = lags[s*nb+band]
 			}
 			floats.Sub(x, n.solve(ctx, damping, floats.MulTo(make([]float64, len(x)), damping, x)))
-			p.geometry.fixNull(x)
+			p.fixNull(x)
 		}
 		for s := range x {
 			lags[s*nb+band] = x[s]

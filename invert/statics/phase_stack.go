@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -15,20 +16,12 @@ import (
 	"github.com/seisbayes/seisbayes/internal/parallel"
 )
 
-// phaseSpectrum is a trace's Fourier transform over the frequencies that the bands reach.
-type phaseSpectrum struct {
-	source, receiver, gather int
-	bins                     []complex64
-}
-
 // phaseProblem is the stack power as a function of the phases. By Parseval's theorem it is a sum over frequency.
 type phaseProblem struct {
-	geometry          *geometry
+	*geometry
 	bands             gather.Bands
 	stations, workers int
-	traces            []phaseSpectrum
-	gathers           [][]phaseSpectrum // parts of traces
-	ofStation         [][]*phaseSpectrum
+	traces            [][]complex64 // Fourier transforms, over the frequencies that the bands reach
 
 	binsHz      []float64
 	independent float64     // the window's length over the padded transform's: what one bin is worth
@@ -39,7 +32,7 @@ type phaseProblem struct {
 	trust, binTrust []float64 // log likelihood for a unit of stack power, by band and by bin
 }
 
-// phaseBatch is how many gathers a worker takes at a time.
+// phaseBatch is how many CMPs a worker takes at a time.
 const phaseBatch = 16
 
 // newPhaseProblem takes the delays out of the traces, and transforms their windows.
@@ -59,18 +52,7 @@ func newPhaseProblem(ctx context.Context, s Survey, delays *Result, bands gather
 	if g.cmps.count == len(live) {
 		return nil, errors.New("no CMP has two live traces, so no phase can be estimated; check the CMP numbers and the window")
 	}
-	p := &phaseProblem{geometry: g, bands: bands, stations: len(g.places), workers: o.Workers, traces: make([]phaseSpectrum, len(live))}
-	p.ofStation = make([][]*phaseSpectrum, p.stations)
-	for i, ends := range g.ends {
-		p.traces[i] = phaseSpectrum{source: ends[0], receiver: ends[1], gather: g.cmps.of[i]}
-		for _, k := range ends {
-			p.ofStation[k] = append(p.ofStation[k], &p.traces[i])
-		}
-	}
-	rest := p.traces
-	for _, fold := range g.fold {
-		p.gathers, rest = append(p.gathers, rest[:fold]), rest[fold:]
-	}
+	p := &phaseProblem{geometry: g, bands: bands, stations: len(g.places), workers: o.Workers, traces: make([][]complex64, len(live))}
 	n := fastLength(count * 5 / 4)
 	p.independent = float64(count) / float64(n)
 	lowest := p.layBins(n, s.Axis.IntervalMs)
@@ -80,9 +62,9 @@ func newPhaseProblem(ctx context.Context, s Survey, delays *Result, bands gather
 		for i := item * batch; i < min((item+1)*batch, len(live)); i++ {
 			delayMs := delays.Sources[live[i].Source].DelayMs + delays.Receivers[live[i].Receiver].DelayMs
 			gather.Shift(shifted, live[i].Samples, -delayMs/s.Axis.IntervalMs-float64(first))
-			p.traces[i].bins = make([]complex64, len(p.binsHz))
+			p.traces[i] = make([]complex64, len(p.binsHz))
 			for f, bin := range dsp.Spectrum(fft, tapered(series, shifted))[lowest:][:len(p.binsHz)] {
-				p.traces[i].bins[f] = complex64(bin)
+				p.traces[i][f] = complex64(bin)
 			}
 		}
 		return nil
@@ -110,11 +92,14 @@ func (p *phaseProblem) layBins(n int, intervalMs float64) (lowest int) {
 	return lowest
 }
 
-// phaseSums holds, for each frequency, the power of the gathers' sums and that of their traces.
-type phaseSums struct{ stack, traces []float64 }
+// phaseSums holds, for each frequency, the power of the CMPs' sums and that of their traces.
+type phaseSums struct {
+	stack, traces []float64
+	slopes        []float64 // the gradient of Σ binTrust × stack power, by band and by station or trace
+}
 
-// stack takes the lags out and stacks. It also returns the gradient of Σ binTrust × stack power.
-func (p *phaseProblem) stack(ctx context.Context, lags []float64) (sums phaseSums, gradient []float64, err error) {
+// stack takes the lags out and stacks. The slopes are by station.
+func (p *phaseProblem) stack(ctx context.Context, lags []float64) (phaseSums, error) {
 	nb, nf := len(p.bands), len(p.binsHz)
 	turns, phase := make([]complex64, p.stations*nf), make([]float64, nf)
 	for s := range p.stations {
@@ -126,39 +111,32 @@ func (p *phaseProblem) stack(ctx context.Context, lags []float64) (sums phaseSum
 			turns[s*nf+f] = complex64(cmplx.Rect(1, phase[f]))
 		}
 	}
-	sums, gradient = phaseSums{make([]float64, nf), make([]float64, nf)}, make([]float64, len(lags))
-	type part struct {
-		phaseSums
-		slopes []float64
-	}
-	rest := p.traces
-	err = parallel.InOrder(ctx, p.workers, (len(p.gathers)+phaseBatch-1)/phaseBatch, func(_ context.Context, item int) (out part, _ error) {
-		out.phaseSums, out.slopes = p.stackGathers(p.gathers[item*phaseBatch:min((item+1)*phaseBatch, len(p.gathers))], turns)
-		return out, nil
-	}, func(_ int, out part) {
-		floats.Add(sums.stack, out.stack)
-		floats.Add(sums.traces, out.traces)
-		for slopes := range slices.Chunk(out.slopes, nb) {
-			floats.Add(gradient[rest[0].source*nb:][:nb], slopes)
-			floats.Add(gradient[rest[0].receiver*nb:][:nb], slopes)
+	sums, rest := phaseSums{make([]float64, nf), make([]float64, nf), make([]float64, len(lags))}, p.ends
+	return sums, parallel.InOrder(ctx, p.workers, (p.cmps.count+phaseBatch-1)/phaseBatch, func(_ context.Context, item int) (phaseSums, error) {
+		return p.stackCMPs(item*phaseBatch, min((item+1)*phaseBatch, p.cmps.count), turns), nil
+	}, func(_ int, part phaseSums) {
+		floats.Add(sums.stack, part.stack)
+		floats.Add(sums.traces, part.traces)
+		for slopes := range slices.Chunk(part.slopes, nb) {
+			floats.Add(sums.slopes[rest[0][0]*nb:][:nb], slopes)
+			floats.Add(sums.slopes[rest[0][1]*nb:][:nb], slopes)
 			rest = rest[1:]
 		}
 	})
-	return sums, gradient, err
 }
 
-// stackGathers stacks some gathers, given exp(i lag) for each station and frequency. The slopes are by trace and band.
-func (p *phaseProblem) stackGathers(gathers [][]phaseSpectrum, turns []complex64) (sums phaseSums, slopes []float64) {
+// stackCMPs stacks the CMPs from first up to end, given exp(i lag) for each station and frequency. The slopes are by trace.
+func (p *phaseProblem) stackCMPs(first, end int, turns []complex64) phaseSums {
 	nf := len(p.binsHz)
-	sums = phaseSums{make([]float64, nf), make([]float64, nf)}
+	sums := phaseSums{stack: make([]float64, nf), traces: make([]float64, nf)}
 	var turned []complex128
 	stack, slope := make([]complex128, nf), make([]float64, nf)
-	for _, traces := range gathers {
-		turned = slices.Grow(turned[:0], len(traces)*nf)
+	for c := first; c < end; c++ {
+		turned = slices.Grow(turned[:0], p.fold[c]*nf)
 		clear(stack)
-		for _, t := range traces {
-			source, receiver := turns[t.source*nf:][:nf], turns[t.receiver*nf:][:nf]
-			for f, bin := range t.bins {
+		for i := sort.SearchInts(p.cmps.of, c); len(turned) < p.fold[c]*nf; i++ {
+			source, receiver := turns[p.ends[i][0]*nf:][:nf], turns[p.ends[i][1]*nf:][:nf]
+			for f, bin := range p.traces[i] {
 				d := complex128(bin) * complex128(source[f]) * complex128(receiver[f])
 				turned = append(turned, d)
 				stack[f] += d
@@ -168,16 +146,16 @@ func (p *phaseProblem) stackGathers(gathers [][]phaseSpectrum, turns []complex64
 		for f, sum := range stack {
 			sums.stack[f] += real(sum)*real(sum) + imag(sum)*imag(sum)
 		}
-		for i := range traces {
+		for i := range p.fold[c] {
 			for f, d := range turned[i*nf:][:nf] { // ∂|stack|²/∂lag = 2 Im(stack · conj(trace))
 				slope[f] = 2 * p.binTrust[f] * (imag(stack[f])*real(d) - real(stack[f])*imag(d))
 			}
 			for band, weights := range p.binWeights {
-				slopes = append(slopes, floats.Dot(weights, slope[p.firstBin[band]:][:len(weights)]))
+				sums.slopes = append(sums.slopes, floats.Dot(weights, slope[p.firstBin[band]:][:len(weights)]))
 			}
 		}
 	}
-	return sums, slopes
+	return sums
 }
 
 // weigh measures each band's signal S and noise N with the lags taken out, and returns the stack power. For Gaussian
@@ -185,7 +163,7 @@ func (p *phaseProblem) stackGathers(gathers [][]phaseSpectrum, turns []complex64
 // against the prior: a band of noise alone counts for nothing.
 func (p *phaseProblem) weigh(ctx context.Context, lags []float64, fitted bool) (power float64, err error) {
 	p.binTrust = make([]float64, len(p.binsHz))
-	sums, _, err := p.stack(ctx, lags)
+	sums, err := p.stack(ctx, lags)
 	if err != nil {
 		return 0, err
 	}
@@ -193,8 +171,8 @@ func (p *phaseProblem) weigh(ctx context.Context, lags []float64, fitted bool) (
 		return 0, errors.New("the traces hold no measurable power in the bands; choose bands and a window that hold reflections")
 	}
 	traces, pairs := float64(len(p.traces)), 0.0
-	for _, g := range p.gathers {
-		pairs += float64(len(g) * (len(g) - 1))
+	for _, fold := range p.fold {
+		pairs += float64(fold * (fold - 1))
 	}
 	// A band far below the strongest holds only what leaks from the others through the window's edges.
 	leastNoise := 1e-3 * floats.Max(sums.traces) / traces

@@ -143,8 +143,7 @@ func (p *problem) transform(ctx context.Context, live []Trace, intervalMs float6
 			return err
 		}
 	}
-	stacks := newSpectra(p.cmps.count, len(p.omega))
-	input := stackInto(stacks, p.traces, p.cmps)
+	input := stackInto(newSpectra(p.cmps.count, len(p.omega)), p.traces, p.cmps)
 	if input < 1e-9 {
 		return errors.New("the traces of every CMP cancel; check their polarity")
 	}

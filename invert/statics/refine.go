@@ -124,7 +124,7 @@ func (s *state) level() {
 	}
 	if floats.Norm(floats.MulTo(masked, sound, delays), math.Inf(1)) <= s.boundMs {
 		copy(s.delays, delays)
-		s.confine(s.boundMs)
+		s.confine()
 		s.correct()
 	}
 }
@@ -134,7 +134,7 @@ func (s *state) finish(ctx context.Context) float64 {
 	s.fixNull(s.delays)
 	for range 2 {
 		s.newton(ctx, 6)
-		s.confine(s.boundMs)
+		s.confine()
 		s.correct()
 		s.sweep(ctx, Quench, 0, nil)
 	}
@@ -149,7 +149,7 @@ func (s *state) finish(ctx context.Context) float64 {
 			s.drop(k, ms)
 		}
 	}
-	s.confine(s.boundMs)
+	s.confine()
 	for k := range s.delays {
 		if !s.tied(k) {
 			s.delays[k] = 0

@@ -2,6 +2,7 @@ package statics
 
 import (
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/gonum"
 
@@ -13,11 +14,7 @@ import (
 type spectrum []float32
 
 func newSpectra(count, frequencies int) []spectrum {
-	all, spectra := make([]float32, 2*frequencies*count), make([]spectrum, count)
-	for i := range spectra {
-		spectra[i] = all[2*frequencies*i:][:2*frequencies]
-	}
-	return spectra
+	return slices.AppendSeq(make([]spectrum, 0, count), slices.Chunk(make(spectrum, 2*frequencies*count), 2*frequencies))
 }
 
 func (z spectrum) parts() (re, im []float32) { return z[:len(z)/2], z[len(z)/2:] }

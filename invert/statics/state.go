@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -93,11 +94,11 @@ func (s *state) scan(least, most int) []float64 {
 	return gains
 }
 
-// confine sets the bound, and moves the delays that lie beyond it onto it. The traces must then be corrected.
-func (s *state) confine(limitMs float64) {
-	s.limitMs = limitMs
+// confine puts the user's bound in force, and moves the delays that lie beyond it onto it. The traces must then be corrected.
+func (s *state) confine() {
+	s.limitMs = s.boundMs
 	for k, d := range s.delays {
-		s.delays[k] = max(-limitMs, min(limitMs, d))
+		s.delays[k] = max(-s.boundMs, min(s.boundMs, d))
 	}
 }
 
@@ -140,10 +141,5 @@ func draw(gains []float64, temperature float64, rng *rand.Rand) int {
 		gains[i] = sum
 	}
 	u := rng.Float64() * sum
-	for i, below := range gains {
-		if u < below {
-			return i
-		}
-	}
-	return len(gains) - 1
+	return sort.Search(len(gains)-1, func(i int) bool { return u < gains[i] })
 }

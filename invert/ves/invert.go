@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -40,23 +41,6 @@ type Result struct {
 	Notices   notice.List // those warnings, and what there is to say of the noise
 }
 
-// keptDraws is the number of models from which the predictions' percentiles are taken, and which a result keeps.
-const keptDraws = 300
-
-// The order of a result's TraceExtras.
-const (
-	extraSpacing = iota
-	extraObserved
-	extraStd
-	extraBest
-	extraP10
-	extraP90
-	extraResistivity
-	extraThickness
-	extraNoise
-	extraConverged
-)
-
 // Prepare checks soundings and bounds, which have this package's Properties.
 func Prepare(soundings []Sounding, bounds layered.Bounds, settings Settings) (*Inversion, error) {
 	if len(soundings) == 0 || !slices.Equal(bounds.Properties, Properties()) {
@@ -73,21 +57,20 @@ func Prepare(soundings []Sounding, bounds layered.Bounds, settings Settings) (*I
 		reading.Size, names[i] = max(reading.Size, len(s.Spacing)), strings.Join(strings.Fields(s.Name), " ")
 	}
 	v := &Inversion{soundings, bounds, settings.Sampler, bounds.Layout("ves", settings.Sampler, settings.Realizations)}
-	v.options.Draws = max(keptDraws, settings.Realizations)
+	v.options.Draws = max(outcome.Draws, settings.Realizations)
 	v.layout.Attributes["sounding_name"] = strings.Join(names, "\n")
-	curve, draws := []posterior.Dim{reading}, bounds.DrawVariables(keptDraws)
-	v.layout.TraceExtras = []posterior.Variable{
-		extraSpacing:     {Name: "spacing", Unit: "m", Title: "AB/2, or Wenner's a", Dims: curve},
-		extraObserved:    {Name: "rhoa_observed", Unit: "ohm m", Title: "observed apparent resistivity", Dims: curve},
-		extraStd:         {Name: "rhoa_std", Unit: "ohm m", Title: "standard deviation of the reading, given or inferred", Dims: curve},
-		extraBest:        {Name: "rhoa_best", Unit: "ohm m", Title: "apparent resistivity of the best model", Dims: curve},
-		extraP10:         {Name: "rhoa_p10", Unit: "ohm m", Title: "10th percentile of the draws' apparent resistivity", Dims: curve},
-		extraP90:         {Name: "rhoa_p90", Unit: "ohm m", Title: "90th percentile of the draws' apparent resistivity", Dims: curve},
-		extraResistivity: draws[0],
-		extraThickness:   draws[1],
-		extraNoise:       {Name: "noise", Unit: "1", Title: "inferred standard deviation of ln apparent resistivity; NaN where a std was given"},
-		extraConverged:   layered.ConvergedVariable(),
-	}
+	curve := []posterior.Dim{reading}
+	v.layout.TraceExtras = slices.Concat([]posterior.Variable{
+		{Name: "spacing", Unit: "m", Title: "AB/2, or Wenner's a", Dims: curve},
+		{Name: "rhoa_observed", Unit: "ohm m", Title: "observed apparent resistivity", Dims: curve},
+		{Name: "rhoa_std", Unit: "ohm m", Title: "standard deviation of the reading, given or inferred", Dims: curve},
+		{Name: "rhoa_best", Unit: "ohm m", Title: "apparent resistivity of the best model", Dims: curve},
+		{Name: "rhoa_p10", Unit: "ohm m", Title: "10th percentile of the draws' apparent resistivity", Dims: curve},
+		{Name: "rhoa_p90", Unit: "ohm m", Title: "90th percentile of the draws' apparent resistivity", Dims: curve},
+	}, bounds.DrawVariables(outcome.Draws), []posterior.Variable{
+		{Name: "noise", Unit: "1", Title: "inferred standard deviation of ln apparent resistivity; NaN where a std was given"},
+		layered.ConvergedVariable(),
+	})
 	return v, nil
 }
 
@@ -106,15 +89,12 @@ func (v *Inversion) Invert(ctx context.Context, sounding int, rng *rand.Rand) (*
 	if err != nil {
 		return nil, err
 	}
-	t := v.bounds.Trace(v.layout, found)
+	t := outcome.New(v.bounds, v.layout, found)
 	t.Place.X, t.Place.Y = s.X, s.Y
 	if len(s.live()) < len(s.Spacing) {
 		t.Status = posterior.Partial
 	}
-	if found.Converged {
-		t.Extras[extraConverged][0] = 1
-	}
-	r := &Result{Trace: t, Converged: found.Converged, Noise: v.storeFit(t, newLikelihood(s, forward), found), Piled: v.bounds.Piled(found)}
+	r := &Result{Trace: t.Trace, Converged: found.Converged, Noise: v.storeFit(t, newLikelihood(s, forward), found), Piled: v.bounds.Piled(found)}
 	if !math.IsNaN(r.Noise) {
 		r.Notices.Add(notice.Guess("noise.inferred", "the noise is inferred as {noise_percent:.2g}% of the apparent resistivity", 100*r.Noise))
 	}
@@ -129,12 +109,11 @@ func (v *Inversion) Invert(ctx context.Context, sounding int, rng *rand.Rand) (*
 // suspectNoise is the inferred standard deviation of ln ρa above which the layers are more likely wrong than the readings.
 const suspectNoise = 0.2
 
-// storeFit adds the data, the draws and their predictions to a trace, and returns the inferred noise.
-func (v *Inversion) storeFit(t *posterior.Trace, l *likelihood, found *sample.Posterior) (noise float64) {
-	v.bounds.StoreDraws(t.Extras[extraResistivity:], found.Draws[:keptDraws])
+// storeFit adds the data and the draws' predictions to a trace, and returns the inferred noise.
+func (v *Inversion) storeFit(t outcome.Trace, l *likelihood, found *sample.Posterior) (noise float64) {
 	predictions, variance := make([][]float64, len(l.Spacing)), 0.0
-	for _, draw := range found.Draws[:keptDraws] {
-		variance += l.variance(l.squares(v.bounds.Model(draw))) / keptDraws
+	for _, draw := range found.Draws[:outcome.Draws] {
+		variance += l.variance(l.squares(v.bounds.Model(draw))) / outcome.Draws
 		for i, rhoa := range l.predicted {
 			predictions[i] = append(predictions[i], rhoa)
 		}
@@ -153,10 +132,10 @@ func (v *Inversion) storeFit(t *posterior.Trace, l *likelihood, found *sample.Po
 			std = append(std, noise*rhoa)
 		}
 	}
-	for extra, values := range map[int][]float64{
-		extraSpacing: l.Spacing, extraObserved: l.Rhoa, extraStd: std, extraBest: l.predicted, extraP10: p10, extraP90: p90, extraNoise: {noise},
+	for name, values := range map[string][]float64{
+		"spacing": l.Spacing, "rhoa_observed": l.Rhoa, "rhoa_std": std, "rhoa_best": l.predicted, "rhoa_p10": p10, "rhoa_p90": p90, "noise": {noise},
 	} {
-		layered.Store(t.Extras[extra], values)
+		t.Set(name, values...)
 	}
 	return noise
 }

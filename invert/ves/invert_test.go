@@ -23,7 +23,16 @@ func synthetic(t testing.TB, seed uint64) Sounding {
 	return s
 }
 
-func inverted(t *testing.T, s Sounding, method sample.Method, ranges ...[]layered.Range) *Result {
+type outcomeOf struct {
+	*Result
+	layout *posterior.Layout
+}
+
+func (o outcomeOf) values(name string) []float32 {
+	return posterior.Values[float32](o.layout, o.Trace, name)
+}
+
+func inverted(t *testing.T, s Sounding, method sample.Method, ranges ...[]layered.Range) outcomeOf {
 	t.Helper()
 	v, err := Prepare([]Sounding{s}, layered.Bounds{Properties: Properties(), Ranges: ranges}, Settings{Sampler: sample.Options{Method: method}})
 	if err != nil {
@@ -33,7 +42,7 @@ func inverted(t *testing.T, s Sounding, method sample.Method, ranges ...[]layere
 	if err != nil {
 		t.Fatal(err)
 	}
-	return result
+	return outcomeOf{result, v.Layout()}
 }
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
@@ -49,7 +58,7 @@ func TestAHalfSpaceWithKnownNoiseHasTheWeightedMean(t *testing.T) {
 	got := result.Trace.Properties[0]
 	near(t, "the mean", float64(got.Mean[0]), (4*98+104+101)/6.0, 1e-5)
 	near(t, "the std", float64(got.Std[0]), 4/math.Sqrt(6), 1e-3)
-	near(t, "the predictions' P90", float64(result.Trace.Extras[extraP90][1]), float64(got.P90[0]), 0.01)
+	near(t, "the predictions' P90", float64(result.values("rhoa_p90")[1]), float64(got.P90[0]), 0.01)
 	if result.Trace.Status != posterior.Partial || !math.IsNaN(result.Noise) {
 		t.Errorf("status %d and noise %g, for a missing reading and a given std", result.Trace.Status, result.Noise)
 	}
@@ -88,7 +97,7 @@ func TestChosenBoundsFindTwoLayers(t *testing.T) {
 	if !result.Converged || result.Piled != nil {
 		t.Errorf("converged: %v; warnings: %q", result.Converged, result.Piled)
 	}
-	draws := result.Trace.Extras[extraThickness]
+	draws := result.values("draw_thickness")
 	if !slices.ContainsFunc(draws, func(v float32) bool { return v > draws[0] || v < draws[0] }) || !math.IsNaN(float64(draws[1])) {
 		t.Errorf("the draws of thickness begin %v", draws[:6])
 	}

@@ -22,15 +22,13 @@ func newLikelihood(s Sounding, f *Forward) *likelihood {
 // logarithms.
 func (l *likelihood) squares(m layered.Model) (sum float64) {
 	l.forward.Predict(l.predicted, m[0], m[1])
-	if l.Std == nil {
-		for _, i := range l.readings {
-			residual := math.Log(l.predicted[i] / l.Rhoa[i])
-			sum += residual * residual
-		}
-		return sum
-	}
 	for _, i := range l.readings {
-		residual := (l.predicted[i] - l.Rhoa[i]) / l.Std[i]
+		var residual float64
+		if l.Std == nil {
+			residual = math.Log(l.predicted[i] / l.Rhoa[i])
+		} else {
+			residual = (l.predicted[i] - l.Rhoa[i]) / l.Std[i]
+		}
 		sum += residual * residual
 	}
 	return sum

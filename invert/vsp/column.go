@@ -3,6 +3,7 @@ package vsp
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/seisbayes/seisbayes/invert/layered"
 )
@@ -32,7 +33,7 @@ type segment struct {
 // column is the layers from the source down, cut at the levels, and one model's steps through them. It is for one goroutine.
 type column struct {
 	frequencies
-	dampingPerS float64 // for whole seismograms only, which take the complex steps of field
+	dampingPerS float64 // for whole seismograms only
 	levels      int
 	sensor      Sensor
 	byImpedance bool
@@ -113,39 +114,46 @@ type wave struct{ u, q complex128 }
 func (w wave) down() complex128 { return (w.u + complex(-imag(w.q), real(w.q))) / 2 }
 func (w wave) up() complex128   { return w.u - w.down() }
 
-// field sets the wave at each level and frequency, the frequency running fastest, where nothing comes up from the
-// half-space and a unit wave leaves the source. dst has one more row, which is a workspace.
-func (c *column) field(dst []wave) {
-	now := dst[c.levels*c.count:][:c.count]
-	for m := range now {
-		now[m] = wave{1, -1i}
-	}
-	for l := len(c.segments) - 1; l >= 0; l-- {
+// downgoing returns rows of a unit downgoing wave at each frequency, which is all that the half-space holds.
+func (c *column) downgoing(rows int) []wave { return slices.Repeat([]wave{{1, -1i}}, rows*c.count) }
+
+// climb carries the waves up through the layers above end, and passes visit those at each level. tops holds them just above
+// each layer, and last in the half-space, so that a move costs only the layers from its own up.
+func (c *column) climb(tops [][]wave, end int, visit func(level int, waves []wave)) {
+	for l := end - 1; l >= 0; l-- {
+		now := tops[l]
+		copy(now, tops[l+1])
 		for i := len(c.segments[l]) - 1; i >= 0; i-- {
-			s := &c.segments[l][i]
+			s, inverse := &c.segments[l][i], 1.0
+			if i == 0 {
+				inverse = 1 / c.scales[l]
+			}
 			if s.level >= 0 {
-				copy(dst[s.level*c.count:], now)
+				visit(s.level, now)
 			}
 			if c.dampingPerS > 0 {
 				c.damp(now, c.slowness[l]*s.thicknessM/1000)
 			}
-			for m, turn := range s.turns {
+			for m, turn := range s.turns[:len(now)] {
 				w, cos, sin := &now[m], real(turn), imag(turn)
-				w.u, w.q = times(w.u, cos)-times(w.q, sin), times(w.q, cos)+times(w.u, sin)
+				w.u, w.q = times(w.u, cos)-times(w.q, sin), times(times(w.q, cos)+times(w.u, sin), inverse)
 			}
-		}
-		for m, inverse := 0, 1/c.scales[l]; m < len(now); m++ {
-			now[m].q = times(now[m].q, inverse)
-		}
-	}
-	for m, top := range now {
-		for at, inverse := m, 1/top.down(); at < c.levels*c.count; at += c.count {
-			dst[at] = wave{dst[at].u * inverse, dst[at].q * inverse}
 		}
 	}
 }
 
-func (c *column) newField() []wave { return make([]wave, (c.levels+1)*c.count) }
+// field returns the wave at each level and frequency, the frequency running fastest, where a unit wave leaves the source.
+func (c *column) field() []wave {
+	field, now, layers := make([]wave, c.levels*c.count), c.downgoing(1), len(c.segments)
+	tops := slices.Repeat([][]wave{now}, layers+1) // no move follows, so one row serves for all
+	c.climb(tops, layers, func(level int, waves []wave) { copy(field[level*c.count:], waves) })
+	for m, top := range now {
+		for at, inverse := m, 1/top.down(); at < len(field); at += c.count {
+			field[at] = wave{field[at].u * inverse, field[at].q * inverse}
+		}
+	}
+	return field
+}
 
 // damp takes waves up through some seconds of travel under exp(-damping × t): a downgoing wave was stronger there.
 func (c *column) damp(waves []wave, seconds float64) {

@@ -37,19 +37,17 @@ const (
 	contrastIndex // reflectivity or impedance
 )
 
-func slownessProperty() layered.Property {
-	return layered.Property{Name: "slowness", Unit: "s/km", Title: "Slowness", Least: 0.05, Most: 10}
-}
+var slownessProperty = layered.Property{Name: "slowness", Unit: "s/km", Title: "Slowness", Least: 0.05, Most: 10}
 
 // ByReflectivity returns the properties slowness and reflectivity: the pressure coefficient at a layer's top, which is
 // fixed at 0 for the first.
 func ByReflectivity() []layered.Property {
-	return []layered.Property{slownessProperty(), {Name: "reflectivity", Title: "Reflection coefficient", Least: -0.95, Most: 0.95}}
+	return []layered.Property{slownessProperty, {Name: "reflectivity", Title: "Reflection coefficient", Least: -0.95, Most: 0.95}}
 }
 
 // ByImpedance returns the properties slowness and zp.
 func ByImpedance() []layered.Property {
-	return []layered.Property{slownessProperty(), {Name: "zp", Unit: "(m/s)(g/cm³)", Title: "P impedance", Least: 100, Most: 100_000}}
+	return []layered.Property{slownessProperty, {Name: "zp", Unit: "(m/s)(g/cm³)", Title: "P impedance", Least: 100, Most: 100_000}}
 }
 
 // Layers is a stack's geometry and prior. The first layer reaches up to the source, and the last is a half-space.
@@ -99,14 +97,6 @@ func (l Layers) Check() error {
 		return fmt.Errorf("%d layers have %d interfaces, not %d", l.Layers(), l.Layers()-1, len(l.InterfacesM))
 	}
 	return checkDepths("interface", l.InterfacesM)
-}
-
-// checkWith checks the layers and some levels.
-func (l Layers) checkWith(depthsM []float64) error {
-	if err := l.Check(); err != nil {
-		return err
-	}
-	return checkDepths("level", depthsM)
 }
 
 func (l Layers) byImpedance() bool { return slices.Equal(l.Properties, ByImpedance()) }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 
@@ -121,7 +122,8 @@ func (t *target) compared(w *wavefield) [2]plane {
 // fitness is one chain's workspace.
 type fitness struct {
 	*target
-	climber   climber
+	column    *column
+	tops      [][]wave // for column.climb
 	field     wavefield
 	matches   [2]match
 	fromBelow []complex128 // the upgoing wave in the half-space over the downgoing, by frequency
@@ -131,8 +133,9 @@ type fitness struct {
 }
 
 func (t *target) newFitness() *fitness {
+	c := newColumn(t.layers, t.data.depthsM, t.settings.Sensor, t.frequencies)
 	return &fitness{
-		target: t, climber: newClimber(newColumn(t.layers, t.data.depthsM, t.settings.Sensor, t.frequencies)),
+		target: t, column: c, tops: slices.Collect(slices.Chunk(c.downgoing(len(c.segments)+1), t.count)),
 		field: t.newWavefield(len(t.data.depthsM), t.count), matches: [2]match{newMatch(t.count), newMatch(t.count)},
 		fromBelow: make([]complex128, t.count),
 	}
@@ -140,8 +143,8 @@ func (t *target) newFitness() *fitness {
 
 // correlation returns a model's fitness before the penalty, and sets the gains.
 func (f *fitness) correlation(model layered.Model) float64 {
-	_, end := f.climber.set(model)
-	f.climber.climb(end, f.field.whole)
+	_, end := f.column.set(model)
+	f.column.climb(f.tops, end, f.field.whole.store)
 	f.split(&f.field)
 	for i, synthetic := range f.compared(&f.field) {
 		f.matches[i].measure(&f.terms[i], synthetic)
@@ -169,7 +172,7 @@ func (f *fitness) correlation(model layered.Model) float64 {
 func (f *fitness) underWavelet(term int) float64 {
 	var sum, power float64
 	match := &f.matches[term]
-	for m, top := range f.climber.tops[0] {
+	for m, top := range f.tops[0] {
 		gain := times(f.wavelet[m]*cmplx.Conj(top.down()), 1/dot(top.down(), top.down()))
 		match.gains[m], sum, power = gain, sum+real(gain*match.products[m]), power+dot(gain, gain)*match.squares[m]
 	}
@@ -195,9 +198,8 @@ func (f *fitness) admitWavesFromBelow() {
 			m := bank*vec.Lanes + lane
 			squares, withField, withReversed := [2]float64{down.squares[m], up.squares[m]}, 0i, 0i
 			for i := range f.terms {
-				t := &f.terms[i]
-				withField += times(cmplx.Conj(f.matches[i].products[m]), t.sizes[m])
-				withReversed += times(reversed[i][lane], t.sizes[m])
+				withField += times(cmplx.Conj(f.matches[i].products[m]), f.terms[i].sizes[m])
+				withReversed += times(reversed[i][lane], f.terms[i].sizes[m])
 			}
 			power, overlap := squares[0]+squares[1], times(crossed[lane], 2) // the normal equations, by Cramer's rule
 			own, ratio := times(withField, power)-cmplx.Conj(overlap)*withReversed, times(withReversed, power)-overlap*withField

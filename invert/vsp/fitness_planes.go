@@ -51,12 +51,8 @@ func newSplitter(depthsM []float64, mostPerM float64) splitter {
 	usual := dsp.Median(gaps)
 	lengthM := depthsM[n-1] - depthsM[0] + usual
 	count := int(max(min(lengthM/usual/2-0.25, mostPerM*lengthM+2, float64(2*n)), 2))
-	block := vec.Block{Weights: make([]float64, 2*count*n)}
-	for k := range 2 * count {
-		block.Out = append(block.Out, k)
-	}
+	block := vec.Block{Out: vec.Rows(0, 2*count), In: vec.Rows(0, n), Weights: make([]float64, 2*count*n)}
 	for level, depth := range depthsM {
-		block.In = append(block.In, level)
 		// A level beside a long gap cannot stand for all of it.
 		width := min((gaps[max(level-1, 0)]+gaps[min(level, n-2)])/2/usual, 1.5)
 		for k := range count {
@@ -95,39 +91,6 @@ func (s splitter) split(w *wavefield) {
 		re, im = halves(w.up[bank])
 		vec.Combine(re, 1, cosRe, 1, sinIm)
 		vec.Combine(im, 1, cosIm, -1, sinRe)
-	}
-}
-
-// climber carries the wave up a column from the half-space, as column.field does but with no scaling. It keeps the wave at the
-// top of each layer, so that a move costs only the layers from its own up.
-type climber struct {
-	*column
-	tops [][]wave // just above each layer, and last in the half-space
-}
-
-func newClimber(c *column) climber {
-	tops := slices.Repeat([]wave{{1, -1i}}, (len(c.segments)+1)*c.count)
-	return climber{c, slices.Collect(slices.Chunk(tops, c.count))}
-}
-
-// climb sets the field at the levels of the layers above end.
-func (c climber) climb(end int, field plane) {
-	for l := end - 1; l >= 0; l-- {
-		now := c.tops[l]
-		copy(now, c.tops[l+1])
-		for i := len(c.segments[l]) - 1; i >= 0; i-- {
-			s, inverse := &c.segments[l][i], 1.0
-			if i == 0 {
-				inverse = 1 / c.scales[l]
-			}
-			if s.level >= 0 {
-				field.store(s.level, now)
-			}
-			for m, turn := range s.turns[:len(now)] {
-				w, cos, sin := &now[m], real(turn), imag(turn)
-				w.u, w.q = times(w.u, cos)-times(w.q, sin), times(times(w.q, cos)+times(w.u, sin), inverse)
-			}
-		}
 	}
 }
 

@@ -28,8 +28,7 @@ func TestTheFitnessOnEvenLevelsIsThatOfTheDiscreteFourierTransform(t *testing.T)
 		v := s.prepare(t)
 		c := newColumn(v.layers, s.DepthsM, Geophone, v.data.frequencies)
 		c.set(s.truth)
-		field, fft := c.newField(), fourier.NewCmplxFFT(levels)
-		c.field(field)
+		field, fft := c.field(), fourier.NewCmplxFFT(levels)
 		var want, weights float64
 		var whole, up [2][]complex128 // data and synthetics
 		for m := range c.count {

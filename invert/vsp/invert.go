@@ -13,26 +13,10 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/vec"
+	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
-)
-
-// keptDraws is the number of whole models that a result keeps, and from which the times' uncertainty is taken.
-const keptDraws = 300
-
-// The order of a result's TraceExtras. The draws of each property follow.
-const (
-	extraData = iota
-	extraSynthetic
-	extraWeight
-	extraArrival
-	extraTime
-	extraTimeStd
-	extraUnexplained
-	extraFitness
-	extraConverged
-	extraDraws
 )
 
 func (v *Inversion) layOut() {
@@ -51,16 +35,16 @@ func (v *Inversion) layOut() {
 		{Name: "top", Unit: "m", Title: "depth of the layer's top", Dims: layers, Values: slices.Concat([]float64{0}, v.layers.InterfacesM)},
 	}
 	l.TraceExtras = append([]posterior.Variable{
-		extraData:        {Name: "data", Unit: "1", Title: "the data in the window and the band", Dims: []posterior.Dim{level, time}},
-		extraSynthetic:   {Name: "synthetic", Unit: "1", Title: "the best model's field under the source that fits", Dims: []posterior.Dim{level, time}},
-		extraWeight:      {Name: "level_weight", Unit: "1", Title: "the level's weight in the likelihood", Dims: levels},
-		extraArrival:     {Name: "first_arrival", Unit: "ms", Title: "one-way time of the direct wave's onset, as picked", Dims: levels},
-		extraTime:        {Name: "owt_mean", Unit: "ms", Title: "one-way time from the source, by the posterior's slowness", Dims: levels},
-		extraTimeStd:     {Name: "owt_std", Unit: "ms", Title: "its standard deviation, given the time at the first level", Dims: levels},
-		extraUnexplained: {Name: "unexplained", Unit: "1", Title: "rms of the best model's residual over that of the data"},
-		extraFitness:     {Name: "fitness", Unit: "1", Title: "the best model's fitness, less its penalty; NaN under the likelihood"},
-		extraConverged:   layered.ConvergedVariable(),
-	}, v.layers.DrawVariables(keptDraws)...)
+		{Name: "data", Unit: "1", Title: "the data in the window and the band", Dims: []posterior.Dim{level, time}},
+		{Name: "synthetic", Unit: "1", Title: "the best model's field under the source that fits", Dims: []posterior.Dim{level, time}},
+		{Name: "level_weight", Unit: "1", Title: "the level's weight in the likelihood", Dims: levels},
+		{Name: "first_arrival", Unit: "ms", Title: "one-way time of the direct wave's onset, as picked", Dims: levels},
+		{Name: "owt_mean", Unit: "ms", Title: "one-way time from the source, by the posterior's slowness", Dims: levels},
+		{Name: "owt_std", Unit: "ms", Title: "its standard deviation, given the time at the first level", Dims: levels},
+		{Name: "unexplained", Unit: "1", Title: "rms of the best model's residual over that of the data"},
+		{Name: "fitness", Unit: "1", Title: "the best model's fitness, less its penalty; NaN under the likelihood"},
+		layered.ConvergedVariable(),
+	}, v.layers.DrawVariables(outcome.Draws)...)
 	v.layout = l
 }
 
@@ -92,28 +76,20 @@ func (v *Inversion) Invert(ctx context.Context, rng *rand.Rand) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	best, draws := run.detail.unknowns.Model(found.Best), make([]layered.Model, keptDraws)
-	for d := range draws {
-		draws[d] = run.detail.unknowns.Model(found.Draws[d])
-	}
-	found = firstOf(found, len(v.layers.Parameters()))
-	t := v.layers.Trace(v.layout, found)
-	if t.Place, r.Trace, r.Converged = v.place, t, found.Converged; v.partial {
+	own := firstOf(found, len(v.layers.Parameters()))
+	t := outcome.New(v.layers.Bounds, v.layout, own)
+	if t.Place, r.Trace, r.Converged = v.place, t.Trace, found.Converged; v.partial {
 		t.Status = posterior.Partial
 	}
-	if found.Converged {
-		t.Extras[extraConverged][0] = 1
-	}
-	t.Extras[extraFitness][0] = float32(r.Fitness)
-	v.layers.StoreDraws(t.Extras[extraDraws:], found.Draws[:keptDraws])
-	run.storeTimes(t, draws)
-	unexplained := run.storeFit(t, best)
+	t.Set("fitness", r.Fitness)
+	run.storeTimes(t, found.Draws[:outcome.Draws])
+	unexplained := run.storeFit(t, run.detail.unknowns.Model(found.Best))
 	r.Notices.Add(notice.Guess("vsp.residual", "the best model leaves {residual_percent:.1f}% of the data's rms, which is taken as noise", 100*unexplained))
 	if unexplained > poorFit {
 		r.Notices.Add(notice.Warn(notice.Unexplained, "the layers leave much unexplained").Advise("check the spreading and the band, and look for tube waves"))
 	}
 	if found.Converged {
-		r.Notices.Add(v.layers.Notices(found)...)
+		r.Notices.Add(v.layers.Notices(own)...)
 	}
 	r.Estimates, r.Warnings = r.Notices.Lines(notice.Estimate), r.Notices.Lines(notice.Warning)
 	return r, nil
@@ -136,31 +112,32 @@ func (v *Inversion) sampleLikelihood(ctx context.Context, r *Result, rng *rand.R
 
 // storeFit adds the data and a model's field to a trace, and returns the residual's share of the data's rms. The misfit is
 // 1 by construction, since the noise is inferred.
-func (v *Inversion) storeFit(t *posterior.Trace, model layered.Model) float64 {
-	n := v.data.axis.Samples
+func (v *Inversion) storeFit(t outcome.Trace, model layered.Model) float64 {
+	n, data, modelled := v.data.axis.Samples, t.Values("data"), t.Values("synthetic")
 	fft := fourier.NewCmplxFFT(n)
 	var residual, power float64
 	for level, field := range v.newLikelihood().fitted(model) {
 		synthetic := v.data.analytic(fft, field)
 		for j, value := range v.data.analytic(fft, v.data.values[level]) {
-			t.Extras[extraData][level*n+j], t.Extras[extraSynthetic][level*n+j] = float32(real(value)), float32(real(synthetic[j]))
+			data[level*n+j], modelled[level*n+j] = float32(real(value)), float32(real(synthetic[j]))
 			residual, power = residual+v.weights[level]*dot(value-synthetic[j], value-synthetic[j]), power+v.weights[level]*dot(value, value)
 		}
 	}
-	layered.Store(t.Extras[extraWeight], v.weights)
-	t.Misfit, t.Extras[extraUnexplained][0] = 1, float32(math.Sqrt(residual/power))
+	t.Misfit = 1
+	t.Set("level_weight", v.weights...)
+	t.Set("unexplained", math.Sqrt(residual/power))
 	return math.Sqrt(residual / power)
 }
 
 // storeTimes adds the one-way times of the levels to a trace. The picked onset at the first level fixes their constant,
 // unless that level is too noisy to pick: the median level's pick then does.
-func (v *Inversion) storeTimes(t *posterior.Trace, draws []layered.Model) {
+func (v *Inversion) storeTimes(t outcome.Trace, draws [][]float64) {
 	depths := v.data.depthsM
 	times := slices.Collect(slices.Chunk(make([]float64, len(depths)*len(draws)), len(draws)))
 	c, parts := newColumn(v.detail.parts, depths, Geophone, frequencies{}), v.detail.newCutUp()
 	for d, draw := range draws {
 		elapsedMs, firstMs := 0.0, 0.0
-		parts.set(draw)
+		parts.set(v.detail.unknowns.Model(draw))
 		for layer, slowness := range parts.slowness {
 			for _, s := range c.segments[layer] {
 				if elapsedMs += slowness * s.thicknessM; s.level == 0 {
@@ -179,8 +156,8 @@ func (v *Inversion) storeTimes(t *posterior.Trace, draws []layered.Model) {
 	shiftMs := dsp.Median(lateMs)
 	for level := range depths {
 		mean, std := stat.MeanStdDev(times[level], nil)
-		t.Extras[extraArrival][level] = float32(v.onsetMs + v.delaysMs[level])
-		t.Extras[extraTime][level], t.Extras[extraTimeStd][level] = float32(mean+shiftMs), float32(std)
+		t.Values("first_arrival")[level] = float32(v.onsetMs + v.delaysMs[level])
+		t.Values("owt_mean")[level], t.Values("owt_std")[level] = float32(mean+shiftMs), float32(std)
 	}
 }
 

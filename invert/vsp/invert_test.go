@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
@@ -74,16 +75,20 @@ func (s *survey) prepare(t testing.TB) *Inversion {
 	return v
 }
 
+func (v *Inversion) blank() outcome.Trace {
+	return outcome.Trace{Trace: v.layout.NewTrace(), Layout: v.layout}
+}
+
 func TestTheTrueLayersExplainCleanDataWhateverLiesAboveAndBelow(t *testing.T) {
 	for _, sensor := range []Sensor{Geophone, Hydrophone} {
 		for _, known := range []bool{false, true} {
 			s := newSurvey(t, 12, sensor, known, 0, rand.New(rand.NewPCG(1, 1)))
 			v := s.prepare(t)
-			if left := v.storeFit(v.layout.NewTrace(), s.truth); left > 0.01 {
+			if left := v.storeFit(v.blank(), s.truth); left > 0.01 {
 				t.Errorf("%s, wavelet known %t: %.1f%% of the data is left", sensor, known, 100*left)
 			}
 			s.truth[1][6] += 0.1
-			if left := v.storeFit(v.layout.NewTrace(), s.truth); left < 0.03 {
+			if left := v.storeFit(v.blank(), s.truth); left < 0.03 {
 				t.Errorf("%s, wavelet known %t: a false reflector leaves only %.1f%%", sensor, known, 100*left)
 			}
 		}
@@ -94,8 +99,7 @@ func TestTheSourceAndTheWavesFromBelowAreThoseOfLeastSquares(t *testing.T) {
 	s := newSurvey(t, 8, Geophone, false, 0.05, rand.New(rand.NewPCG(1, 2)))
 	l := s.prepare(t).newLikelihood()
 	fitted, c := l.fitted(s.truth), l.ledger.column
-	field := c.newField()
-	c.field(field) // its real and imaginary parts are two independent solutions
+	field := c.field() // its real and imaginary parts are two independent solutions
 	for m := range c.count {
 		basis, data, solution := mat.NewDense(8, 2, nil), mat.NewDense(8, 2, nil), &mat.Dense{}
 		for level := range 8 {
@@ -158,11 +162,11 @@ func TestThePosteriorHoldsTheTruthPastADeadLevelAndANoisyOne(t *testing.T) {
 	if rms := floats.Norm(z, 2) / math.Sqrt(19); !r.Converged || rms < 0.4 || rms > 1.6 || r.Trace.Properties[0].Std[1] > 0.03 {
 		t.Errorf("converged %t; the truth is %.1f stds away, and those are %.3f", r.Converged, z, r.Trace.Properties[0].Std)
 	}
-	if weights := r.Trace.Extras[extraWeight]; r.Trace.Status != posterior.Partial || len(v.Warnings()) != 1 || !v.Notices().Has("vsp.dead-levels") || !r.Notices.Has("vsp.noisy-levels") || weights[6] > 0.05 || weights[0] != 1 {
+	if weights := posterior.Values[float32](v.Layout(), r.Trace, "level_weight"); r.Trace.Status != posterior.Partial || len(v.Warnings()) != 1 || !v.Notices().Has("vsp.dead-levels") || !r.Notices.Has("vsp.noisy-levels") || weights[6] > 0.05 || weights[0] != 1 {
 		t.Errorf("status %d, warnings %q, weights %.2f", r.Trace.Status, v.Warnings(), weights)
 	}
 	// The 40 Hz wavelet begins some 20 ms before its centre.
-	if got, centre := float64(r.Trace.Extras[extraTime][0]), 150*0.6+(s.DepthsM[0]-150)*s.truth[0][0]; got > centre-8 || got < centre-28 {
+	if got, centre := float64(posterior.Values[float32](v.Layout(), r.Trace, "owt_mean")[0]), 150*0.6+(s.DepthsM[0]-150)*s.truth[0][0]; got > centre-8 || got < centre-28 {
 		t.Errorf("the onset is at %.1f ms, and the wavelet's centre at %.1f", got, centre)
 	}
 }
@@ -194,11 +198,16 @@ func TestNoiseMovesNeitherTheOnsetNorTheWindow(t *testing.T) {
 func TestANoisyFirstLevelDoesNotShiftTheTimes(t *testing.T) {
 	s := newSurvey(t, 8, Geophone, false, 0, rand.New(rand.NewPCG(1, 8)))
 	v := s.prepare(t)
-	want, trace := v.onsetMs+v.delaysMs[4], v.layout.NewTrace()
+	want, trace := v.onsetMs+v.delaysMs[4], v.blank()
 	v.weights[0], v.onsetMs = 0.01, v.onsetMs+5
 	floats.AddConst(-5, v.delaysMs[1:])
-	v.storeTimes(trace, []layered.Model{s.truth, s.truth})
-	if got := float64(trace.Extras[extraTime][4]); math.Abs(got-want) > 1 {
+	var draw []float64
+	for _, p := range v.detail.unknowns.Parameters() {
+		draw = append(draw, (p.Min+p.Max)/2)
+	}
+	copy(draw, s.truth[0]) // the slownesses come first
+	v.storeTimes(trace, [][]float64{draw, draw})
+	if got := float64(trace.Values("owt_mean")[4]); math.Abs(got-want) > 1 {
 		t.Errorf("got %.1f ms, want %.1f", got, want)
 	}
 }

@@ -1,6 +1,7 @@
 package vsp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/internal/seismogram"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
@@ -68,13 +70,10 @@ const fewestLevels = 5
 // Prepare checks a profile, which has been corrected for spreading, against the layers and the settings. It leaves out the
 // levels that are dead or not finite.
 func Prepare(p Profile, layers Layers, s Settings) (*Inversion, error) {
-	if err := layers.checkWith(p.DepthsM); err != nil {
+	if err := cmp.Or(layers.Check(), checkDepths("level", p.DepthsM), s.check(p)); err != nil {
 		return nil, err
 	}
-	if err := s.check(p); err != nil {
-		return nil, err
-	}
-	s.Sampler.Draws = max(keptDraws, s.Realizations)
+	s.Sampler.Draws = max(outcome.Draws, s.Realizations)
 	s.Sampler.Genetic.Stretched = true
 	v := &Inversion{settings: s, layers: layers, place: p.Place, crowding: 1}
 	if v.keepLive(&p); len(p.Traces) < fewestLevels {

@@ -1,5 +1,11 @@
 package vsp
 
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+)
+
 // Whatever the source, the overburden and the waves from below, the field at one frequency is α u₁ + β u₂, where u₁ and
 // u₂ are the real fields that start as (1, 0) and (0, 1). Fitting α and β needs only a few sums over the levels. Those are
 // kept for the layers above each interface and for those below, so that a move in one layer costs that layer alone.
@@ -57,19 +63,13 @@ type ledger struct {
 }
 
 func newLedger(c *column, weights []float64, data [][]complex128) *ledger {
-	n := len(c.segments)
+	n, none := len(c.segments), slices.Repeat([]sums{{u1: 1, q2: 1}}, c.count) // the sums of no layers
 	k := &ledger{column: c, weights: weights, belowFrom: n, whole: make([]sums, c.count)}
 	for level, spectrum := range data {
-		k.weighted = append(k.weighted, make([]complex128, c.count))
-		for m, value := range spectrum {
-			k.weighted[level][m] = times(value, weights[level])
-		}
+		k.weighted = append(k.weighted, cmplxs.ScaleRealTo(make([]complex128, c.count), weights[level], spectrum))
 	}
 	for range n + 1 {
-		k.above, k.below = append(k.above, make([]sums, c.count)), append(k.below, make([]sums, c.count))
-	}
-	for m := range c.count {
-		k.above[0][m], k.below[n][m] = sums{u1: 1, q2: 1}, sums{u1: 1, q2: 1}
+		k.above, k.below = append(k.above, slices.Clone(none)), append(k.below, slices.Clone(none))
 	}
 	return k
 }

@@ -1,6 +1,7 @@
 package vsp
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/seisbayes/seisbayes/gather"
@@ -11,7 +12,7 @@ import (
 // Synthetic returns the trace at each depth, with every multiple, for layers whose values are all fixed. The wavelet is the
 // downgoing plane wave at depth 0, as the sensor would record it. There is no free surface.
 func Synthetic(layers Layers, depthsM []float64, axis gather.Axis, w *wavelet.Wavelet, sensor Sensor) ([][]float32, error) {
-	if err := layers.checkWith(depthsM); err != nil {
+	if err := cmp.Or(layers.Check(), checkDepths("level", depthsM)); err != nil {
 		return nil, err
 	}
 	if len(layers.Parameters()) > 0 {
@@ -24,8 +25,7 @@ func Synthetic(layers Layers, depthsM []float64, axis gather.Axis, w *wavelet.Wa
 	c := newColumn(layers, depthsM, sensor, frequencies{0, maker.StepHz, maker.Count})
 	c.dampingPerS = maker.DampingPerS
 	c.set(layers.Model(nil))
-	field, traces := c.newField(), make([][]float32, len(depthsM))
-	c.field(field)
+	field, traces := c.field(), make([][]float32, len(depthsM))
 	for level := range traces {
 		traces[level] = maker.Trace(func(m int) complex128 { return field[level*c.count+m].u })
 	}

@@ -101,16 +101,8 @@ func (b *band) newSynthesis(rays []float64, w *wavelet.Wavelet, periodS, marginH
 		}
 	}
 	weights := linalg.Mul(b.whitening, linalg.Transpose(s.toTrace))
-	s.toWhitened = vec.NewOperator([]vec.Block{{Out: counting(b.size()), In: counting(2 * count), Weights: weights.RawMatrix().Data}})
+	s.toWhitened = vec.NewOperator([]vec.Block{{Out: vec.Rows(0, b.size()), In: vec.Rows(0, 2*count), Weights: weights.RawMatrix().Data}})
 	return s
-}
-
-func counting(n int) []int {
-	numbers := make([]int, n)
-	for i := range numbers {
-		numbers[i] = i
-	}
-	return numbers
 }
 
 // traces returns the traces of a response, by ray. They are right only in the band.

@@ -12,21 +12,10 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
-)
-
-// keptDraws is the number of whole models that a result keeps for its report.
-const keptDraws = 300
-
-// The order of a result's TraceExtras. The draws of each property follow.
-const (
-	extraData = iota
-	extraSynthetic
-	extraNoise
-	extraConverged
-	extraDraws
 )
 
 func (v *Inversion) layOut() {
@@ -40,11 +29,11 @@ func (v *Inversion) layOut() {
 		{Name: taus.Name, Unit: "ms", Title: "intercept time", Dims: []posterior.Dim{taus}, Values: axis.TimesMs()},
 	}
 	l.TraceExtras = append([]posterior.Variable{
-		extraData:      {Name: "data", Unit: "1", Title: "the data in the band; NaN for a trace that was left out", Dims: []posterior.Dim{rays, taus}},
-		extraSynthetic: {Name: "synthetic", Unit: "1", Title: "the best model's response in the band", Dims: []posterior.Dim{rays, taus}},
-		extraNoise:     {Name: "noise", Unit: "1", Title: "inferred standard deviation of white noise; NaN where the noise was given"},
-		extraConverged: layered.ConvergedVariable(),
-	}, v.bounds.DrawVariables(keptDraws)...)
+		{Name: "data", Unit: "1", Title: "the data in the band; NaN for a trace that was left out", Dims: []posterior.Dim{rays, taus}},
+		{Name: "synthetic", Unit: "1", Title: "the best model's response in the band", Dims: []posterior.Dim{rays, taus}},
+		{Name: "noise", Unit: "1", Title: "inferred standard deviation of white noise; NaN where the noise was given"},
+		layered.ConvergedVariable(),
+	}, v.bounds.DrawVariables(outcome.Draws)...)
 	v.layout = l
 }
 
@@ -70,13 +59,7 @@ func (v *Inversion) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand
 	if len(live) == 0 {
 		return v.prior(ctx, g.Place, rng)
 	}
-	noise := v.settings.Noise
-	if noise != nil {
-		if noise, err = noise.Select(rays, g.Axis.IntervalMs); err != nil {
-			return nil, err
-		}
-	}
-	o, err := v.observe(rays, traces, noise)
+	o, err := v.observe(rays, traces)
 	if err != nil {
 		return nil, err
 	}
@@ -84,22 +67,22 @@ func (v *Inversion) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand
 	if err != nil {
 		return nil, err
 	}
-	r := v.resultOf(g.Place, found)
+	r, t := v.resultOf(g.Place, found)
 	if len(live) < len(v.settings.Rays) {
-		r.Trace.Status = posterior.Partial
+		t.Status = posterior.Partial
 	}
 	l, best := o.newLikelihood(), v.bounds.Model(found.Best)
 	squares := l.squares(best)
-	if r.Trace.Misfit = math.Sqrt(squares / o.count() / l.variance(squares)); o.inferred {
+	if t.Misfit = math.Sqrt(squares / o.count() / l.variance(squares)); o.inferred {
 		r.Noise = math.Sqrt(l.variance(squares))
-		r.Trace.Extras[extraNoise][0] = float32(r.Noise)
+		t.Set("noise", r.Noise)
 		r.Notices.Add(notice.Guess("noise.inferred", "the noise is inferred as white, with a std of {noise_std:.3g}", r.Noise))
 	}
 	data, synthetic := v.band.limit(traces), v.band.limit(o.traces(l.modeller.Response(earthOf(best))))
 	for row, ray := range live {
 		n := v.band.axis.Samples
-		layered.Store(r.Trace.Extras[extraData][ray*n:][:n], data.RawRowView(row))
-		layered.Store(r.Trace.Extras[extraSynthetic][ray*n:][:n], synthetic.RawRowView(row))
+		layered.Store(t.Values("data")[ray*n:][:n], data.RawRowView(row))
+		layered.Store(t.Values("synthetic")[ray*n:][:n], synthetic.RawRowView(row))
 	}
 	r.Notices.Add(v.cautions(found, data, synthetic)...)
 	r.Warnings = r.Notices.Lines(notice.Warning)
@@ -175,17 +158,13 @@ func (v *Inversion) liveTraces(g *gather.Gather) (live []int, rays []float64, tr
 }
 
 // resultOf stores a posterior, with no fit yet.
-func (v *Inversion) resultOf(place gather.Place, found *sample.Posterior) *Result {
-	t := v.bounds.Trace(v.layout, found)
+func (v *Inversion) resultOf(place gather.Place, found *sample.Posterior) (*Result, outcome.Trace) {
+	t := outcome.New(v.bounds, v.layout, found)
 	t.Place, t.Misfit = place, math.NaN()
-	for _, extra := range t.Extras[:extraConverged] {
-		layered.Store(extra, nil)
+	for _, name := range []string{"data", "synthetic", "noise"} {
+		t.Set(name)
 	}
-	if found.Converged {
-		t.Extras[extraConverged][0] = 1
-	}
-	v.bounds.StoreDraws(t.Extras[extraDraws:], found.Draws[:keptDraws])
-	return &Result{Trace: t, Converged: found.Converged, Noise: math.NaN()}
+	return &Result{Trace: t.Trace, Converged: found.Converged, Noise: math.NaN()}, t
 }
 
 // prior draws from the bounds, less the models whose times cross.
@@ -204,7 +183,7 @@ func (v *Inversion) prior(ctx context.Context, place gather.Place, rng *rand.Ran
 		return nil, err
 	}
 	found.Converged, found.RHat, found.ESS, found.Evaluations = true, math.NaN(), math.NaN(), 0
-	r := v.resultOf(place, found)
-	r.Trace.Status = posterior.Dead
+	r, t := v.resultOf(place, found)
+	t.Status = posterior.Dead
 	return r, nil
 }

@@ -85,7 +85,7 @@ func (tr trial) chiSquare(t *testing.T, v *Inversion, g *gather.Gather) float64 
 	if err != nil {
 		t.Fatal(err)
 	}
-	o, err := v.observe(rays, traces, v.settings.Noise)
+	o, err := v.observe(rays, traces)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/reflectivity"
@@ -27,14 +27,18 @@ type observation struct {
 	floor    float64 // the least variance that is inferred
 }
 
-// observe whitens the traces, by (live ray, sample). noise is for those rays, or nil; std is then that of white noise, or 0.
-func (v *Inversion) observe(rays []float64, traces *mat.Dense, noise *gather.Noise) (*observation, error) {
+// observe whitens the traces, by (live ray, sample).
+func (v *Inversion) observe(rays []float64, traces *mat.Dense) (*observation, error) {
 	o := &observation{
 		synthesis: v.synthesisFor(v.givenStd()), physics: reflectivity.Physics(v.settings.Physics), rays: rays, size: v.band.size(),
-		scale: 1, inferred: noise == nil && v.settings.NoiseStd == 0, floor: v.leastStd() * v.leastStd(),
+		scale: 1, inferred: v.settings.Noise == nil && v.settings.NoiseStd == 0, floor: v.leastStd() * v.leastStd(),
 	}
 	whitened := linalg.Mul(traces, linalg.Transpose(v.band.whitening))
-	if noise != nil {
+	if v.settings.Noise != nil {
+		noise, err := v.settings.Noise.Select(rays, v.settings.Axis.IntervalMs)
+		if err != nil {
+			return nil, err
+		}
 		whitener, err := linalg.Whitener(linalg.Fill(len(rays), len(rays), func(a, b int) float64 { return noise.Across[a][b] }))
 		if err != nil {
 			return nil, err
@@ -42,7 +46,7 @@ func (v *Inversion) observe(rays []float64, traces *mat.Dense, noise *gather.Noi
 		whitened = linalg.Mul(whitener, whitened)
 		var blocks []vec.Block
 		for rows, row := 2*o.grid.Count/vec.Lanes, 0; row < rows; row++ {
-			at := counting(len(rays))
+			at := vec.Rows(0, len(rays))
 			for ray := range at {
 				at[ray] = ray*rows + row
 			}
@@ -81,7 +85,7 @@ func (o *observation) newLikelihood() *likelihood {
 }
 
 // squares sets the whitened residuals and returns the sum of their squares, which is +Inf where the layers' times cross.
-func (l *likelihood) squares(model layered.Model) (sum float64) {
+func (l *likelihood) squares(model layered.Model) float64 {
 	earth := earthOf(model)
 	for layer := 1; layer < len(earth.TwtMs); layer++ {
 		if earth.TwtMs[layer] <= earth.TwtMs[layer-1] {
@@ -106,10 +110,8 @@ func (l *likelihood) squares(model layered.Model) (sum float64) {
 		l.toWhitened.Apply(l.residuals[first*l.size:], l.turned)
 	}
 	vec.Combine(l.residuals, l.scale, l.residuals, -1, l.data)
-	for _, lane := range vec.LaneDot(l.residuals, l.residuals) {
-		sum += lane
-	}
-	return sum
+	lanes := vec.LaneDot(l.residuals, l.residuals)
+	return dsp.Sum(lanes[:])
 }
 
 // energy is χ²/2. With the noise's level integrated out under a prior of 1/σ, it is (n/2) ln χ² for n data.

@@ -15,6 +15,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/internal/reflectivity"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -67,7 +68,7 @@ func Prepare(bounds layered.Bounds, s Settings) (*Inversion, error) {
 	if s.Wavelet = s.Wavelet.Resample(s.Axis.IntervalMs); floats.Norm(s.Wavelet.Mean(), 2) == 0 {
 		return nil, errors.New("the wavelet is zero everywhere; estimate one with seisbayes decon")
 	}
-	s.Sampler.Draws = max(keptDraws, s.Realizations)
+	s.Sampler.Draws = max(outcome.Draws, s.Realizations)
 	v := &Inversion{settings: s, bounds: bounds}
 	if err := v.chooseBand(); err != nil {
 		return nil, err

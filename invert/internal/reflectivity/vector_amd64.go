@@ -80,15 +80,13 @@ func (m *Modeller) delicate(p float64) bool {
 // vectorRay computes one ray, and says whether it stayed in range.
 func (m *Modeller) vectorRay(dst []float32, ray int, p float64) bool {
 	top, held := m.stacks.shallowest(ray)
+	below := [2]float64{1, 1}
 	if held != nil {
 		copy(m.state, held)
+		below = m.layers[top].slownesses(p)
 	} else {
 		top = len(m.layers) - 1
 		m.start(p)
-	}
-	below := [2]float64{1, 1}
-	if held != nil {
-		below = m.layers[top].slownesses(p)
 	}
 	for l := top - 1; l > 0; l-- {
 		if m.table != nil {
