@@ -63,7 +63,7 @@ func TestAStoredWarningIsLeftOutByItsCodeWhereTheVerdictGivesIt(t *testing.T) {
 		notice.PartialTraces: func(t *posterior.Trace) { t.Status = posterior.Partial },
 		notice.Unconverged:   func(t *posterior.Trace) { t.RHat = 2 },
 		notice.Unexplained:   func(t *posterior.Trace) { t.Extras[9][0] = 0.4 },
-		notice.PoorFit:    func(t *posterior.Trace) { t.Misfit = 3 },
+		notice.PoorFit:       func(t *posterior.Trace) { t.Misfit = 3 },
 		notice.PiledOnBound:  pile,
 	} {
 		for want, trace := range map[string]func(int, *posterior.Trace){

@@ -16,6 +16,9 @@ import (
 	"syscall"
 )
 
+// ErrBusy says that another process holds a lock.
+var ErrBusy = errors.New("is in use")
+
 // File is an output under construction, in a hidden file beside its final name.
 type File struct {
 	*os.File

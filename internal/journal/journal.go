@@ -31,9 +31,6 @@ const (
 	syncEvery  = 500 * time.Millisecond
 )
 
-// ErrBusy says that another process holds the journal.
-var ErrBusy = errors.New("is in use")
-
 // Journal is an open journal, which no other process can open. Use it from one goroutine.
 type Journal struct {
 	// Header is that of a journal that held work when it was opened, and is nil otherwise.
@@ -80,8 +77,8 @@ func (j *Journal) lock() (err error) {
 		if j.file, err = os.OpenFile(j.path, os.O_RDWR|os.O_CREATE, 0o666); err != nil {
 			return err
 		}
-		err = lockFile(j.file)
-		if errors.Is(err, ErrBusy) {
+		err = atomicfile.Lock(j.file)
+		if errors.Is(err, atomicfile.ErrBusy) {
 			_ = j.file.Close()
 			return err
 		}

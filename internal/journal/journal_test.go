@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/seisbayes/seisbayes/internal/atomicfile"
+
 	"pgregory.net/rapid"
 )
 
@@ -130,7 +132,7 @@ func TestAJournalHasOneHolderAndGoesWhenItHoldsNoWork(t *testing.T) {
 	for _, done := range []bool{false, true} {
 		j, err := Open(path)
 		must(t, err)
-		if _, err := Open(path); !j.Unlocked && !errors.Is(err, ErrBusy) {
+		if _, err := Open(path); !j.Unlocked && !errors.Is(err, atomicfile.ErrBusy) {
 			t.Fatalf("a second Open gave %v", err)
 		}
 		if done {

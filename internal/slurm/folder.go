@@ -122,7 +122,7 @@ func (f Folder) Lock() (io.Closer, error) {
 		return nil, atomicfile.Explain(f.Path(), err)
 	}
 	lock, err := journal.Open(f.file("lock"))
-	if errors.Is(err, journal.ErrBusy) {
+	if errors.Is(err, atomicfile.ErrBusy) {
 		return nil, fmt.Errorf("%s: is being submitted by another seisbayes; see `seisbayes submit --status`", f.Output)
 	}
 	return lock, err

@@ -33,7 +33,7 @@ func Claim(r *record.Record, o Options, work func(*Run) error) (err error) {
 	run.journal, err = journal.Open(atomicfile.Beside(r.Output, JournalEnding))
 	if _, system := errors.AsType[*fs.PathError](err); system {
 		return atomicfile.Explain(r.Output, err)
-	} else if errors.Is(err, journal.ErrBusy) {
+	} else if errors.Is(err, atomicfile.ErrBusy) {
 		return fmt.Errorf("%s: another run is writing it now; wait for that run or stop it, or choose another name", r.Output)
 	} else if err != nil {
 		return err

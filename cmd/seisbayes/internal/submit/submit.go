@@ -88,7 +88,7 @@ func refuseQueued(ctx context.Context, folder slurm.Folder) error {
 func refuseLocalRun(plan slurm.Plan) error {
 	output := plan.Folder.Output
 	local, err := journal.Open(atomicfile.Beside(output, run.JournalEnding))
-	if errors.Is(err, journal.ErrBusy) {
+	if errors.Is(err, atomicfile.ErrBusy) {
 		return fmt.Errorf("%s: a run outside the queue is writing it now; stop that run, or choose another name", output)
 	} else if err != nil {
 		return err
@@ -225,11 +225,10 @@ func tryInversion(ctx context.Context, r *record.Record, o Options) error {
 	}
 	var said struct{ Notices notice.List }
 	_ = json.Unmarshal(answer, &said) // a trial that was killed says nothing
-	for _, n := range said.Notices.At(notice.Failure) {
-		if n.Code == notice.Refused {
-			return notice.WrongCall{Err: errors.New(n.String())}
-		}
-		return errors.New(n.String())
+	if failures := said.Notices.At(notice.Failure); len(failures) > 0 && failures[0].Code == notice.Refused {
+		return notice.WrongCall{Err: errors.New(failures[0].String())}
+	} else if len(failures) > 0 {
+		return errors.New(failures[0].String())
 	}
 	return fmt.Errorf("a trial of the inversion failed: %w; run it without submit to see why", err)
 }

@@ -1,6 +1,6 @@
 //go:build unix
 
-package journal
+package atomicfile
 
 import (
 	"errors"
@@ -9,8 +9,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// lockFile takes a lock that ends with the process, however that ends.
-func lockFile(file *os.File) error {
+// Lock takes a lock that ends with the process, however that ends.
+func Lock(file *os.File) error {
 	err := unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
 	if errors.Is(err, unix.EWOULDBLOCK) {
 		return ErrBusy
