@@ -35,8 +35,8 @@ func readingFlags(c *cmdline.Call, o *segy.Options, group *survey.Grouping) []*c
 		})
 	}
 	whole := func(text string, least, most int) (int, error) {
-		value, err := strconv.Atoi(text)
-		return value, unless(err == nil && value >= least && value <= most, "give a whole number from %d to %d", least, most)
+		value, is := cmdline.Whole(text)
+		return int(value), unless(is && value >= int64(least) && value <= int64(most), "give a whole number from %d to %d", least, most)
 	}
 	scalar := func(scalar *int, name, usage string) {
 		c.Text(name, usage, func(text string) error {

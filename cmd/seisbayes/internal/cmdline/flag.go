@@ -144,28 +144,20 @@ func (f *Flag) Texts() []string {
 	return []string{fmt.Sprint(f.value)}
 }
 
+// forParser asks only for the flag's text, since the parser would take 0100 for an octal number.
 func (f *Flag) forParser() cli.Flag {
-	switch f.value.(type) {
-	case bool:
-		return &cli.BoolFlag{Name: f.Name}
-	case int:
-		return &cli.IntFlag{Name: f.Name}
-	case int64:
-		return &cli.Int64Flag{Name: f.Name}
-	case uint64:
-		return &cli.Uint64Flag{Name: f.Name}
-	case float64:
-		return &cli.Float64Flag{Name: f.Name}
-	case []string:
+	if f.field.Kind() == reflect.Slice {
 		return &cli.StringSliceFlag{Name: f.Name, KeepSpace: true}
 	}
 	return &cli.StringFlag{Name: f.Name}
 }
 
 // read takes a flag that was given from the parser into its field, and checks it.
-func (f *Flag) read(parsed *cli.Context) error {
-	if f.Given, f.value = true, parsed.Value(f.Name); f.field.Kind() == reflect.Slice {
+func (f *Flag) read(parsed *cli.Context) (err error) {
+	if f.Given = true; f.field.Kind() == reflect.Slice {
 		f.value = parsed.StringSlice(f.Name)
+	} else if f.value, err = parseLike(f.value, parsed.String(f.Name)); err != nil {
+		return f.refuse(parsed.String(f.Name), err)
 	}
 	if text, _ := f.value.(string); f.words != nil {
 		if f.value = strings.ToLower(text); !slices.Contains(f.words, strings.ToLower(text)) {

@@ -7,8 +7,11 @@ import (
 	"maps"
 	"os"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -25,6 +28,9 @@ const (
 
 // configName is the flag that names a job file.
 const configName = "config"
+
+// paddedNumber finds the zeros of seed = 010, which TOML forbids and a flag takes.
+var paddedNumber = regexp.MustCompile(`(?m)^([ \t]*[\w-]+[ \t]*=[ \t]*[+-]?)0+(\d)`)
 
 // readJob returns the keys of a job file, or of the job that a result stores.
 func readJob(path string) (map[string]any, error) {
@@ -47,7 +53,11 @@ func readJob(path string) (map[string]any, error) {
 		}
 	}
 	var job map[string]any
-	err := toml.Unmarshal(bytes.TrimPrefix(text, []byte("\ufeff")), &job)
+	text = paddedNumber.ReplaceAll(bytes.TrimPrefix(text, []byte("\ufeff")), []byte("$1$2"))
+	if !utf8.Valid(text) { // a file's name, as a script wrote it
+		text = []byte(textfile.Escape(string(text)))
+	}
+	err := toml.Unmarshal(text, &job)
 	if syntax, placed := errors.AsType[*toml.DecodeError](err); placed {
 		line, _ := syntax.Position()
 		return nil, notice.WrongCallf("%s: line %d: %v; write key = value in UTF-8, with text and ranges in quotes", path, line, err)
@@ -73,8 +83,12 @@ func (c *Call) withJob(path string, given map[*Flag]bool) (flags, files []string
 		}
 		var texts []string
 		for _, value := range values {
-			switch value.(type) {
-			case string, int64, float64, bool:
+			switch value := value.(type) {
+			case string:
+				texts = append(texts, textfile.Unescape(value))
+			case float64:
+				texts = append(texts, strconv.FormatFloat(value, 'f', -1, 64))
+			case int64, bool:
 				texts = append(texts, fmt.Sprint(value))
 			default:
 				return nil, nil, notice.WrongCallf("%s: %s is not text, a number or true or false; write each setting as key = value, with no tables", path, textfile.Quote(key))
@@ -127,15 +141,29 @@ func (c *Call) settings() map[string]string {
 
 // job returns the TOML that repeats a run, but for its output.
 func (c *Call) job() string {
-	job := map[string]any{commandKey: c.Command, filesKey: c.Files}
+	job := map[string]any{commandKey: c.Command, filesKey: storable(c.Files)}
 	for _, f := range c.Flags {
-		if !f.Given || f.aside {
-			continue
-		}
-		if job[f.Name] = f.value; f.field.Kind() == reflect.Uint64 {
-			job[f.Name] = fmt.Sprint(f.value) // TOML's integers are signed
+		if f.Given && !f.aside {
+			job[f.Name] = storable(f.value)
 		}
 	}
 	text, _ := toml.Marshal(job) // plain values cannot fail
 	return string(text)
+}
+
+// storable returns a flag's value as TOML can hold it.
+func storable(value any) any {
+	switch value := value.(type) {
+	case uint64:
+		return fmt.Sprint(value) // TOML's integers are signed
+	case string:
+		return textfile.Escape(value)
+	case []string:
+		list := make([]any, len(value))
+		for i, text := range value {
+			list[i] = storable(text)
+		}
+		return list
+	}
+	return value
 }

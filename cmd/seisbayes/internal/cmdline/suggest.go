@@ -3,7 +3,6 @@ package cmdline
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -51,24 +50,9 @@ func (a *App) commandsMeant(typed, parent string, names []string) (meant []strin
 	return meant
 }
 
-// badValue matches the flag parser's refusal of a value.
-var badValue = regexp.MustCompile(`^invalid (?:boolean )?value "(.*)" for (?:flag )?-([\w-]+): `)
-
 // onUsageError rewords the flag parser's refusals.
 func (a *App) onUsageError(c *cli.Context, err error, _ bool) error {
 	declared := a.Declared(a.nameOf(c))
-	if bad := badValue.FindStringSubmatch(err.Error()); bad != nil && declared.Find(bad[2]) != nil {
-		cure := "a whole number"
-		switch declared.Find(bad[2]).value.(type) {
-		case bool:
-			cure = "the flag alone, or with =true or =false"
-		case float64:
-			cure = "a number, with no unit"
-		case uint64:
-			cure = "a whole number of 0 or more"
-		}
-		return notice.WrongCallf("%s %s: not understood; give %s", Dashed(bad[2]), bad[1], cure)
-	}
 	typed, unknown := strings.CutPrefix(err.Error(), "flag provided but not defined: -")
 	if !unknown {
 		return notice.WrongCallf("%v; see `%s --help`", err, c.Command.HelpName)

@@ -21,7 +21,7 @@ func ParseSpan(text string) (*Span, error) {
 	var values [3]float64
 	for i, part := range parts {
 		value, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
-		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) || strings.ContainsAny(part, "xX") {
 			return nil, fmt.Errorf("%q is not a number; write MIN:MAX or MIN:MAX:STEP", part)
 		}
 		values[i] = value
