@@ -13,7 +13,9 @@ import (
 
 // Spec says which file holds a well, where the well lies, and which of its curves to use.
 type Spec struct {
-	Path                   string
+	Path string
+	// Name chooses the well in a table that holds several, be that of logs, checkshots, surveys or tops.
+	Name                   string
 	CDP, Inline, Crossline *int
 	X, Y                   *float64 // m
 	Vp, Vs, Rho, Time      Choice
@@ -26,6 +28,8 @@ type Spec struct {
 	SonicStartMs *float64
 	Deviation    string   // a table of measured depth, inclination and azimuth
 	KBM          *float64 // the height above sea level from which depths are measured
+	// TopM and BaseM limit the depths of the logs that are used.
+	TopM, BaseM *float64
 }
 
 // Choice picks a curve. The zero value finds it by its usual names and trusts the file's unit.
@@ -34,7 +38,7 @@ type Choice struct {
 	Unit     string // in place of the file's
 }
 
-const specKeys = "cdp, inline, crossline, x, y, vp, vs, rho, time, checkshot, deviation, sonic-start, kb, vp-unit, vs-unit, rho-unit, time-unit and time-kind"
+const specKeys = "cdp, inline, crossline, x, y, well, vp, vs, rho, time, checkshot, deviation, sonic-start, kb, top, base, vp-unit, vs-unit, rho-unit, time-unit and time-kind"
 
 // keyStart finds where a key starts, so that a file's name may hold commas.
 var keyStart = regexp.MustCompile(`,\s*[A-Za-z][A-Za-z_-]*\s*=`)
@@ -65,11 +69,11 @@ func ParseSpec(arg string) (Spec, error) {
 
 func (s *Spec) set(key, value string) error {
 	whole := map[string]**int{"cdp": &s.CDP, "inline": &s.Inline, "crossline": &s.Crossline}[key]
-	coordinate := map[string]**float64{"x": &s.X, "y": &s.Y, "kb": &s.KBM, "sonic-start": &s.SonicStartMs}[key]
+	coordinate := map[string]**float64{"x": &s.X, "y": &s.Y, "kb": &s.KBM, "top": &s.TopM, "base": &s.BaseM, "sonic-start": &s.SonicStartMs}[key]
 	text := map[string]*string{
 		"vp": &s.Vp.Mnemonic, "vs": &s.Vs.Mnemonic, "rho": &s.Rho.Mnemonic, "time": &s.Time.Mnemonic,
 		"vp-unit": &s.Vp.Unit, "vs-unit": &s.Vs.Unit, "rho-unit": &s.Rho.Unit, "time-unit": &s.Time.Unit, "time-kind": &s.TimeKind,
-		"checkshot": &s.Checkshot, "deviation": &s.Deviation,
+		"well": &s.Name, "checkshot": &s.Checkshot, "deviation": &s.Deviation,
 	}[key]
 	switch {
 	case whole != nil:
@@ -106,6 +110,8 @@ func (s *Spec) check() error {
 		return errors.New("inline= and crossline= go together; give both")
 	case (s.X == nil) != (s.Y == nil):
 		return errors.New("x= and y= go together; give both")
+	case s.TopM != nil && s.BaseM != nil && *s.TopM >= *s.BaseM:
+		return errors.New("top= must lie above base=; give both as depths in m")
 	case s.Checkshot != "" && s.SonicStartMs != nil, s.Time.Mnemonic != "" && (s.Checkshot != "" || s.SonicStartMs != nil):
 		return errors.New("time=, checkshot= and sonic-start= each give the times; keep one")
 	case s.TimeKind != "" && s.TimeKind != oneWay && s.TimeKind != twoWay:

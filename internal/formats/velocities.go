@@ -1,4 +1,3 @@
-// Package formats reads the tables that come with seismic data, with a file for each layout.
 package formats
 
 import (

@@ -11,7 +11,9 @@ import (
 // usualNames holds the key of every name that a column of the product's tables goes by.
 var usualNames = map[string]bool{}
 
-func usual(kind units.Kind, names string) Column {
+// Named makes a column from its names, best first and separated by ", ". Call it only as a package starts, since a
+// header is recognised by the names that are known.
+func Named(kind units.Kind, names string) Column {
 	c := Column{Names: strings.Split(names, ", "), Kind: kind}
 	for _, name := range c.Names {
 		usualNames[textfile.Key(name)] = true
@@ -23,34 +25,40 @@ func isUsualName(name string) bool { return usualNames[textfile.Key(name)] }
 
 // The columns of the product's tables, under the names that users give them.
 var (
-	Time        = usual(units.Time, "time, twt, two way time, twtt, t, t0, travel time, lag")
-	Amplitude   = usual(units.None, "amplitude, amp, ampl, wavelet, value")
-	Vrms        = usual(units.Velocity, "vrms, rms velocity, vnmo, nmo velocity, vstack, stacking velocity, velocity, vel, v")
-	CDP         = usual(units.None, "cdp, cmp, cdp no, cdp number, cmp no, cmp number")
-	Inline      = usual(units.None, "inline, iline, il, inl")
-	Crossline   = usual(units.None, "crossline, xline, xl, crl")
-	X           = usual(units.Length, "x, easting, cdp x, x coord, utm x")
-	Y           = usual(units.Length, "y, northing, cdp y, y coord, utm y")
-	StaticKind  = usual(units.None, "kind, type")
-	Delay       = usual(units.Time, "delay, static, shift")
-	AB2         = usual(units.Length, "ab2, half ab, l/2, spacing")
-	MN2         = usual(units.Length, "mn2, half mn")
-	Rhoa        = usual(units.Resistivity, "rhoa, app res, apparent resistivity, app resistivity, rho app, ρa, resistivity, rho")
-	RhoaStd     = usual(units.Resistivity, "std, standard deviation, stdev, sigma, error")
-	Layer       = usual(units.None, "layer, layer no, layer number")
-	Property    = usual(units.None, "property, parameter")
-	Min         = usual(units.None, "min, minimum, lower")
-	Max         = usual(units.None, "max, maximum, upper")
-	Step        = usual(units.None, "step, increment")
-	MD          = usual(units.Length, "md, measured depth, depth, dept")
-	TVD         = usual(units.Length, "tvd, true vertical depth, tvdkb, tvdrkb")
-	TVDSS       = usual(units.Length, "tvdss, tvdmsl, subsea depth")
-	Inclination = usual(units.Angle, "inclination, incl, inc, deviation, devi, dev")
-	Azimuth     = usual(units.Angle, "azimuth, azim, azi, az, hazi")
+	Time        = Named(units.Time, "time, twt, two way time, twtt, t, t0, travel time, lag")
+	Amplitude   = Named(units.None, "amplitude, amp, ampl, wavelet, value")
+	Vrms        = Named(units.Velocity, "vrms, rms velocity, vnmo, nmo velocity, vstack, stacking velocity, velocity, vel, v")
+	CDP         = Named(units.None, "cdp, cmp, cdp no, cdp number, cmp no, cmp number")
+	Inline      = Named(units.None, "inline, iline, il, inl, inline no, inline number, seismic inline")
+	Crossline   = Named(units.None, "crossline, xline, xl, crl, crossline no, xline no, crossline number, seismic crossline")
+	X           = Named(units.Length, "x, easting, cdp x, x coord, utm x, x coordinate, x utm, world x, x pos").onMap()
+	Y           = Named(units.Length, "y, northing, cdp y, y coord, utm y, y coordinate, y utm, world y, y pos").onMap()
+	StaticKind  = Named(units.None, "kind, type")
+	Delay       = Named(units.Time, "delay, static, shift")
+	AB2         = Named(units.Length, "ab2, half ab, l/2, spacing")
+	MN2         = Named(units.Length, "mn2, half mn")
+	Rhoa        = Named(units.Resistivity, "rhoa, app res, apparent resistivity, app resistivity, rho app, ρa, resistivity, rho")
+	RhoaStd     = Named(units.Resistivity, "std, standard deviation, stdev, sigma, error")
+	Layer       = Named(units.None, "layer, layer no, layer number")
+	Property    = Named(units.None, "property, parameter")
+	Min         = Named(units.None, "min, minimum, lower")
+	Max         = Named(units.None, "max, maximum, upper")
+	Step        = Named(units.None, "step, increment")
+	MD          = Named(units.Length, "md, measured depth, depth, dept")
+	TVD         = Named(units.Length, "tvd, true vertical depth, tvdkb, tvdrkb")
+	TVDSS       = Named(units.Length, "tvdss, tvdmsl, subsea depth")
+	Inclination = Named(units.Angle, "inclination, incl, inc, deviation, devi, dev")
+	Azimuth     = Named(units.Angle, "azimuth, azim, azi, az, hazi")
+	Well        = Named(units.None, "well, well name, wellbore, wellbore name, well id, uwi, borehole, well identifier")
 
-	twoWayTime = usual(units.Time, "twt, two way time, twtt, two way travel time")
-	oneWayTime = usual(units.Time, "owt, one way time, owtt, one way travel time")
+	twoWayTime = Named(units.Time, "twt, two way time, twtt, two way travel time")
+	oneWayTime = Named(units.Time, "owt, one way time, owtt, one way travel time")
 )
+
+func (c Column) onMap() Column {
+	c.OnMap = true
+	return c
+}
 
 // OrAbsent returns the column as one that a table may lack.
 func (c Column) OrAbsent() Column {
@@ -82,7 +90,12 @@ func (t *Table) TwoWayTimes(sonicRatio func(times []float64) float64) ([]float64
 	if err != nil {
 		return nil, err
 	}
-	unit, unitErr := t.factor(column, units.Time, times)
+	unit, written, unitErr := t.Factor(column, Time, times)
+	twoWay := func(factor float64) ([]float64, error) {
+		times, err := t.scale(times, factor)
+		t.Use(column, twoWayTime, written, times)
+		return times, err
+	}
 	scales := []float64{unit}
 	if unitErr != nil {
 		if t.Headings[column].Unit != "" {
@@ -91,7 +104,7 @@ func (t *Table) TwoWayTimes(sonicRatio func(times []float64) float64) ([]float64
 		scales = []float64{1, 1000}
 	}
 	if len(ways) == 1 && unitErr == nil {
-		return t.scale(times, ways[0]*unit)
+		return twoWay(ways[0] * unit)
 	}
 	if sonicRatio != nil {
 		ratio := sonicRatio(slices.Clone(times))
@@ -99,8 +112,8 @@ func (t *Table) TwoWayTimes(sonicRatio func(times []float64) float64) ([]float64
 			for _, scale := range scales {
 				// Drift between sonic and seismic times is a few per cent, and the choices differ twofold.
 				if fit := ratio / (way * scale); fit > 0.8 && fit < 1.25 {
-					t.guess("table.time-scaled", "{column} is multiplied by {factor:g} to give two-way ms, which fits the sonic log", t.label(column), way*scale)
-					return t.scale(times, way*scale)
+					t.guess("table.time-scaled", "{column} is multiplied by {factor:g} to give two-way ms, which fits the sonic log", t.Label(column), way*scale)
+					return twoWay(way * scale)
 				}
 			}
 		}
@@ -108,7 +121,7 @@ func (t *Table) TwoWayTimes(sonicRatio func(times []float64) float64) ([]float64
 	if len(ways) == 1 {
 		return nil, unitErr
 	}
-	return nil, textfile.Errorf(t.Path, t.headerLine, "%s could be one-way or two-way time; name it twt_ms, twt_s, owt_ms or owt_s in the header", t.label(column))
+	return nil, textfile.Errorf(t.Path, t.headerLine, "%s could be one-way or two-way time; name it twt_ms, twt_s, owt_ms or owt_s in the header", t.Label(column))
 }
 
 // findTravelTime returns the column of times, and the factors to two-way time that its name allows.

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -17,27 +16,81 @@ const (
 
 // Parse finds the table in a decoded file.
 func Parse(text *textfile.Text) (*Table, error) {
-	t := &Table{Path: text.Path, separator: findSeparator(text.Lines)}
-	if text.Guess != "" {
-		t.guess("text.encoding", "{}, since {}", text.Guess, text.Reason)
-	}
-	rows, err := t.split(text.Lines)
+	t := New(text)
+	t.separator = findSeparator(text.Lines)
+	rows, comments, err := t.split(text, 0)
 	if err != nil {
 		return nil, err
 	}
-	body := findShape(rows)
-	first := slices.IndexFunc(rows, body.isData)
+	t.body = findShape(rows)
+	first := slices.IndexFunc(rows, t.body.isData)
 	if first < 0 {
-		return nil, textfile.Errorf(t.Path, 0, "no row of numbers was found; give a table with a header row, and columns separated by commas, semicolons, tabs or spaces")
+		return parseCommented(text, comments)
 	}
-	if first, err = t.readHeader(text.Lines, rows, first, body); err != nil {
+	if first, err = t.readHeader(text.Lines, rows, first, t.body); err != nil {
 		return nil, err
 	}
-	if err := t.keep(rows[first:], body); err != nil {
-		return nil, err
+	for _, r := range rows[:first] {
+		if r.line != t.headerLine && r.line != t.unitsLine {
+			t.AddHeader(r.line, text.Lines[r.line-1])
+		}
 	}
-	return t, nil
+	t.Next = func(text *textfile.Text) error { return t.readRows(text, 0) }
+	return t, t.keep(text, rows[first:], comments)
 }
+
+// ParseNamed reads the rows that follow so many lines of header, in which a layout has found the columns' names.
+func ParseNamed(text *textfile.Text, headerLines int, names []string) (*Table, error) {
+	t := New(text, names...)
+	for i, line := range text.Lines[:headerLines] {
+		t.AddHeader(i+1, line)
+	}
+	if headerLines < len(text.Lines) && len(names) > 1 {
+		t.separator = findSeparator(text.Lines[headerLines:])
+	}
+	t.Next = func(text *textfile.Text) error { return t.readRows(text, 0) }
+	return t, t.readRows(text, headerLines)
+}
+
+func (t *Table) readRows(text *textfile.Text, from int) error {
+	t.Clear()
+	rows, comments, err := t.split(text, from)
+	if err != nil {
+		return err
+	}
+	if t.body.numeric == nil {
+		if t.body = findShape(rows); t.body.numeric == nil {
+			return textfile.Errorf(t.Path, from, "no row of numbers follows the header; check that the file is whole")
+		}
+		t.body.width = len(t.Headings)
+	}
+	return t.keep(text, rows, comments)
+}
+
+// parseCommented reads a table whose rows all start with the mark of a comment.
+func parseCommented(text *textfile.Text, comments []int) (*Table, error) {
+	bare := *text
+	bare.Lines = slices.Clone(text.Lines)
+	numeric := 0
+	for _, i := range comments {
+		bare.Lines[i] = uncomment(bare.Lines[i])
+		if cells := strings.FieldsFunc(bare.Lines[i], isSeparator); len(cells) > 1 && 2*len(slices.DeleteFunc(slices.Clone(cells), isWord)) > len(cells) {
+			numeric++
+		}
+	}
+	if numeric < 2 || text.More || slices.Equal(bare.Lines, text.Lines) {
+		return nil, textfile.Errorf(text.Path, 0, "no row of numbers was found; give a table with a header row, and columns separated by commas, semicolons, tabs or spaces")
+	}
+	t, err := Parse(&bare)
+	if err == nil {
+		t.guess("table.commented", "every row starts as a comment does, and is read all the same")
+	}
+	return t, err
+}
+
+func uncomment(line string) string { return strings.TrimLeft(line, "#/%! \t") }
+
+func isSeparator(r rune) bool { return strings.ContainsRune(separators, r) }
 
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " \t\"")
@@ -52,7 +105,7 @@ func isWord(cell string) bool { return !isNumber(cell) && !textfile.IsMissing(ce
 
 // isGlued reports a cell such as "5;2", which is numbers cut at the wrong separator.
 func isGlued(cell string) bool {
-	parts := strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(separators, r) })
+	parts := strings.FieldsFunc(cell, isSeparator)
 	return len(parts) > 0 && !isNumber(cell) && !slices.ContainsFunc(parts, isWord) && slices.ContainsFunc(parts, isNumber)
 }
 
@@ -85,36 +138,39 @@ func findSeparator(lines []string) byte {
 	return ';' // one column, in which a comma is a decimal mark
 }
 
-// split cuts every line into cells, and leaves out comments, empty rows and rules of dashes.
-func (t *Table) split(lines []string) ([]row, error) {
-	var rows []row
-	total := 0
+// split cuts the lines from one on into cells. It leaves out empty rows and rules of dashes, and gives the comments' indices.
+func (t *Table) split(text *textfile.Text, from int) (rows []row, comments []int, err error) {
+	lines, total := text.Lines, 0
 	for i, line := range lines {
 		if total += textfile.CountCells(line, t.separator); total > textfile.MaxValues {
-			return nil, t.tooLarge(i + 1)
+			return nil, nil, t.tooLarge(i + 1)
 		}
 	}
-	for i := 0; i < len(lines); i++ {
+	for i := from; i < len(lines); i++ {
 		line := lines[i]
-		if isComment(line) || strings.Trim(line, separators+"-=_+\"\u00a0") == "" || strings.HasPrefix(line, "```") {
+		if isComment(line) {
+			comments = append(comments, i)
 			continue
 		}
-		r := row{line: i + 1}
+		if strings.Trim(line, separators+"-=_+\"\u00a0") == "" || strings.HasPrefix(line, "```") {
+			continue
+		}
+		r := row{line: text.Before + i + 1}
 		cells, open := textfile.Split(line, t.separator)
 		for ; open; cells, open = textfile.Split(line, t.separator) {
-			if i++; i == len(lines) || i-r.line >= quoteLines {
-				return nil, textfile.Errorf(t.Path, r.line, "a quote is never closed; close or remove it")
+			if i++; i == len(lines) || text.Before+i-r.line >= quoteLines {
+				return nil, nil, textfile.Errorf(t.Path, r.line, "a quote is never closed; close or remove it")
 			}
 			line += "\n" + lines[i]
 		}
 		if len(cells) > textfile.MaxColumns {
-			return nil, t.tooLarge(r.line)
+			return nil, nil, t.tooLarge(r.line)
 		}
 		if r.cells = trimRow(cells, t.separator); len(r.cells) > 0 {
 			rows = append(rows, r)
 		}
 	}
-	return rows, nil
+	return rows, comments, nil
 }
 
 func (t *Table) tooLarge(line int) error {
@@ -207,136 +263,4 @@ func (s shape) isFooter(r row) bool {
 
 func isUnits(r row) bool {
 	return slices.ContainsFunc(r.cells, units.Known) || slices.ContainsFunc(r.cells, func(cell string) bool { return strings.IndexAny(cell, "([") == 0 })
-}
-
-// readHeader finds the names and units above rows[first], the first sound row, and returns where the body starts.
-func (t *Table) readHeader(lines []string, rows []row, first int, body shape) (int, error) {
-	at := first - 1
-	for at >= 0 && !body.isNames(rows[at]) {
-		at--
-	}
-	if at > 0 && isUnits(rows[at]) && body.isNames(rows[at-1]) {
-		at--
-	}
-	if at >= 0 && t.separator == ' ' && len(t.names(lines[rows[at].line-1], rows[at].cells, body.width)) != body.width &&
-		!slices.ContainsFunc(rows[at].cells, func(word string) bool { return isUsualName(heading(word).Name) }) {
-		at = -1 // only a title
-	}
-	if at < 0 {
-		// A faulty first row is no title: it stays, to be reported.
-		for first > 0 && slices.ContainsFunc(rows[first-1].cells, isNumber) && (len(rows[first-1].cells) == body.width || isNumber(rows[first-1].cells[0])) {
-			first--
-		}
-		t.readCommentedHeader(lines, rows[first].line, body)
-		return first, nil
-	}
-	t.headerLine = rows[at].line
-	names := t.names(lines[t.headerLine-1], rows[at].cells, body.width)
-	if t.separator == ' ' && len(names) != body.width {
-		return 0, textfile.Errorf(t.Path, t.headerLine, "the header has %d names for %d columns; take the spaces out of the names, or put # before the line if it is a title", len(names), body.width)
-	}
-	for _, name := range names {
-		t.Headings = append(t.Headings, heading(name))
-	}
-	if next := rows[at+1]; at+1 < first && isUnits(next) && !isNumber(next.cell(body.numeric[0])) {
-		next.cells = t.names(lines[next.line-1], next.cells, body.width)
-		return at + 2, t.readUnits(next)
-	}
-	return at + 1, nil
-}
-
-// readCommentedHeader takes the names from the comment above the first row, where numpy and Petrel put them.
-func (t *Table) readCommentedHeader(lines []string, firstLine int, body shape) {
-	t.Headings = make([]Heading, body.width)
-	for i := firstLine - 2; i >= 0; i-- {
-		line := strings.TrimLeft(lines[i], "#/%! \t")
-		if textfile.Key(line) == "" {
-			continue
-		}
-		cells, _ := textfile.Split(line, t.separator)
-		names := t.names(line, trimRow(cells, t.separator), body.width)
-		if isComment(lines[i]) && len(names) == body.width && body.isNames(row{cells: names}) {
-			t.headerLine, t.commented = i+1, true
-			for column, name := range names {
-				t.Headings[column] = heading(name)
-			}
-		}
-		return
-	}
-}
-
-var wideGap = regexp.MustCompile(`[\s\x{a0}]{2,}|\t`)
-
-// names regroups the words of a header that spaces separate, where a name may hold spaces too.
-func (t *Table) names(line string, words []string, width int) []string {
-	if t.separator != ' ' || len(words) == width {
-		return words
-	}
-	if names := wideGap.Split(strings.TrimSpace(line), -1); len(names) == width {
-		return names
-	}
-	var names []string
-	for i := 0; i < len(words); i++ {
-		last := len(names) - 1
-		if last >= 0 && (strings.IndexAny(words[i], "([") == 0 || strings.LastIndexAny(names[last], "([") > strings.LastIndexAny(names[last], ")]")) {
-			names[last] += " " + words[i]
-			continue
-		}
-		n := min(3, len(words)-i)
-		for n > 1 && !isUsualName(strings.Join(words[i:i+n], " ")) {
-			n--
-		}
-		names = append(names, strings.Join(words[i:i+n], " "))
-		i += n - 1
-	}
-	return names
-}
-
-func (t *Table) readUnits(r row) error {
-	if t.separator == ' ' && len(r.cells) != len(t.Headings) {
-		return textfile.Errorf(t.Path, r.line, "the row of units has %d entries for %d columns; write - for a column with no unit", len(r.cells), len(t.Headings))
-	}
-	for column := range t.Headings {
-		h, unit := &t.Headings[column], strings.Trim(r.cell(column), "()[] ")
-		if textfile.IsMissing(unit) {
-			continue
-		}
-		if units.Known(h.Unit) && units.Known(unit) && !units.Same(h.Unit, unit) {
-			return textfile.Errorf(t.Path, r.line, "%s has another unit, %s, in the row of units; remove the wrong one", t.label(column), textfile.Quote(unit))
-		}
-		if !units.Known(h.Unit) || units.Known(unit) {
-			h.Unit = unit
-		}
-	}
-	return nil
-}
-
-// keep takes the body's rows, without a footer or a header that is repeated on each page.
-func (t *Table) keep(rows []row, body shape) error {
-	end := len(rows)
-	for end > 1 && body.isFooter(rows[end-1]) {
-		end--
-	}
-	if end < len(rows) {
-		t.guess("table.footer", "from line {line} on, the file is taken as a footer or a total, and is skipped", rows[end].line)
-	}
-	rows = rows[:end]
-	if len(rows)*len(t.Headings) > textfile.MaxValues {
-		return t.tooLarge(0)
-	}
-	t.rows = rows[:0]
-	for _, r := range rows {
-		if t.HasHeader() && slices.EqualFunc(r.cells, t.Headings, func(cell string, h Heading) bool { return cell == h.Text }) {
-			continue
-		}
-		if len(r.cells) > len(t.Headings) || t.separator == ' ' && len(r.cells) < len(t.Headings) {
-			cure := "give every row one value for each column"
-			if t.separator == ',' {
-				cure = "name every column, and save a table that has commas in its numbers with semicolons"
-			}
-			return textfile.Errorf(t.Path, r.line, "the row has %d values for %d columns; %s", len(r.cells), len(t.Headings), cure)
-		}
-		t.rows = append(t.rows, r)
-	}
-	return nil
 }

@@ -32,6 +32,9 @@ func parseNumber(cell string) (number, bool) {
 		}
 		return n, true
 	}
+	if len(cell) < 5 || cell[len(cell)-1] < '0' || cell[len(cell)-1] > '9' {
+		return number{}, false
+	}
 	match := grouped.FindStringSubmatch(cell)
 	if match == nil || match[1] == match[2] {
 		return number{}, false
@@ -89,6 +92,10 @@ func (t *Table) settle(n number) (float64, bool) {
 func (t *Table) parseColumn(column int) ([]float64, error) {
 	values := make([]float64, t.Len())
 	for i, r := range t.rows {
+		if r.numbers != nil {
+			values[i] = r.numbers[column]
+			continue
+		}
 		cell := r.cell(column)
 		n, ok := parseNumber(cell)
 		switch {
@@ -99,7 +106,7 @@ func (t *Table) parseColumn(column int) ([]float64, error) {
 		case !ok && textfile.IsMissing(cell):
 			n.value = math.NaN()
 		case !ok:
-			return nil, t.Errorf(i, "%s in %s is not a number; write a plain number, with any unit in the header", textfile.Quote(cell), t.label(column))
+			return nil, t.Errorf(i, "%s in %s is not a number; write a plain number, with any unit in the header", textfile.Quote(cell), t.Label(column))
 		}
 		values[i] = n.value
 	}

@@ -3,7 +3,6 @@
 package table
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -20,25 +19,41 @@ type Heading struct {
 	Name, Unit string // the unit is from the name or from a row of units; it may be empty
 }
 
+func (h Heading) is(name string) bool {
+	key := textfile.Key(name)
+	return textfile.Key(h.Name) == key || textfile.Key(h.Text) == key
+}
+
 // Table is the rows of a file below its header.
 type Table struct {
 	Path     string
 	Headings []Heading   // blank where the file has no header
 	Notices  notice.List // what was guessed or skipped
+	Layout   string      // its name, for people
+	// Next replaces the rows with those in the next part of a file that is scanned in parts.
+	Next func(*textfile.Text) error
 
+	ledger
+	body       shape
 	rows       []row
 	separator  byte
-	headerLine int  // 0 without a header
+	headerLine int // 0 where no one line names the columns
+	unitsLine  int
+	named      bool
 	commented  bool // the header stood in a comment, so it may be only a remark
 	marks      *marks
 }
 
 type row struct {
-	line  int
-	cells []string
+	line    int
+	cells   []string
+	numbers []float64 // in place of cells, where a layout has read them
 }
 
 func (r row) cell(column int) string {
+	if column < len(r.numbers) {
+		return Format(r.numbers[column])
+	}
 	if column < len(r.cells) {
 		return r.cells[column]
 	}
@@ -49,6 +64,7 @@ func (r row) cell(column int) string {
 type Column struct {
 	Names    []string   // its usual names without a unit, best first; letter case and punctuation do not count
 	Kind     units.Kind // values are converted to the product's unit of this kind
+	OnMap    bool       // a length that is a map coordinate, whose unit may differ from that of the depths
 	Optional bool       // the table may lack it
 	Gaps     bool       // an empty cell or a null is NaN, not an error
 	Position int        // its place, from 1, in a table with no header; 0 demands a header
@@ -57,7 +73,46 @@ type Column struct {
 // Read reads a table, and finds its separator, its header and its units.
 func Read(path string) (*Table, error) { return textfile.ReadAs(path, Parse) }
 
-// Len returns the number of rows, which is at least 1.
+// New starts a table that a layout fills with Add or AddNumbers. A name may hold a unit, as in "time (ms)". Give the
+// lines that are not rows to AddHeader.
+func New(text *textfile.Text, names ...string) *Table {
+	t := &Table{Path: text.Path, Layout: "table", separator: ' '}
+	if text.Guess != "" {
+		t.guess("text.encoding", "{}, since {}", text.Guess, text.Reason)
+	}
+	t.name(0, names)
+	return t
+}
+
+func (t *Table) name(line int, names []string) {
+	t.Headings, t.headerLine, t.named = nil, line, len(names) > 0
+	for _, name := range names {
+		t.Headings = append(t.Headings, heading(name))
+	}
+}
+
+// Add appends a row that stands on a line of the file, from 1.
+func (t *Table) Add(line int, cells ...string) {
+	t.rows = append(t.rows, row{line: line, cells: cells})
+}
+
+// AddNumbers is Add for a number in each column. NaN is no value.
+func (t *Table) AddNumbers(line int, numbers ...float64) {
+	t.rows = append(t.rows, row{line: line, numbers: numbers})
+}
+
+// Clear drops the rows, before those of a file's next part are added.
+func (t *Table) Clear() { t.earlier, t.rows = t.earlier+len(t.rows), t.rows[:0] }
+
+// Has reports whether the table names all these columns.
+func (t *Table) Has(columns ...Column) bool {
+	return !slices.ContainsFunc(columns, func(c Column) bool {
+		column, err := t.Find(c.At(0).OrAbsent())
+		return column < 0 && err == nil
+	})
+}
+
+// Len returns the number of rows. Parse finds at least 1.
 func (t *Table) Len() int { return len(t.rows) }
 
 // Line returns the line of the file, from 1, that holds a row.
@@ -69,17 +124,22 @@ func (t *Table) Errorf(row int, format string, a ...any) error {
 }
 
 // HasHeader reports whether the columns have names.
-func (t *Table) HasHeader() bool { return t.headerLine > 0 }
+func (t *Table) HasHeader() bool { return t.named }
 
 // guess notes a guess once, however often a column is read.
 func (t *Table) guess(code notice.Code, wording string, values ...any) {
-	if n := notice.Guess(code, wording, values...).About(t.Path); !slices.Contains(t.Notices.Lines(notice.Estimate), n.String()) {
+	t.Say(notice.Guess(code, wording, values...))
+}
+
+// Say adds a notice about the file, unless it has been given.
+func (t *Table) Say(n notice.Notice) {
+	if n = n.About(t.Path); !slices.Contains(t.Notices.Lines(n.Level), n.String()) {
 		t.Notices.Add(n)
 	}
 }
 
-// label names a column in a message.
-func (t *Table) label(column int) string {
+// Label names a column in a message.
+func (t *Table) Label(column int) string {
 	if text := t.Headings[column].Text; text != "" {
 		return "column " + textfile.Quote(text)
 	}
@@ -89,9 +149,9 @@ func (t *Table) label(column int) string {
 // Find returns the index of a column, or -1 where an optional one is absent.
 func (t *Table) Find(c Column) (int, error) {
 	for _, name := range c.Names {
-		found, key := -1, textfile.Key(name)
+		found := -1
 		for i, h := range t.Headings {
-			if textfile.Key(h.Name) != key && textfile.Key(h.Text) != key {
+			if !h.is(name) {
 				continue
 			}
 			if found >= 0 {
@@ -120,21 +180,28 @@ func (t *Table) Find(c Column) (int, error) {
 	return -1, textfile.Errorf(t.Path, t.headerLine, "no column is named %s among %s; give the right one that name", c.Names[0], textfile.List(have))
 }
 
-// Numbers returns a column in the product's unit, or nil where an optional one is absent.
+// Numbers returns a column in the product's unit, or nil where an optional one is absent. The column counts as used.
 func (t *Table) Numbers(c Column) ([]float64, error) {
 	column, err := t.Find(c)
 	if column < 0 {
 		return nil, err
 	}
+	return t.NumbersAt(column, c)
+}
+
+// NumbersAt is Numbers for the column with this index, whatever its name.
+func (t *Table) NumbersAt(column int, c Column) ([]float64, error) {
 	values, err := t.Values(column, c.Gaps)
 	if err != nil {
 		return nil, err
 	}
-	factor, err := t.factor(column, c.Kind, values)
+	factor, unit, err := t.Factor(column, c, values)
 	if err != nil {
 		return nil, err
 	}
-	return t.scale(values, factor)
+	values, err = t.scale(values, factor)
+	t.Use(column, c, unit, values)
+	return values, err
 }
 
 func (t *Table) scale(values []float64, factor float64) ([]float64, error) {
@@ -153,6 +220,7 @@ func (t *Table) Texts(c Column) ([]string, error) {
 		return nil, err
 	}
 	texts := t.Cells(column)
+	t.Use(column, c, "", nil)
 	if i := slices.Index(texts, ""); i >= 0 && !c.Gaps {
 		return nil, t.noValue(i, column)
 	}
@@ -174,6 +242,11 @@ func (t *Table) Values(column int, gaps bool) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, v := range values {
+		if t.nulls != nil && slices.Contains(t.nulls, v) && (v != 0 || gaps) && !textfile.PassesThrough(values, i) {
+			values[i] = math.NaN()
+		}
+	}
 	if gaps {
 		for _, i := range textfile.UsualNulls(values) {
 			t.guess("table.null", "{value:g} is taken as a null", values[i])
@@ -192,45 +265,14 @@ func (t *Table) Values(column int, gaps bool) ([]float64, error) {
 }
 
 func (t *Table) noValue(row, column int) error {
-	return t.Errorf(row, "%s has no value; fill it in or remove the row", t.label(column))
-}
-
-// longestSeconds is a time that no table in seconds exceeds, and fastestKmPerS the same for a velocity.
-const longestSeconds, fastestKmPerS = 30, 15
-
-// factor converts a column to the product's unit. One with no unit is in the product's, unless its values allow another.
-func (t *Table) factor(column int, kind units.Kind, values []float64) (float64, error) {
-	h := t.Headings[column]
-	if h.Unit != "" {
-		factor, ok := kind.Factor(h.Unit)
-		if !ok {
-			return 0, textfile.Errorf(t.Path, t.headerLine, "%s has the unknown %s unit %s; use one of %s",
-				t.label(column), kind, textfile.Quote(h.Unit), strings.Join(kind.Usual(), ", "))
-		}
-		return factor, nil
-	}
-	largest := 0.0
-	for _, v := range values {
-		if math.Abs(v) > largest {
-			largest = math.Abs(v)
-		}
-	}
-	switch {
-	case largest == 0:
-	case kind == units.Time && largest <= longestSeconds, kind == units.Velocity && largest <= fastestKmPerS:
-		usual, name := kind.Usual(), cmp.Or(h.Name, kind.String())
-		return 0, textfile.Errorf(t.Path, t.headerLine, "%s could be in %s or %s; put the unit in its name in the header, as in %s",
-			t.label(column), usual[0], usual[1], textfile.Quote(name+" ("+usual[0]+")"))
-	case kind == units.Time:
-		t.guess("table.time-unit", "{column} has no unit and is taken as ms, since {largest:g} is too long for seconds", t.label(column), largest)
-	case kind == units.Length:
-		t.guess(notice.UnitTaken, "{column} has no unit and is taken as m", t.label(column))
-	}
-	return 1, nil
+	return t.Errorf(row, "%s has no value; fill it in or remove the row", t.Label(column))
 }
 
 // heading splits "AB/2 (m)", "Depth [ft]", "time_ms", "DT.US/F" and "Vp, m/s" into a name and a unit.
 func heading(text string) Heading {
+	if len(text) > 2 && text[0] == '\'' && text[len(text)-1] == '\'' && !needsGuard(text) { // MATLAB's quotes
+		text = text[1 : len(text)-1]
+	}
 	text = strings.Join(strings.Fields(textfile.Narrow(unguard(text))), " ")
 	h := Heading{Text: text, Name: text}
 	if open := strings.LastIndexAny(text, "([{"); open > 0 && strings.ContainsAny(text[len(text)-1:], ")]}") {

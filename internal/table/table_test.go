@@ -107,7 +107,7 @@ func TestAFaultyOrAmbiguousTableIsRefusedByLineAndCause(t *testing.T) {
 func TestTooManyCellsAreRefusedBeforeTheyAreMade(t *testing.T) {
 	const width = 200
 	lines := slices.Repeat([]string{strings.Repeat("1,", width-1) + "1"}, textfile.MaxValues/width+1)
-	if _, err := (&Table{separator: ','}).split(lines); err == nil || !strings.Contains(err.Error(), "line 500001: the table is past the limit") {
+	if _, _, err := (&Table{separator: ','}).split(&textfile.Text{Lines: lines}, 0); err == nil || !strings.Contains(err.Error(), "line 500001: the table is past the limit") {
 		t.Errorf("got %v", err)
 	}
 }

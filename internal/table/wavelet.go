@@ -55,7 +55,7 @@ func (t *Table) wavelet() (*Wavelet, error) {
 			return nil, err
 		}
 		if slices.Min(amplitudes) == 0 && slices.Max(amplitudes) == 0 {
-			return nil, textfile.Errorf(t.Path, 0, "every amplitude in %s is zero; save the wavelet again with more digits", t.label(column))
+			return nil, textfile.Errorf(t.Path, 0, "every amplitude in %s is zero; save the wavelet again with more digits", t.Label(column))
 		}
 		w.Amplitudes = append(w.Amplitudes, amplitudes)
 	}
@@ -99,7 +99,7 @@ func (t *Table) amplitudeColumns() (columns []int, angles []float64, err error) 
 			angle = (angle + upper) / 2
 		}
 		if angle >= 90 || slices.Contains(angles, angle) {
-			return nil, nil, textfile.Errorf(t.Path, t.headerLine, "%s names an angle that is repeated or not under 90°; name each column by its own angle, as in amplitude_12", t.label(column))
+			return nil, nil, textfile.Errorf(t.Path, t.headerLine, "%s names an angle that is repeated or not under 90°; name each column by its own angle, as in amplitude_12", t.Label(column))
 		}
 		columns, angles = append(columns, column), append(angles, angle)
 	}

@@ -5,9 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -34,6 +32,9 @@ const headBytes = 8192
 type Text struct {
 	Path  string
 	Lines []string
+	// Where a file is scanned in parts, Before counts the lines of the earlier ones, and More says that others follow.
+	Before int
+	More   bool
 	// Guess and Reason give the encoding where the file does not mark it and it is not UTF-8.
 	Guess, Reason string
 }
@@ -67,86 +68,11 @@ func List(names []string) string {
 	return strings.Join(quoted, ", ")
 }
 
-// ReadAs reads and decodes a file, which may be a pipe, and returns what parse makes of it.
-func ReadAs[T any](path string, parse func(*Text) (*T, error)) (*T, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	defer func() { _ = f.Close() }()
-	head, err := io.ReadAll(io.LimitReader(f, headBytes))
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	if _, _, err := detect(path, head); err != nil {
-		return nil, err
-	}
-	tooLarge := Errorf(path, 0, "the file is larger than the limit of 1 GiB for text; keep only the rows and columns that you need")
-	if info, err := f.Stat(); err == nil && info.Size() > MaxBytes {
-		return nil, tooLarge
-	}
-	data := bytes.NewBuffer(head)
-	if _, err := data.ReadFrom(io.LimitReader(f, MaxBytes)); err != nil {
-		return nil, unreadable(path, err)
-	}
-	if data.Len() > MaxBytes {
-		return nil, tooLarge
-	}
-	text, err := Decode(path, data.Bytes())
-	if err != nil {
-		return nil, err
-	}
-	return parse(text)
-}
-
 func unreadable(path string, err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err
 	}
 	return Errorf(path, 0, "%w; check the file's name and that you may read it", err)
-}
-
-// Decode splits a file's bytes into lines. The path is for messages.
-func Decode(path string, data []byte) (*Text, error) {
-	t := &Text{Path: path}
-	wide, unmarked, err := detect(path, data[:min(len(data), headBytes)])
-	if err != nil {
-		return nil, err
-	}
-	if unmarked {
-		t.Guess, t.Reason = "the text is UTF-16", "every other byte is zero"
-	}
-	if wide != nil {
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return nil, Errorf(path, 0, "%w; save the file as UTF-8", err)
-		}
-	}
-	// DOS programs end a file with Ctrl-Z, and tape copies pad it with NULs.
-	rest := strings.TrimRight(string(data), "\x1a\x00 \r\n")
-	if strings.Trim(rest, "\ufeff \t\r\n") == "" {
-		return nil, Errorf(path, 0, "the file is empty; check that it was saved or copied whole")
-	}
-	// A Windows line end that was converted twice is still one line end.
-	rest = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\x00", " ").Replace(rest)
-	count := strings.Count(rest, "\n") + 1
-	if count > MaxLines {
-		return nil, Errorf(path, 0, "%d lines are more than the limit of %d; keep only the rows that you need", count, MaxLines)
-	}
-	t.Lines = strings.Split(rest, "\n")
-	for i, line := range t.Lines {
-		if len(line) > MaxLineBytes {
-			return nil, Errorf(path, i+1, "the line is longer than the limit of 1 MiB; check that the file has line ends")
-		}
-		line = strings.TrimPrefix(line, "\ufeff") // on any line, since files get joined
-		if !utf8.ValidString(line) {
-			line = fromWindows1252(line)
-			if t.Guess == "" {
-				t.Guess, t.Reason = "the text is Windows-1252", fmt.Sprintf("line %d is not UTF-8", i+1)
-			}
-		}
-		t.Lines[i] = line
-	}
-	return t, nil
 }
 
 // fromWindows1252 decodes the bytes that are not UTF-8, so that a line edited in two programs keeps all of its letters.
