@@ -34,6 +34,7 @@ func deconFlags(c *cmdline.Call) cmdline.Body {
 	const forBounds = "is for the bounds table; add --bounds-out, or leave it out"
 	bounded := func() bool { return o.BoundsOut != "" }
 	waveletOut := c.Flag(&o.WaveletOut, "wavelet-out", "write the wavelet to this `TABLE`").Required("name the wavelet's table with --wavelet-out")
+	waveletFormatFlag(c, &o.WaveletFormat).Else("csv")
 	boundsOut := c.Flag(&o.BoundsOut, "bounds-out", "write first bounds for invert waveform to this `TABLE`")
 	spanFlag(c, &o.Rays, "p", "average the ray parameters `P0:P1`, in s/km and of either sign, for the wavelet and the layers").Else("0:0.09")
 	windowFlag(c, &o.WindowMs, "the whole trace")

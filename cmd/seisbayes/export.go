@@ -38,6 +38,8 @@ Examples:
   seisbayes export line.h5 --cdp 1012 -o well.las
   seisbayes export line.h5 --variable rhat --variable misfit -o map.csv
   seisbayes export marine.h5 --cdp 1602 --variable data,synthetic -o fit.csv
+  seisbayes export tie/wells.h5 --angle 20 -o mid.wlt
+  seisbayes export line.h5 --wavelet-format hampson-russell -o wavelet.txt
   seisbayes export vsp.h5 -o vsp.las
   seisbayes export vsp.h5 --variable checkshot -o checkshot.csv`,
 		Declare: exportFlags,
@@ -47,7 +49,7 @@ Examples:
 func exportFlags(c *cmdline.Call) cmdline.Body {
 	var o export.Options
 	c.OneFile(&o.Input)
-	outputFile(c, "the `FILE` to write: .sgy, .segy, .su, .las or .csv")
+	outputFile(c, "the `FILE` to write: .sgy, .segy, .su, .las, .csv, or .wlt for a wavelet")
 	var lists []string
 	c.Flag(&lists, "variable", "the variable or property `NAME`; repeat it for LAS or CSV").Else("every property").Read(func(list string) error {
 		for name := range strings.SplitSeq(list, ",") {
@@ -67,6 +69,8 @@ func exportFlags(c *cmdline.Call) cmdline.Body {
 	c.Flag(&o.AllTraces, "all-traces", "CSV: write every trace, one under another")
 	c.Flag(&o.Null, "null", "SEG-Y, SU: write `VALUE` where the result has none; nan keeps NaN")
 	c.Flag(&o.WholeMs, "whole-ms", "SEG-Y, SU: start at the next whole ms, interpolating linearly")
+	waveletFormatFlag(c, &o.WaveletFormat).Else("petrel for .wlt, csv for .csv")
+	c.Flag(&o.AngleDeg, "angle", "only the wavelet at this angle, in `DEGREES`").Else("all in CSV, and otherwise their mean").Within(-90, 90)
 	depthShiftFlag(c, &o.DepthShiftM)
 	return cmdline.With(&o, export.Write)
 }

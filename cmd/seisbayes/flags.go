@@ -12,6 +12,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/process"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/vsp"
 )
@@ -133,6 +134,11 @@ func processFlags(c *cmdline.Call, o *process.Options) {
 func binFlag(c *cmdline.Call, binM *float64) {
 	c.Flag(binM, "bin", "number the CDPs of a 2-D line from its midpoints, in bins of `M` metres: usually half the receiver interval").
 		Else("the CDP numbers in the headers").Within(0.01, 10_000)
+}
+
+func waveletFormatFlag(c *cmdline.Call, format *formats.WaveletFormat) *cmdline.Flag {
+	return c.Flag((*string)(format), "wavelet-format", "write the wavelet in this `FORMAT`: csv, petrel or hampson-russell").
+		OneOf(string(formats.WaveletCSV), string(formats.WaveletPetrel), string(formats.WaveletHampsonRussell))
 }
 
 func velocityFlag(c *cmdline.Call, path *string) {

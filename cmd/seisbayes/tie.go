@@ -14,7 +14,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
-	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/invert/prestack"
 )
 
@@ -100,12 +100,12 @@ func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) err
 		return err
 	}
 	tie := problem.Tie()
-	wavelet := &table.Wavelet{TimeMs: tie.Wavelet.Axis.TimesMs(), Amplitudes: tie.Wavelet.Amplitudes}
+	wavelet := &formats.Wavelet{TimeMs: tie.Wavelet.Axis.TimesMs(), Amplitudes: tie.Wavelet.Amplitudes}
 	if o.Settings.Stacked == "" {
 		wavelet.AnglesDeg = tie.Wavelet.AnglesDeg
 	}
 	return cmp.Or(
-		r.Write(in(inputs.TieWavelet), func(w io.Writer) error { return table.WriteWavelet(w, wavelet) }),
+		r.Write(in(inputs.TieWavelet), func(w io.Writer) error { return wavelet.Write(w, formats.WaveletCSV, "") }),
 		r.Write(in(inputs.TieShifts), func(w io.Writer) error { return j.WriteShifts(w, tie) }),
 		writeNoise(r, in(inputs.TieNoise), tie.Noise, inputs.AngleUnit),
 	)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -26,12 +25,18 @@ func parseText(content string) (*Table, error) {
 	return Parse(text)
 }
 
-func parseWavelet(content string) (*Wavelet, error) {
+// pair is a table of times and amplitudes.
+type pair struct{ times, amplitudes []float64 }
+
+func parsePair(content string) (p pair, err error) {
 	table, err := parseText(content)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		p.times, err = table.Numbers(Time.At(1))
 	}
-	return table.wavelet()
+	if err == nil {
+		p.amplitudes, err = table.Numbers(Amplitude.At(2))
+	}
+	return p, err
 }
 
 func must[T any](v T, err error) T {
@@ -67,8 +72,8 @@ func TestATableReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"extra columns":             ",note,amplitude,phase,time_ms\n0,\"a, \"\"b\"\"\nc\",0.5,1,-2\n1,,1250.25,1,0\n2,x,-0.125,1,2\n",
 		"repeated header and total": "time_ms,amplitude\n-2,0.5\ntime_ms,amplitude\n0,1250.25\n2,-0.125\nTotal,1250.625\nExported today\n",
 	} {
-		w, err := parseWavelet(content)
-		if err != nil || !floats.EqualApprox(w.TimeMs, []float64{-2, 0, 2}, 1e-12) || !reflect.DeepEqual(w.Amplitudes, [][]float64{{0.5, 1250.25, -0.125}}) {
+		w, err := parsePair(content)
+		if err != nil || !floats.EqualApprox(w.times, []float64{-2, 0, 2}, 1e-12) || !slices.Equal(w.amplitudes, []float64{0.5, 1250.25, -0.125}) {
 			t.Errorf("%s: got %v, %v", name, w, err)
 		}
 	}
@@ -91,14 +96,9 @@ func TestAFaultyOrAmbiguousTableIsRefusedByLineAndCause(t *testing.T) {
 		"when,amplitude\n0,1\n2,1":                      `no column is named time among "when", "amplitude"`,
 		"time_ms,amplitude\n0,\"1\n2,1":                 "line 2: a quote is never closed",
 		"time_ms,amplitude":                             "no row of numbers",
-		"time_ms,amplitude\n0,1":                        "at least two rows",
-		"time_ms,amplitude\n0,1\n2,1\n6,1":              "line 4: a wavelet's times must rise evenly",
-		"time_ms,amplitude\n2,1\n0,1":                   "must rise evenly",
-		"time_ms,amplitude\n0,0\n2,0":                   "is zero",
-		"time_ms,amp_10,amp_10\n0,1,1\n2,1,1":           "repeated",
 		strings.Repeat("1,", textfile.MaxColumns) + "1": "limit of 10000 columns",
 	} {
-		if _, err := parseWavelet(content); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parsePair(content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q: want %q, got %v", content, want, err)
 		}
 	}
@@ -162,18 +162,6 @@ func TestTravelTimeIsSettledByNameUnitOrSonicOrElseAskedFor(t *testing.T) {
 	}
 }
 
-func TestAWaveletsAnglesComeFromItsColumnNames(t *testing.T) {
-	for names, want := range map[string][]float64{
-		"amplitude_12,amplitude_24.5": {12, 24.5}, "12deg,24 deg": {12, 24}, "12,24": {12, 24}, "Angle 12°,Angle 24°": {12, 24},
-		"amp_5-15,amp_15-25": {10, 20}, "near (8),far (30)": {8, 30}, "near,far": nil, "amplitude_1,amplitude_2": nil, "1deg,2deg": {1, 2},
-	} {
-		w, err := parseWavelet("time_ms," + names + "\n0,1,2\n2,3,4")
-		if err != nil || !slices.Equal(w.AnglesDeg, want) || !reflect.DeepEqual(w.Amplitudes, [][]float64{{1, 3}, {2, 4}}) {
-			t.Errorf("%s: got %v, %v", names, w, err)
-		}
-	}
-}
-
 func TestUsersTextIsWrittenAsTextAndNaNAsNothing(t *testing.T) {
 	var out bytes.Buffer
 	err := Write(&out, Series{Name: "=name", Texts: []string{"@SUM(A1)", " -1+1", "a;=b"}}, Series{Name: "v", Numbers: []float64{-1.5, math.NaN(), 1e-9}})
@@ -183,29 +171,6 @@ func TestUsersTextIsWrittenAsTextAndNaNAsNothing(t *testing.T) {
 	if err := Write(&out, Series{Numbers: []float64{1}}, Series{}); err == nil {
 		t.Error("columns of two lengths were written")
 	}
-}
-
-func TestAWrittenWaveletReadsBackExactly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		n, columns := rapid.IntRange(2, 20).Draw(t, "samples"), rapid.IntRange(1, 4).Draw(t, "columns")
-		step := rapid.Float64Range(0.1, 8).Draw(t, "step")
-		want := &Wavelet{TimeMs: floats.Span(make([]float64, n), -step, step*float64(n-2))}
-		for range columns {
-			want.Amplitudes = append(want.Amplitudes, append(rapid.SliceOfN(rapid.Float64Range(-900, 1e9), n-1, n-1).Draw(t, "amplitudes"), 1))
-		}
-		if rapid.Bool().Draw(t, "angles") {
-			for _, half := range rapid.SliceOfNDistinct(rapid.IntRange(0, 120), columns, columns, rapid.ID).Draw(t, "half degrees") {
-				want.AnglesDeg = append(want.AnglesDeg, float64(half)/2)
-			}
-		}
-		var out bytes.Buffer
-		if err := WriteWavelet(&out, want); err != nil {
-			t.Fatal(err)
-		}
-		if got, err := parseWavelet(out.String()); err != nil || !reflect.DeepEqual(got, want) {
-			t.Fatalf("%s gave %v, %v", out.String(), got, err)
-		}
-	})
 }
 
 func TestWrittenTextReadsBack(t *testing.T) {
@@ -235,7 +200,7 @@ func FuzzTable(f *testing.F) {
 			if times, err := table.TwoWayTimes(nil); err == nil && len(times) != table.Len() {
 				t.Fatalf("%d times for %d rows", len(times), table.Len())
 			}
-			_, err = table.wavelet()
+			_, err = parsePair(content)
 		}
 		if err != nil && (!strings.HasPrefix(err.Error(), "t.csv") || strings.Contains(err.Error(), "\n")) {
 			t.Fatalf("the message is not one line that names the file: %q", err)

@@ -14,6 +14,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/results"
 	"github.com/seisbayes/seisbayes/internal/vsplog"
@@ -28,10 +29,12 @@ type Options struct {
 	Above, Below *float64 // the thresholds of a probability, in the property's unit
 	// These choose the one trace that has all the numbers given. Trace counts from 1.
 	Trace, CDP, Inline, Crossline *int
-	AllTraces                     bool     // of CSV, one under another
-	Null                          *float64 // for samples with no value; nil writes 0, with a warning
-	WholeMs                       bool     // start at the next whole ms
-	DepthShiftM                   *float64 // from a VSP's depths to the logs' measured depths
+	AllTraces                     bool                  // of CSV, one under another
+	Null                          *float64              // for samples with no value; nil writes 0, with a warning
+	WholeMs                       bool                  // start at the next whole ms
+	WaveletFormat                 formats.WaveletFormat // empty leaves it to the extension
+	AngleDeg                      *float64              // of the one wavelet to write
+	DepthShiftM                   *float64              // from a VSP's depths to the logs' measured depths
 }
 
 func (o Options) thresholds() bool { return o.Above != nil || o.Below != nil }
@@ -58,11 +61,18 @@ type export struct {
 // Write writes a result as SEG-Y, SU, LAS or CSV, as the output's extension says.
 func Write(ctx context.Context, r *record.Record, o Options) (err error) {
 	e, extension := &export{Options: o, record: r, stopped: ctx.Err}, inputs.ExtensionOf(r.Output)
+	if extension == ".wlt" || o.WaveletFormat != "" {
+		if e.WaveletFormat, extension = cmp.Or(o.WaveletFormat, formats.WaveletPetrel), ".csv"; o.Variables == nil {
+			e.Variables = []string{"wavelet"}
+		}
+	} else if o.AngleDeg != nil && extension != ".csv" {
+		return notice.WrongCallf("‹angle› chooses a wavelet; leave it out, or write .csv or .wlt")
+	}
 	write := map[string]func(io.Writer) error{
 		".sgy": e.writeSEGY, ".segy": e.writeSEGY, ".su": e.writeSU, ".las": e.writeLAS, ".csv": e.writeCSV,
 	}[extension]
 	if write == nil {
-		return notice.WrongCallf("%s: the extension names no format; end the name with .sgy, .segy, .su, .las or .csv", r.Output)
+		return notice.WrongCallf("%s: the extension names no format; end the name with .sgy, .segy, .su, .las, .csv or .wlt", r.Output)
 	}
 	if err := o.check(extension); err != nil {
 		return err

@@ -88,14 +88,18 @@ func (e *export) writeCSV(w io.Writer) error {
 	if err != nil {
 		return err
 	}
+	wavelet := e.wavelet(columns)
+	if wavelet == nil && (e.WaveletFormat != "" || e.AngleDeg != nil) {
+		return notice.WrongCallf("‹wavelet format›, ‹angle› and .wlt are for the one wavelet of a run; give ‹variable› wavelet alone, or write .csv without them")
+	}
 	if lead.read != nil {
 		return e.writeTraceRows(w, columns)
 	}
 	if e.chosen {
 		return notice.WrongCallf("%s belongs to the whole run, not to a trace; leave out ‹cdp›, ‹inline›, ‹crossline› and ‹trace›", lead.Name)
 	}
-	if wavelet := e.wavelet(columns); wavelet != nil {
-		return table.WriteWavelet(w, wavelet)
+	if wavelet != nil {
+		return e.writeWavelet(w, wavelet)
 	}
 	for _, f := range e.fields {
 		if len(f.Dims) != 1 || !isCoordinate(f.Name, f.Dims[0]) {
@@ -103,22 +107,6 @@ func (e *export) writeCSV(w io.Writer) error {
 		}
 	}
 	return table.Write(w, columns...)
-}
-
-// wavelet returns nil unless the only field is a wavelet whose last dimension is in ms.
-func (e *export) wavelet(dimensions []table.Series) *table.Wavelet {
-	f, last := e.fields[0], len(dimensions)-1
-	if len(e.fields) > 1 || f.Name != "wavelet" || last < 0 || last > 1 || len(f.Values) == 0 || !strings.HasSuffix(dimensions[last].Name, "_ms") {
-		return nil
-	}
-	samples := f.Dims[last].Size
-	wavelet := &table.Wavelet{TimeMs: dimensions[last].Numbers[:samples], Amplitudes: slices.Collect(slices.Chunk(f.Values, samples))}
-	if f.Dims[0].Name == "angle" {
-		for angle := range slices.Chunk(dimensions[0].Numbers, samples) {
-			wavelet.AnglesDeg = append(wavelet.AnglesDeg, angle[0])
-		}
-	}
-	return wavelet
 }
 
 // isCoordinate says whether the named variable labels a dimension, as time does time and well_name does well.

@@ -12,6 +12,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
@@ -171,7 +172,7 @@ func (f *Borehole) warnOfOffset(r *record.Record) {
 
 // Layers reads the bounds, or the model, of the layers along some levels.
 func Layers(r *record.Record, path string, depthsM []float64, model bool) (vsp.Layers, error) {
-	layers, err := Table(r, path, func(t *table.Table) (vsp.Layers, error) { return parseLayers(t, model) })
+	layers, err := Table(r, path, formats.KindBounds, func(t *table.Table) (vsp.Layers, error) { return parseLayers(t, model) })
 	if err != nil {
 		return layers, err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/invert/layered"
@@ -66,7 +67,7 @@ func (rows boundsRows) rangeAt(row int, property layered.Property) (layered.Rang
 
 // Bounds reads a table of bounds on the given properties. A model is one in which every value is fixed.
 func Bounds(r *record.Record, path string, properties []layered.Property, model bool) (layered.Bounds, error) {
-	return Table(r, path, func(t *table.Table) (layered.Bounds, error) { return parseBounds(t, properties, model) })
+	return Table(r, path, formats.KindBounds, func(t *table.Table) (layered.Bounds, error) { return parseBounds(t, properties, model) })
 }
 
 // ElasticBounds is Bounds for elastic layers under water.

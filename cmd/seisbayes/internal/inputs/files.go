@@ -7,6 +7,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/survey"
 	"github.com/seisbayes/seisbayes/internal/table"
@@ -55,15 +56,11 @@ func Wavelet(r *record.Record, path string) (*wavelet.Wavelet, error) {
 	if path == "" {
 		return nil, nil
 	}
-	t, err := table.ReadWavelet(path)
+	t, err := Table(r, path, formats.KindWavelet, formats.ReadWavelet)
 	if err != nil {
 		return nil, err
 	}
-	r.Tell(t.Notices...)
 	n := len(t.TimeMs)
-	if n < 2 {
-		return nil, fmt.Errorf("%s: has one row, which gives no interval; add a row of zeros on each side", path)
-	}
 	const reachMs = 2000
 	if t.TimeMs[0] < -reachMs || t.TimeMs[n-1] > reachMs {
 		return nil, fmt.Errorf("%s: its times run from %g to %g ms; give them from the reflection, within %d ms of it", path, t.TimeMs[0], t.TimeMs[n-1], reachMs)
@@ -78,7 +75,7 @@ func Wavelet(r *record.Record, path string) (*wavelet.Wavelet, error) {
 			w.Amplitudes[i] = t.Amplitudes[slices.Index(t.AnglesDeg, angle)]
 		}
 	}
-	return w, r.Input(path)
+	return w, nil
 }
 
 // Noise reads a data covariance, whose traces must be told apart in the given unit.
@@ -94,8 +91,8 @@ func Noise(r *record.Record, path, unit string) (*gather.Noise, error) {
 }
 
 // Table reads a table that is one of a command's inputs, and holds its notices.
-func Table[T any](r *record.Record, path string, parse func(*table.Table) (T, error)) (none T, err error) {
-	t, err := table.Read(path)
+func Table[T any](r *record.Record, path string, kind formats.Kind, parse func(*table.Table) (T, error)) (none T, err error) {
+	t, err := formats.Open(path, kind)
 	if err != nil {
 		return none, err
 	}
@@ -103,7 +100,7 @@ func Table[T any](r *record.Record, path string, parse func(*table.Table) (T, er
 	if err != nil {
 		return none, err
 	}
-	r.Hold(t.Notices...)
+	r.Hold(t.Close()...)
 	return parsed, r.Input(path)
 }
 

@@ -20,6 +20,9 @@ var (
 // ExtensionOf is in lower case.
 func ExtensionOf(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
+// Stem is a file's name without its folder and extension.
+func Stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
+
 // SEGYHeaderBytes is the length of the textual and binary headers.
 const SEGYHeaderBytes = 3600
 

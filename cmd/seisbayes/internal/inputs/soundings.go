@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
@@ -24,7 +25,7 @@ const Schlumberger, Wenner = "schlumberger", "wenner"
 // Soundings reads a table of one sounding, or of several told apart by a column of stations. An empty array leaves it
 // to the table to tell. Without data, only the electrodes are read.
 func Soundings(r *record.Record, path, array string, data bool) ([]ves.Sounding, error) {
-	return Table(r, path, func(t *table.Table) ([]ves.Sounding, error) { return parseSoundings(t, array, data) })
+	return Table(r, path, formats.KindSounding, func(t *table.Table) ([]ves.Sounding, error) { return parseSoundings(t, array, data) })
 }
 
 var (

@@ -13,8 +13,8 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
-	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 	"github.com/seisbayes/seisbayes/segy"
 	"github.com/seisbayes/seisbayes/taup"
@@ -23,6 +23,7 @@ import (
 // DeconOptions are those of Decon.
 type DeconOptions struct {
 	Options
+	WaveletFormat         formats.WaveletFormat
 	Blind                 wavelet.BlindOptions
 	FixedLength           bool // the wavelet's length is the user's, and is never shortened
 	WaveletOut, BoundsOut string
@@ -67,7 +68,8 @@ func Decon(ctx context.Context, r *record.Record, o DeconOptions) error {
 		return fmt.Errorf("%s: %w", p.name(), err)
 	}
 	tables := []deconTable{{o.WaveletOut, func(w io.Writer) error {
-		return table.WriteWavelet(w, &table.Wavelet{TimeMs: found.Wavelet.Axis.TimesMs(), Amplitudes: found.Wavelet.Amplitudes})
+		out := formats.Wavelet{TimeMs: found.Wavelet.Axis.TimesMs(), Amplitudes: found.Wavelet.Amplitudes}
+		return out.Write(w, o.WaveletFormat, inputs.Stem(o.WaveletOut))
 	}}}
 	if o.BoundsOut != "" {
 		if len(found.Spikes[0]) == 0 {

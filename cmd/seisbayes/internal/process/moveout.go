@@ -154,7 +154,7 @@ type velocityTable struct {
 }
 
 func loadVelocities(r *record.Record, path string) (*velocityTable, error) {
-	picks, err := inputs.Table(r, path, formats.Velocities)
+	picks, err := inputs.Table(r, path, formats.KindVelocities, formats.Velocities)
 	if err != nil {
 		return nil, err
 	}
