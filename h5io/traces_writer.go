@@ -1,6 +1,7 @@
 package h5io
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -22,6 +23,7 @@ type TraceOptions struct {
 	Attributes map[string]string     // stored besides the layout's own, which they cannot replace
 	Progress   func(done, total int) // called after each trace is written, unless nil
 	Spell      func(string) string   // rewords the guesses and warnings before they are stored, unless nil
+	Check      func() error          // is asked just before the file gets its name, unless nil; an error discards the file
 }
 
 // WriteTraces stores all that r holds, so that [Traces.Restore] can give the same bytes back. It reads r twice, which
@@ -65,6 +67,9 @@ func StoreTraces(ctx context.Context, path string, r *segy.Reader, o TraceOption
 	}
 	if done != s.traces {
 		return nil, changed
+	}
+	if o.Check != nil {
+		w.out.err = cmp.Or(w.out.err, o.Check())
 	}
 	return notices, w.out.commit()
 }

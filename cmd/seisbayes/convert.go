@@ -9,6 +9,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/process"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -40,7 +41,11 @@ Examples:
 func convertFlags(c *cmdline.Call) cmdline.Body {
 	var o process.ConvertOptions
 	c.Check(func() error {
-		return cmdline.Wrong(len(c.Files) != 2, "give two files, not %d: %s", len(c.Files), c.Usage())
+		if len(c.Files) != 2 {
+			return notice.WrongCallf("give two files, not %d: %s", len(c.Files), c.Usage())
+		}
+		o.In, o.Out, c.Files = c.Files[0], c.Files[1], c.Files[:1] // which are the inputs
+		return nil
 	})
 	forceFlag(c)
 	reading := readingFlags(c, &o.Segy, nil)
@@ -54,8 +59,6 @@ func convertFlags(c *cmdline.Call) cmdline.Body {
 		return o.Segy, nil
 	}
 	return func(ctx context.Context, r *record.Record) error {
-		o.In, o.Out = r.Files[0], r.Files[1]
-		r.Files = r.Files[:1] // the inputs
 		for _, flag := range reading {
 			if flag.Given {
 				o.Overrides = append(o.Overrides, flag.Name+"="+strings.Join(flag.Texts(), ","))

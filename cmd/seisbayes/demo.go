@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
@@ -46,11 +45,11 @@ func demoFlags(c *cmdline.Call) cmdline.Body {
 	c.Flag(&dataOnly, "data-only", "make the data, and only print the commands")
 	return func(ctx context.Context, r *record.Record) error {
 		traces, wells, err := writeDemo(ctx, r, gathers)
-		inversion, result := []string{"invert", "prestack", traces}, filepath.Join(r.Output, "posterior.h5")
+		inversion, result := []string{"invert", "prestack", traces}, atomicfile.In(r.Output, "posterior.h5")
 		for _, well := range wells {
 			inversion = append(inversion, "--well", well)
 		}
-		for _, line := range [][]string{append(inversion, "-o", result), {"qc", result, "-o", filepath.Join(r.Output, "report.html")}} {
+		for _, line := range [][]string{append(inversion, "-o", result), {"qc", result, "-o", atomicfile.In(r.Output, "report.html")}} {
 			if err != nil {
 				break
 			} else if r.Replace {
@@ -69,12 +68,12 @@ func writeDemo(ctx context.Context, r *record.Record, gathers int) (traces strin
 	if err := os.MkdirAll(r.Output, 0o777); err != nil {
 		return "", nil, atomicfile.Explain(r.Output, err)
 	}
-	line, traces := demo.New(gathers, r.Seed), filepath.Join(r.Output, "gathers.sgy")
+	line, traces := demo.New(gathers, r.Seed), atomicfile.In(r.Output, "gathers.sgy")
 	options := segy.WriterOptions{Offsets: segy.Angle, Text: []string{"Synthetic angle gathers over a gas sand, made by seisbayes demo"}}
 	err = model.WriteGathers(ctx, r, traces, line.Gathers, options, func(i int) (*gather.Gather, error) { return line.Gather(i), nil })
 	for i := 0; i < len(line.Wells) && err == nil; i++ {
 		file, cdp := line.Well(i)
-		path := filepath.Join(r.Output, fmt.Sprintf("well-%d.las", i+1))
+		path := atomicfile.In(r.Output, fmt.Sprintf("well-%d.las", i+1))
 		wells, err = append(wells, fmt.Sprintf("%s,cdp=%d", path, cdp)), r.Write(path, file.WriteLAS)
 	}
 	return traces, wells, err

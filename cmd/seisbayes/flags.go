@@ -1,9 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -44,12 +42,11 @@ func checkOutputs(c *cmdline.Call, flags ...*cmdline.Flag) {
 		flags = slices.DeleteFunc(flags, func(f *cmdline.Flag) bool { return f.Texts()[0] == "" })
 		for i, flag := range flags {
 			path := flag.Texts()[0]
-			whole, err := filepath.Abs(path)
-			if err := cmp.Or(err, c.Writable(path)); err != nil {
+			if err := c.Writable(path); err != nil {
 				return err
 			}
 			for _, earlier := range flags[:i] {
-				if other, _ := filepath.Abs(earlier.Texts()[0]); other == whole || atomicfile.Same(other, whole) {
+				if atomicfile.SameOutput(earlier.Texts()[0], path) {
 					return notice.WrongCallf("%s: is both --%s and --%s; give each its own name", path, earlier.Name, flag.Name)
 				}
 			}
@@ -143,7 +140,7 @@ func waveletFormatFlag(c *cmdline.Call, format *formats.WaveletFormat) *cmdline.
 
 func velocityFlag(c *cmdline.Call, path *string) {
 	c.Flag(path, "velocity", "a `TABLE` of time_ms and vrms in m/s, with cdp, or inline and crossline, where they vary laterally").
-		Required("give --velocity, a table of time_ms and vrms")
+		Required("give --velocity, a table of time_ms and vrms").Input()
 }
 
 // moveoutFlags is processFlags for the commands that need midpoints and offsets.

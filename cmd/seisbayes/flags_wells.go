@@ -2,12 +2,12 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
+	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/invert/prestack"
 	"github.com/seisbayes/seisbayes/well"
 )
@@ -66,7 +66,7 @@ func stackedFlags(c *cmdline.Call, stacked *string) {
 func priorFlags(c *cmdline.Call, o *inputs.GatherOptions) {
 	s := &o.Settings
 	c.Folders = append(c.Folders, c.Flag(&o.Tie, "tie", "take the wavelet, the shifts and the noise from this `FOLDER`, which seisbayes tie wrote").
-		Inputs(func(folder string) ([]string, error) { return []string{filepath.Join(folder, inputs.TieShifts)}, nil }).Name)
+		Inputs(func(folder string) ([]string, error) { return []string{atomicfile.In(folder, inputs.TieShifts)}, nil }).Name)
 	c.Flag(&o.Noise, "noise", "a `FILE` from seisbayes noise, or wells, neighbours or white").Else("wells, or neighbours where there are none").
 		Inputs(func(noise string) ([]string, error) { return []string{inputs.NoiseFile(noise)}, nil })
 	c.Flag(&o.Horizons, "horizon", "a `TABLE` of two-way times that steers the trend; repeat it for each horizon").Input()

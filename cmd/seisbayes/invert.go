@@ -8,6 +8,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
+	"github.com/seisbayes/seisbayes/internal/slurm"
 	"github.com/seisbayes/seisbayes/invert/sample"
 )
 
@@ -22,7 +23,7 @@ type inversionOptions[Method ~string] struct {
 
 // flags declares them. The first method is the default.
 func (o *inversionOptions[Method]) flags(c *cmdline.Call, methods []Method) {
-	o.ESS, o.RHat = 100, 1.05
+	o.ESS, o.RHat, o.Requeued = 100, 1.05, slurm.Requeued()
 	outputFlags(c, "the result, an HDF5 `FILE`").Required(nameTheOutput)
 	methodFlag(c, &o.Method, methods)
 	c.Flag(&o.Realizations, "realizations", "keep `N` realizations of each posterior").Within(0, 10_000)

@@ -44,10 +44,20 @@ var app = &cmdline.App{
 // register adds a command. Each command's file calls it from init.
 func register(command cmdline.Command) { app.Commands[command.Name] = command }
 
-func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
-	os.Exit(app.Main(ctx, os.Args[1:], os.Stdout, os.Stderr))
+func main() { os.Exit(app.Main(untilSignal(), os.Args[1:], os.Stdout, os.Stderr)) }
+
+// untilSignal returns a context that ends at Ctrl-C, at SIGTERM or when the terminal is closed.
+func untilSignal() context.Context {
+	ctx := context.Background()
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		ctx, _ = signal.NotifyContext(ctx, syscall.SIGHUP) // for good, since the terminal and the shell each send one
+	}
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		signal.Ignore(syscall.SIGPIPE) // whatever reads our messages may have had the signal too
+		stop()                         // a second Ctrl-C ends the program at once
+	})
+	return ctx
 }
 
 // release is set by a release's build, with -ldflags "-X main.release=1.2.3".

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"golang.org/x/sys/cpu"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
@@ -35,6 +36,9 @@ func TestCommandsBehaveAsTheirScriptsSay(t *testing.T) {
 		Dir:                 "testdata",
 		Cmds:                scriptCommands,
 		RequireExplicitExec: true,
+		Condition: func(name string) (bool, error) {
+			return cpu.X86.HasAVX2 && cpu.X86.HasFMA, unless(name == "avx2", "unknown condition %s", name)
+		},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0") // or every command waits a second under the race detector
 			env.Setenv("TESTDATA", fixtures)

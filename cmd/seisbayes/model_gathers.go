@@ -60,7 +60,7 @@ func modelPoststackFlags(c *cmdline.Call) cmdline.Body {
 }
 
 func modelGatherFlags(c *cmdline.Call, o *model.GatherOptions) cmdline.Body {
-	c.Flag(&o.Like, "like", "take the times, and any angles, from this `FILE` of traces").Filled()
+	c.Flag(&o.Like, "like", "take the times, and any angles, from this `FILE` of traces").Filled().Input()
 	syntheticFlags(c, &o.Options, "the result's, or a Ricker")
 	return cmdline.With(o, model.Gathers)
 }

@@ -30,7 +30,7 @@ Examples:
 func modelVESFlags(c *cmdline.Call) cmdline.Body {
 	var o model.SoundingOptions
 	c.OneFile(&o.Model)
-	c.Flag(&o.Like, "like", "take the spacings from this sounding `TABLE`").Else("1 to 1000 m, ten to a decade").Filled()
+	c.Flag(&o.Like, "like", "take the spacings from this sounding `TABLE`").Else("1 to 1000 m, ten to a decade").Filled().Input()
 	arrayFlag(c, &o.Array)
 	outputFile(c, "the sounding, a CSV `FILE`")
 	return cmdline.With(&o, model.Sounding)
@@ -62,7 +62,7 @@ Examples:
 func modelVSPFlags(c *cmdline.Call) cmdline.Body {
 	const likeGives = "--like gives the depths and times; leave out --depths, --interval and --length"
 	var o model.VSPOptions
-	c.Flag(&o.Like, "like", "take the depths, times and headers from this `FILE` of a VSP").Filled()
+	c.Flag(&o.Like, "like", "take the depths, times and headers from this `FILE` of a VSP").Filled().Input()
 	stepsFlag(c, &o.DepthsM, "depths", "the receivers' depths without --like: `MIN:MAX:STEP`, in m", func(s *inputs.Span) error {
 		return unless(s.Min >= 0 && s.Max <= inputs.DeepestWellM && s.Step > inputs.SameLevelM,
 			"write MIN:MAX:STEP in m, from 0 to %d with a step over %g, as in 300:900:10", inputs.DeepestWellM, inputs.SameLevelM)
@@ -103,7 +103,7 @@ Examples:
 
 func modelWaveformFlags(c *cmdline.Call) cmdline.Body {
 	var o model.WaveformOptions
-	c.Flag(&o.Like, "like", "take the times, ray parameters and locations from this `FILE` of τ-p gathers").Filled()
+	c.Flag(&o.Like, "like", "take the times, ray parameters and locations from this `FILE` of τ-p gathers").Filled().Input()
 	stepsFlag(c, &o.Rays, "p", "the ray parameters `P0:P1:STEP`, in s/km", func(s *inputs.Span) error {
 		if s.Min == s.Max {
 			s.Step = 1 // any gives the one value

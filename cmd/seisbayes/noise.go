@@ -139,6 +139,9 @@ func measureRayNoise(ctx context.Context, r *record.Record, o noiseOptions) erro
 func writeNoise(r *record.Record, path string, noise *gather.Noise, unit string) error {
 	attributes := map[string]any{}
 	r.Describe(attributes)
+	if err := cmp.Or(r.Writable(path), r.Unchanged()); err != nil {
+		return err
+	}
 	if err := h5io.WriteNoise(path, noise, unit, attributes, h5io.Options{Replace: r.Replace}); err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -70,7 +69,7 @@ func qcFlags(c *cmdline.Call) cmdline.Body {
 	c.Flag(&o.Figures, "figures", "also write each figure into `FOLDER`, as SVG")
 	linesFlag(c, &o.Result.Inlines, "inline", "3-D result: show these inlines first, up to 8, as `N[,N...]`")
 	linesFlag(c, &o.Result.Crosslines, "crossline", "3-D result: show these crosslines too, up to 8, as `N[,N...]`")
-	c.Flag(&o.Data, "data", "try a table of statics on these NMO-corrected `GATHERS`").Else("the table's own input")
+	c.Flag(&o.Data, "data", "try a table of statics on these NMO-corrected `GATHERS`").Else("the table's own input").Input()
 	c.Flag(&o.Well, "well", "VSP: compare with the logs in depth of `FILE.las`[,vp=CURVE,rho=CURVE]").Filled()
 	depthShiftFlag(c, &o.Result.DepthShiftM).Only(func() bool { return o.Well != "" }, "lines a VSP up with a log; give --well too, or leave it out")
 	binFlag(c, &o.BinM)
@@ -138,7 +137,7 @@ func figurePaths(r *record.Record, folder string, report *qc.Report) (map[string
 	if folder == "" {
 		return nil, nil
 	}
-	if atomicfile.Same(folder, r.Output) || filepath.Clean(folder) == filepath.Clean(r.Output) {
+	if atomicfile.SameOutput(strings.TrimRight(folder, "/"), r.Output) {
 		return nil, notice.WrongCallf("--figures %s: is also the name of the report; give the folder another", folder)
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
@@ -146,7 +145,7 @@ func figurePaths(r *record.Record, folder string, report *qc.Report) (map[string
 	}
 	figures := map[string][]byte{}
 	for name, svg := range report.Figures() {
-		path := filepath.Join(folder, name)
+		path := atomicfile.In(folder, name)
 		if err := r.Writable(path); err != nil {
 			return nil, err
 		}

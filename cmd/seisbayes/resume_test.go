@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"os/signal"
 	"slices"
 	"strings"
 	"syscall"
@@ -83,7 +84,7 @@ func sameResult(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// killed KILL|TERM TIMES ARGS... runs an inversion onto out.h5 with --resume, and stops it each time at a random moment
+// killed KILL|TERM|HUP TIMES ARGS... runs an inversion onto out.h5 with --resume, and stops it each time at a random moment
 // after its journal has grown by a twentieth of whole.kept.
 func killed(ts *testscript.TestScript, _ bool, args []string) {
 	size := func(name string) int64 {
@@ -97,11 +98,12 @@ func killed(ts *testscript.TestScript, _ bool, args []string) {
 		wanted := size("out.h5.journal") + int64((1+rng.Float64())*float64(size("whole.kept"))/20)
 		command := exec.Command("seisbayes", slices.Concat(args[2:], []string{"--resume", "--workers", "1", "-o", "out.h5"})...)
 		command.Dir, command.Stderr = ts.MkAbs("."), ts.Stderr()
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP) // or under nohup the command would inherit that it is ignored
 		ts.Check(command.Start())
 		for start := time.Now(); size("out.h5.journal") < wanted && size("out.h5") == 0 && time.Since(start) < time.Minute; {
 			time.Sleep(time.Duration(rng.IntN(1000)) * time.Microsecond)
 		}
-		_ = command.Process.Signal(map[string]os.Signal{"KILL": os.Kill, "TERM": syscall.SIGTERM}[args[0]])
+		_ = command.Process.Signal(map[string]os.Signal{"KILL": os.Kill, "TERM": syscall.SIGTERM, "HUP": syscall.SIGHUP}[args[0]])
 		if command.Wait() == nil {
 			ts.Fatalf("the run ended before it could be stopped")
 		}

@@ -36,7 +36,7 @@ Examples:
 func applyFlags(c *cmdline.Call) cmdline.Body {
 	o := process.ApplyOptions{ToleranceM: statictable.DefaultToleranceM}
 	missing, sign, headers := "refuse", "correction", false
-	c.Flag(&o.Table, "table", "the `TABLE` of delays to take out: kind,x,y,delay_ms").Else(cmdline.Required + ", or --headers")
+	c.Flag(&o.Table, "table", "the `TABLE` of delays to take out: kind,x,y,delay_ms").Else(cmdline.Required + ", or --headers").Input()
 	c.Refuse(func() bool { return (o.Table != "") == headers }, "say where the statics are: give either --table TABLE or --headers")
 	for _, flag := range []*cmdline.Flag{
 		c.Flag(&o.ToleranceM, "tolerance", "how far a station may lie from its row's x and y, in `M`").Within(0, 10_000),

@@ -114,7 +114,7 @@ func readInversion(c *cmdline.Call, o *submit.Options) error {
 	o.Cores, c.Output, c.Replace, c.Files = cmp.Or(o.Cores, workers), inversion.Output, inversion.Replace, inversion.Files
 	o.Reads, err = inversion.InputPaths()
 	if err := cmp.Or(cmdline.Wrong(shard.Given, "--shard %s: submit gives each task its shard; give their number with --shards", shard.Texts()[0]),
-		cmdline.Wrong(workers != 0 && workers != o.Cores, "--workers %d: a task uses the cores that it is given; give --cores alone", workers), c.Guard(), err); err != nil {
+		cmdline.Wrong(workers != 0 && workers != o.Cores, "--workers %d: a task uses the cores that it is given; give --cores alone", workers), inversion.Guard(), err); err != nil {
 		return err
 	}
 	for _, file := range inversion.Files {

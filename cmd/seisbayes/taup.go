@@ -47,7 +47,7 @@ func taupFlags(c *cmdline.Call) cmdline.Body {
 	c.Flag(&t.MaxHz, "max-frequency", "the highest frequency to keep, in `HZ`").Else("all").Within(1, 1e6).Only(forward, notBack)
 	c.Flag(&o.LeadMs, "lead", "how long before the gathers' first sample the intercept times start, in `MS`").Within(0, 60_000).Only(forward, notBack)
 	c.Flag(&inverse, "inverse", "turn τ-p panels back into gathers")
-	c.Flag(&o.Like, "like", "with --inverse, take offsets, times and headers from this `FILE` of gathers").Else(cmdline.Required+" with --inverse").
+	c.Flag(&o.Like, "like", "with --inverse, take offsets, times and headers from this `FILE` of gathers").Else(cmdline.Required+" with --inverse").Input().
 		Only(func() bool { return inverse }, "is for the way back to gathers; add --inverse, or leave it out")
 	c.Refuse(func() bool { return inverse && o.Like == "" }, "--inverse needs offsets; name the gathers that have them with --like")
 	c.Refuse(func() bool { return !inverse && (o.Rays == nil || o.Rays.Step < 1e-5) }, "give the ray parameters in s/km with a step of at least 0.00001, as in --p 0:0.4:0.004")

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
@@ -56,7 +55,7 @@ func tieCommandFlags(c *cmdline.Call) cmdline.Body {
 		if err := tieWells(ctx, r, o); err != nil {
 			return err
 		}
-		return c.Execute(ctx, "qc", "-o", filepath.Join(folder, tieReport), fmt.Sprint("--force=", r.Replace), "--", filepath.Join(folder, tieResult))
+		return c.Execute(ctx, "qc", "-o", atomicfile.In(folder, tieReport), fmt.Sprint("--force=", r.Replace), "--", atomicfile.In(folder, tieResult))
 	}
 }
 
@@ -66,7 +65,7 @@ const tieResult, tieReport = "wells.h5", "report.html"
 // tieWells fills the output's folder, but for the report.
 func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) error {
 	folder := r.Output
-	in := func(name string) string { return filepath.Join(folder, name) }
+	in := func(name string) string { return atomicfile.In(folder, name) }
 	_, err := os.Stat(folder)
 	isNew := err != nil
 	if err := os.MkdirAll(folder, 0o777); err != nil {

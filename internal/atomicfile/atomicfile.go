@@ -5,12 +5,10 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"io/fs"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
@@ -19,10 +17,12 @@ import (
 // ErrBusy says that another process holds a lock.
 var ErrBusy = errors.New("is in use")
 
-// File is an output under construction, in a hidden file beside its final name.
+// File is an output under construction, in a hidden file beside its final name. Where that is a symbolic link, the link
+// stays and its target is replaced.
 type File struct {
 	*os.File
-	path    string
+	path    string // as the user gave it
+	target  string
 	replace bool
 	settled bool
 }
@@ -32,7 +32,7 @@ func Check(path string, replace bool) error {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		_, err := os.Stat(filepath.Dir(path))
+		_, err := os.Stat(Folder(target(path)))
 		return Explain(path, err)
 	case err != nil:
 		return Explain(path, err)
@@ -50,62 +50,69 @@ func Create(path string, replace bool) (*File, error) {
 	if err := Check(path, replace); err != nil {
 		return nil, err
 	}
-	hidden := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%08x.partial", stem(path), rand.Uint32()))
-	file, err := os.OpenFile(hidden, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	final, mode := target(path), fs.FileMode(0o666)
+	if _, err := os.Stat(final); err == nil {
+		mode = 0o600 // until it is known who may read the file that it replaces
+	}
+	hidden := In(Folder(final), fmt.Sprintf(".%s.%08x.partial", stem(final), rand.Uint32()))
+	file, err := os.OpenFile(hidden, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return nil, Explain(path, err)
 	}
-	return &File{File: file, path: path, replace: replace}, nil
+	Inherit(file, final, 0o600)
+	return &File{File: file, path: path, target: final, replace: replace}, nil
 }
 
-// stem returns an output's name, shortened where an ending could take it past the 255 bytes that a name may have.
-func stem(path string) string {
-	name := filepath.Base(path)
-	if len(name) <= 220 {
-		return name
+// Inherit gives a file the owner, the group and the mode of the one at path, if there is one, as far as the system allows.
+// The mode also gets the given bits.
+func Inherit(file *os.File, path string, bits fs.FileMode) {
+	if info, err := os.Stat(path); err == nil {
+		mode := info.Mode().Perm()
+		if !takeGroup(file, info) {
+			mode &^= 0o070 &^ (mode << 3) // another group may do no more than anyone
+		}
+		_ = file.Chmod(mode | bits)
 	}
-	return fmt.Sprintf("%.50s-%08x", name, crc32.ChecksumIEEE([]byte(name))) // 50 characters take at most 200 bytes
-}
-
-// Beside returns the name of a file that belongs to the output at path: its own, with an ending.
-func Beside(path, ending string) string {
-	folder, _ := filepath.Split(path)
-	return folder + stem(path) + ending
 }
 
 // Sweep deletes the hidden files that killed writers of path left. The caller must know that none is at work.
 func Sweep(path string) {
-	hidden := regexp.MustCompile(`^[0-9a-f]{8}\.partial$`)
-	entries, _ := os.ReadDir(filepath.Dir(path)) // what cannot be listed or deleted only takes space
+	path, hidden := target(path), regexp.MustCompile(`^[0-9a-f]{8}\.partial$`)
+	entries, _ := os.ReadDir(Folder(path)) // what cannot be listed or deleted only takes space
 	for _, entry := range entries {
 		if ending, ours := strings.CutPrefix(entry.Name(), "."+stem(path)+"."); ours && hidden.MatchString(ending) {
-			_ = os.Remove(filepath.Join(filepath.Dir(path), entry.Name()))
+			_ = os.Remove(In(Folder(path), entry.Name()))
 		}
 	}
 }
 
-// SyncName puts a file's name on disk, where the file system can.
-func SyncName(path string) {
-	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
+// SyncName puts a file's name on disk. It is no failure that a folder cannot be listed, or its file system not synced.
+func SyncName(path string) error {
+	folder, err := os.Open(Folder(path))
+	if err == nil {
+		err = errors.Join(folder.Sync(), folder.Close())
 	}
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) || errors.Is(err, syscall.EBADF) {
+		return nil
+	}
+	return err
 }
 
-// Commit puts the file on disk and gives it its name.
+// Commit gives the file its name. Once it has succeeded both are on disk, and what the file was made from may go.
 func (f *File) Commit() error {
+	Inherit(f.File, f.target, 0)
 	if err := errors.Join(f.Sync(), f.Close()); err != nil {
 		return Explain(f.path, err)
 	}
 	f.settled = true // from here on the work is whole, and no failure may delete it
 	err := Check(f.path, f.replace)
 	if err == nil {
-		err = os.Rename(f.Name(), f.path)
+		err = os.Rename(f.Name(), f.target)
 	}
 	if err != nil {
 		return fmt.Errorf("%w; the finished output is in %s", err, f.Name())
 	}
-	return nil
+	return Explain(f.path, SyncName(f.target))
 }
 
 // Discard deletes the file unless it was committed. Defer it after Create.
@@ -158,11 +165,4 @@ func Explain(path string, err error) error {
 		cure = "make its folder first"
 	}
 	return fmt.Errorf("%s: cannot be written: %w; %s", path, err, cure)
-}
-
-// Same says whether two names lead to one existing file.
-func Same(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(first, second)
 }

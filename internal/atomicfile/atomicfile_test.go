@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"context"
 	"errors"
 	"io"
 	"io/fs"
@@ -9,6 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func must(t *testing.T, err error) {
@@ -116,4 +119,65 @@ func TestASweepTakesOnlyTheHiddenFilesOfItsOwnOutput(t *testing.T) {
 		}
 		must(t, files[1].Commit())
 	}
+}
+
+func TestALinkStaysAndWhatItLeadsToIsWritten(t *testing.T) {
+	t.Chdir(t.TempDir())
+	must(t, os.MkdirAll("disk/deep", 0o700))
+	must(t, os.Mkdir("disk/store", 0o700))
+	must(t, os.Symlink("disk/deep", "short"))
+	must(t, os.Symlink("../store/out", "disk/deep/link"))
+	must(t, os.Symlink("short/link", "twice"))
+	for i, name := range []string{"twice", "short/link", "short/../store/out", In("short/../store", "out")} {
+		must(t, Write(name, i > 0, func(w io.Writer) error { // the first link leads to no file yet
+			if entries, _ := os.ReadDir("disk/store"); len(entries) != min(i+1, 2) {
+				t.Errorf("%s is not being written beside its target: %v", name, entries)
+			}
+			return text(name)(w)
+		}))
+		holds(t, "disk/store/out", name, 1)
+		if !SameOutput(Beside(name, ".journal"), "disk/store/out.journal") {
+			t.Errorf("the journal of %s is %s", name, Beside(name, ".journal"))
+		}
+	}
+	must(t, os.Symlink("loop", "loop"))
+	must(t, os.Symlink("absent/out", "lost"))
+	if Check("loop", true) == nil || Check("lost", true) == nil || SameOutput("short/../new", "new") {
+		t.Error("a link that leads nowhere was taken, or .. was resolved before the link")
+	}
+}
+
+func TestAReplacedFileKeepsItsMode(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	must(t, Write(path, false, text("first")))
+	for _, mode := range []fs.FileMode{0o600, 0o664, 0o440} {
+		must(t, os.Chmod(path, mode))
+		f, err := Create(path, true)
+		must(t, err)
+		hidden, err := f.Stat()
+		must(t, errors.Join(err, f.Commit()))
+		if info, _ := os.Stat(path); info.Mode() != mode || hidden.Mode() != mode|0o600 {
+			t.Errorf("%v became %v, by way of %v", mode, info.Mode(), hidden.Mode())
+		}
+	}
+}
+
+func TestATurnWaitsForALiveHolderAndPassesOverADeadOne(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		path := filepath.Join(t.TempDir(), "lock")
+		end, err := TakeTurn(t.Context(), path, time.Minute)
+		must(t, err)
+		limited, cancel := context.WithTimeout(t.Context(), 10*time.Minute)
+		defer cancel()
+		if _, err := TakeTurn(limited, path, time.Minute); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("a second turn began during the first: %v", err)
+		}
+		end()
+
+		dead, err := os.Create(path)
+		must(t, errors.Join(err, Lock(dead)))
+		end, err = TakeTurn(t.Context(), path, time.Minute)
+		must(t, errors.Join(err, dead.Close()))
+		end()
+	})
 }

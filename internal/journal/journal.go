@@ -69,6 +69,48 @@ func Open(path string) (*Journal, error) {
 	return j, nil
 }
 
+// Peek returns the header of a journal that another process may hold, or nil. It takes no lock.
+func Peek(path string) []byte {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	r, err := (&Journal{path: path, file: file}).reader()
+	if err != nil {
+		return nil
+	}
+	return r.next()
+}
+
+// Unlock frees a journal from a lock whose holder is dead, by putting a copy in its place: a lock belongs to the file,
+// and not to its name. Should the holder live after all, it writes on into a file that has no name.
+func Unlock(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	atomicfile.Sweep(path)
+	return atomicfile.Write(path, true, func(w io.Writer) error {
+		_, err := io.Copy(w, file)
+		return err
+	})
+}
+
+// ShareLike lets only those read the journal who may read the file at path, if there is one.
+func (j *Journal) ShareLike(path string) { atomicfile.Inherit(j.file, path, 0o600) }
+
+// named says whether the journal's name still leads to the file that is held.
+func (j *Journal) named() (bool, error) {
+	held, errHeld := j.file.Stat()
+	named, err := os.Stat(j.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	return errHeld == nil && err == nil && os.SameFile(held, named), err
+}
+
 func (j *Journal) lock() (err error) {
 	if info, err := os.Lstat(j.path); err == nil && !info.Mode().IsRegular() {
 		return j.foreign()
@@ -84,14 +126,12 @@ func (j *Journal) lock() (err error) {
 		}
 		j.Unlocked = err != nil
 		// The last holder may have deleted the file between our opening and locking it.
-		held, errHeld := j.file.Stat()
-		named, errNamed := os.Stat(j.path)
-		if errHeld == nil && errNamed == nil && os.SameFile(held, named) {
+		named, err := j.named()
+		if named {
 			return nil
 		}
-		_ = j.file.Close()
-		if errNamed != nil && !errors.Is(errNamed, fs.ErrNotExist) {
-			return errNamed
+		if _ = j.file.Close(); err != nil {
+			return err
 		}
 	}
 }
@@ -172,7 +212,9 @@ func (j *Journal) Start(header []byte) error {
 	if _, err := j.file.WriteString(firstLine); err != nil {
 		return atomicfile.Explain(j.path, err)
 	}
-	atomicfile.SyncName(j.path)
+	if err := atomicfile.SyncName(j.path); err != nil {
+		return atomicfile.Explain(j.path, err)
+	}
 	return j.Append(header)
 }
 
@@ -274,7 +316,7 @@ func (j *Journal) Close() error {
 		close(j.stop)
 		syncErr = <-j.syncing
 	}
-	if !j.holdsWork {
+	if named, _ := j.named(); named && !j.holdsWork {
 		return errors.Join(os.Remove(j.path), j.file.Close())
 	}
 	return atomicfile.Explain(j.path, errors.Join(syncErr, j.file.Sync(), j.file.Close()))

@@ -123,7 +123,7 @@ func (f Folder) Lock() (io.Closer, error) {
 	}
 	lock, err := journal.Open(f.file("lock"))
 	if errors.Is(err, atomicfile.ErrBusy) {
-		return nil, fmt.Errorf("%s: is being submitted by another seisbayes; see `seisbayes submit --status`", f.Output)
+		return nil, fmt.Errorf("%s: is being submitted by another seisbayes; see `seisbayes submit --status`, or if that one has died with its machine, delete %s", f.Output, f.file("lock"))
 	}
 	return lock, err
 }

@@ -25,6 +25,12 @@ func Present() error {
 	return nil
 }
 
+// Requeued says whether this process is part of a job that Slurm has ended and started again.
+func Requeued() bool {
+	restarts, _ := strconv.Atoi(os.Getenv("SLURM_RESTART_COUNT"))
+	return restarts > 0
+}
+
 // interfering matches the variables that would hide jobs from squeue and scancel, or change the shape of a job.
 var interfering = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_(ARRAY_INX|WAIT|ERROR|CLUSTERS|NO_REQUEUE)=)`)
 

@@ -82,7 +82,7 @@ func (s *Survey) cataloguePath(o Options) string {
 		text = fmt.Appendln(text, f.Input, f.fingerprint, f.stat.ModTime().UnixNano())
 	}
 	name := []rune(strings.TrimSuffix(filepath.Base(s.name()), filepath.Ext(s.name())))
-	return filepath.Join(o.Share.Folder, string(name[:min(len(name), 40)])+"."+shortDigest(text)+CatalogueEnding)
+	return atomicfile.In(o.Share.Folder, string(name[:min(len(name), 40)])+"."+shortDigest(text)+CatalogueEnding)
 }
 
 func (s *Survey) findings() findings {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"time"
 
@@ -105,7 +104,7 @@ func (s *Survey) learnFromCatalogue(ctx context.Context, o Options) error {
 	path := s.cataloguePath(o)
 	c, err := readCatalogue(path, len(s.files))
 	if err != nil {
-		unlock, failure := waitForLock(ctx, path+".lock")
+		unlock, failure := atomicfile.TakeTurn(ctx, path+".lock", 3*time.Minute)
 		if failure != nil {
 			return failure
 		}
@@ -194,21 +193,4 @@ func badSamplesIn(shares []notice.List, first notice.Notice) notice.Notice {
 		}
 	}
 	return badSamples(count, int(first.Number("first_trace")), false)
-}
-
-// waitForLock lets one run at a time make a catalogue. The lock only saves work, so where the file system has none,
-// every run goes ahead. It ends with the process that holds it.
-func waitForLock(ctx context.Context, path string) (unlock func(), err error) {
-	file, _ := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666) // writing the catalogue fails too, and says why
-	if file == nil {
-		return func() {}, nil
-	}
-	for wait := time.Millisecond; errors.Is(atomicfile.Lock(file), atomicfile.ErrBusy); wait = min(2*wait, time.Second) {
-		select {
-		case <-ctx.Done():
-			return nil, errors.Join(ctx.Err(), file.Close())
-		case <-time.After(wait):
-		}
-	}
-	return func() { _, _ = os.Remove(path), file.Close() }, nil
 }

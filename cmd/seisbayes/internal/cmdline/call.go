@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/h5io"
 	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
@@ -89,12 +90,26 @@ func (c *Call) read() error {
 			steps = append(steps, func() error { return f.read(c.parsed) })
 		}
 	}
-	for _, step := range slices.Concat(steps, c.checks, c.last) {
+	for _, step := range slices.Concat(steps, c.checks, []func() error{c.watchInputs}, c.last) {
 		if err := step(); err != nil {
 			return err
 		}
 	}
 	c.Settings, c.TOML = c.settings(), c.job()
+	return nil
+}
+
+// watchInputs gives the record every file that the call names, before any is read.
+func (c *Call) watchInputs() error {
+	if job := c.Find(configName); job != nil && job.Given {
+		if format, _ := h5io.Format(job.Texts()[0]); format == "" { // a result that is made again keeps its job
+			c.JobFile = job.Texts()[0]
+		}
+	}
+	if c.App.Commands[c.Command].Wraps == "" {
+		paths, _ := c.InputPaths() // a text that is not understood is refused where it is read
+		c.Watch(slices.Concat(c.Files, paths)...)
+	}
 	return nil
 }
 

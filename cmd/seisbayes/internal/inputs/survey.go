@@ -5,10 +5,10 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/survey"
 	"github.com/seisbayes/seisbayes/invert"
@@ -37,7 +37,7 @@ func (t Traces) Open(ctx context.Context, r *record.Record, holds segy.OffsetKin
 // openSurvey also keeps the files' digests, and tells what their opening found.
 func openSurvey(ctx context.Context, r *record.Record, files []survey.Input, o survey.Options) (*survey.Survey, error) {
 	for _, file := range files {
-		if err := r.Guard(file.Path); err != nil {
+		if err := r.Stream(file.Path); err != nil {
 			return nil, err
 		}
 	}
@@ -59,7 +59,7 @@ func (t Traces) Like(path string) Traces { return Traces{[]string{path}, t.Optio
 // gather's location can settle its share.
 func (t *Traces) ForShard(r *record.Record, shard invert.Shard, inOrder bool) {
 	if shard.Count > 1 {
-		if t.Share = (&survey.Share{Folder: filepath.Dir(r.Output)}); inOrder {
+		if t.Share = (&survey.Share{Folder: atomicfile.Folder(r.Output)}); inOrder {
 			t.Share.Range = shard.Range
 		}
 	}

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/units"
@@ -33,10 +33,10 @@ func NoiseFile(noise string) string {
 func (j *Gathers) loadTie(context.Context) (err error) {
 	s, wavelet, noise := &j.Settings, j.o.Wavelet, j.o.Noise
 	if folder := j.o.Tie; folder != "" {
-		if err := j.readShifts(filepath.Join(folder, TieShifts)); err != nil {
+		if err := j.readShifts(atomicfile.In(folder, TieShifts)); err != nil {
 			return err
 		}
-		wavelet, noise = cmp.Or(wavelet, filepath.Join(folder, TieWavelet)), cmp.Or(noise, filepath.Join(folder, TieNoise))
+		wavelet, noise = cmp.Or(wavelet, atomicfile.In(folder, TieWavelet)), cmp.Or(noise, atomicfile.In(folder, TieNoise))
 	}
 	if s.Wavelet, err = Wavelet(j.record, wavelet); err != nil {
 		return err

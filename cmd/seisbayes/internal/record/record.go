@@ -9,12 +9,10 @@ import (
 	"io"
 	"maps"
 	"os"
-	"slices"
 	"strings"
 	"time"
 	"unicode"
 
-	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/internal/notice"
 )
 
@@ -57,8 +55,10 @@ type Record struct {
 	Start   time.Time
 	Inputs  []Input
 	Notices notice.List // the estimates and warnings so far
+	JobFile string      // from which the settings came, unless that is a result
 
-	held notice.List
+	held    notice.List
+	watched []watched
 }
 
 // Tell passes notices on, and keeps the estimates and the warnings among them.
@@ -157,25 +157,4 @@ func (r *Record) Input(path string) error {
 	}
 	r.Inputs = append(r.Inputs, Input{Name: Printable(path), Fingerprint: digest, Digest: digest})
 	return nil
-}
-
-// Guard is Writable for the output, where there is one.
-func (r *Record) Guard(inputs ...string) error {
-	if r.Output == "" {
-		return nil
-	}
-	return r.Writable(r.Output, inputs...)
-}
-
-// Writable refuses a path that exists and may not be replaced, or that is one of the job's files or of some more inputs.
-func (r *Record) Writable(path string, inputs ...string) error {
-	if slices.ContainsFunc(slices.Concat(inputs, r.Files), func(input string) bool { return atomicfile.Same(input, path) }) {
-		return notice.WrongCallf("%s: is both an input and the output; choose another name for the output", path)
-	}
-	return atomicfile.Check(path, r.Replace)
-}
-
-// Write makes a file that is whole or absent.
-func (r *Record) Write(path string, fill func(io.Writer) error) error {
-	return atomicfile.Write(path, r.Replace, fill)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/internal/journal"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/slurm"
 )
 
 // JournalEnding follows a result's name in its journal's.
@@ -30,12 +31,7 @@ func Claim(r *record.Record, o Options, work func(*Run) error) (err error) {
 	if err := atomicfile.Check(r.Output, true); err != nil {
 		return err
 	}
-	run.journal, err = journal.Open(atomicfile.Beside(r.Output, JournalEnding))
-	if _, system := errors.AsType[*fs.PathError](err); system {
-		return atomicfile.Explain(r.Output, err)
-	} else if errors.Is(err, atomicfile.ErrBusy) {
-		return fmt.Errorf("%s: another run is writing it now; wait for that run or stop it, or choose another name", r.Output)
-	} else if err != nil {
+	if err := run.openJournal(); err != nil {
 		return err
 	}
 	defer func() {
@@ -60,6 +56,31 @@ func Claim(r *record.Record, o Options, work func(*Run) error) (err error) {
 	return work(run)
 }
 
+// openJournal takes the lock. On NFS that can outlive the machine that held it.
+func (run *Run) openJournal() (err error) {
+	path := atomicfile.Beside(run.Output, JournalEnding)
+	run.journal, err = journal.Open(path)
+	if errors.Is(err, atomicfile.ErrBusy) && run.Resume && run.Requeued {
+		run.Say(notice.Warn("run.lock-cleared", "is still locked, though Slurm has ended this task's last attempt, so the lock is cleared").About(path))
+		if err = journal.Unlock(path); err == nil {
+			run.journal, err = journal.Open(path)
+		}
+	}
+	if _, system := errors.AsType[*fs.PathError](err); system {
+		return atomicfile.Explain(run.Output, err)
+	} else if errors.Is(err, atomicfile.ErrBusy) {
+		return fmt.Errorf("%s: another run is writing it now; wait for that run or stop it, or choose another name; %s", run.Output, StaleLockCure(path))
+	} else if err == nil {
+		run.journal.ShareLike(run.Output)
+	}
+	return err
+}
+
+// StaleLockCure says how to clear the lock of a journal, and keep its work.
+func StaleLockCure(path string) string {
+	return fmt.Sprintf("if its machine has died and left the lock on NFS, clear that with: cp -p %s && mv %s", slurm.Quote(path, path+".new"), slurm.Quote(path+".new", path))
+}
+
 // storedIdentity returns nil for anything but a finished result that has an identity.
 func storedIdentity(path string) *identity {
 	result, err := h5io.Open(path)
@@ -78,6 +99,7 @@ func (run *Run) finishedAlready(id identity) (bool, error) {
 	if run.earlier == nil {
 		return false, nil
 	}
+	id.Arithmetic = "" // which bears only on work that is still to do
 	if changes := id.changes(*run.earlier); changes != nil && run.force {
 		return false, nil
 	} else if changes != nil {

@@ -29,6 +29,8 @@ type identity struct {
 	Items    int               `json:"items"`    // in the whole job
 	Prepared string            `json:"prepared"` // a digest of what was estimated before the first item
 	Shard    string            `json:"shard,omitempty"`
+
+	Arithmetic string `json:"arithmetic,omitempty"` // a digest of how the processor rounds; the first release stored none
 }
 
 // filesSetting stands among the settings for the job's own file names.
@@ -36,6 +38,7 @@ const filesSetting = "inputs"
 
 func identify(r *record.Record, layout *posterior.Layout, items int) identity {
 	id := identity{Version: r.Version, Command: r.Command, Settings: map[string]string{}, Inputs: r.Inputs, Items: items, Prepared: layoutDigest(layout)}
+	id.Arithmetic = arithmeticDigest()
 	maps.Copy(id.Settings, r.Settings)
 	id.Settings[filesSetting] = strings.Join(r.Files, "\n")
 	for name, value := range id.Settings {
@@ -168,6 +171,9 @@ func (id identity) changes(earlier identity) (all notice.List) {
 	}
 	if all == nil && (id.Prepared != earlier.Prepared || !maps.Equal(id.Settings, earlier.Settings)) {
 		all.Add(notice.Remark("changed.preparation", "the prior or the wavelet came out otherwise, as it may with another build or kind of processor"))
+	}
+	if all == nil && id.Arithmetic != earlier.Arithmetic && id.Arithmetic != "" && earlier.Arithmetic != "" {
+		all.Add(notice.Remark("changed.arithmetic", "the kernels give other numbers, as they do with another build or kind of processor"))
 	}
 	return all
 }

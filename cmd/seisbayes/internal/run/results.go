@@ -46,7 +46,11 @@ func (out *results) pack(item int, traces Traces) (finished, error) {
 	return finished{packed, outcomeOf(item, trace, found)}, err
 }
 
+// add journals nothing that may have been read from a changed input, since a resume could not tell once that was put back.
 func (out *results) add(all ...finished) error {
+	if err := out.StreamsUnchanged(); err != nil {
+		return err
+	}
 	for _, f := range all {
 		if err := out.journal.Append([]byte(jsonOf(f.outcome)+"\n"), f.packed.Bytes); err != nil {
 			return err
@@ -59,6 +63,9 @@ func (out *results) add(all ...finished) error {
 }
 
 func (out *results) keep(step []byte) error {
+	if err := out.StreamsUnchanged(); err != nil {
+		return err
+	}
 	out.steps = append(out.steps, step)
 	return out.journal.Append([]byte(stepMark), step)
 }

@@ -18,6 +18,7 @@ import (
 // Options are what any run takes.
 type Options struct {
 	Resume    bool
+	Requeued  bool // Slurm has ended an earlier attempt at this task
 	Shard     invert.Shard
 	Workers   int     // 0 is one for each core
 	ESS, RHat float64 // with less, or more, a trace has not converged
@@ -44,6 +45,9 @@ func (out *results) complete(ctx context.Context, layout *posterior.Layout, work
 		if err := out.checkJournal(id); err != nil {
 			return err
 		}
+	}
+	if err := out.checkOtherShards(id); err != nil {
+		return err
 	}
 	out.Release()
 	out.Describe(layout.Attributes)
@@ -98,6 +102,9 @@ func (out *results) write(ctx context.Context, layout *posterior.Layout, id iden
 
 // commit tells what the traces gave rise to, stores that, and puts the result in the journal's place.
 func (run *Run) commit(writer *h5io.Writer, t *tally) error {
+	if err := run.Unchanged(); err != nil {
+		return err
+	}
 	run.Tell(t.notices()...)
 	attributes := run.Notices.Attributes("estimates")
 	for _, name := range slices.Sorted(maps.Keys(attributes)) {
@@ -108,7 +115,6 @@ func (run *Run) commit(writer *h5io.Writer, t *tally) error {
 	if err := writer.Commit(); err != nil {
 		return err
 	}
-	atomicfile.SyncName(run.Output) // the journal must not go before the result has surely come
 	run.journal.Done()
 	return nil
 }

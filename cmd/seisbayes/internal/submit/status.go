@@ -107,7 +107,7 @@ func Merge(ctx context.Context, r *record.Record, output string) error {
 		if left := folder.Left(job.Shards); len(left) > 0 {
 			return showFailures(r, folder, job, left)
 		}
-		if _, err := os.Lstat(folder.Output); err == nil && !job.Replace { // the merge's own cure is not open to this call
+		if _, err := os.Stat(folder.Output); err == nil && !job.Replace { // the merge's own cure is not open to this call
 			return fmt.Errorf("%s: has appeared since the job was submitted; move it away and merge again, or submit the inversion again with ‹replace›", folder.Output)
 		}
 		var parts []string

@@ -89,7 +89,8 @@ func refuseLocalRun(plan slurm.Plan) error {
 	output := plan.Folder.Output
 	local, err := journal.Open(atomicfile.Beside(output, run.JournalEnding))
 	if errors.Is(err, atomicfile.ErrBusy) {
-		return fmt.Errorf("%s: a run outside the queue is writing it now; stop that run, or choose another name", output)
+		return fmt.Errorf("%s: a run outside the queue is writing it now; stop that run, or choose another name; %s",
+			output, run.StaleLockCure(atomicfile.Beside(output, run.JournalEnding)))
 	} else if err != nil {
 		return err
 	}
