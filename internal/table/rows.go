@@ -42,7 +42,7 @@ func (t *Table) keep(text *textfile.Text, rows []row, comments []int) error {
 			if r.cells = append(r.cells[:named], strings.Join(r.cells[named:], " ")); t.remarks == 0 {
 				t.Headings, t.remarks = append(t.Headings, Heading{}), 1
 			}
-		} else if len(r.cells) > named || t.separator == ' ' && len(r.cells) < named {
+		} else if len(r.cells) > named || t.separator == ' ' && len(r.cells) < named && !t.startsAgain(len(r.cells)) {
 			cure := "give every row one value for each column"
 			if t.separator == ',' {
 				cure = "name every column, and save a table that has commas in its numbers with semicolons"
@@ -52,6 +52,11 @@ func (t *Table) keep(text *textfile.Text, rows []row, comments []int) error {
 		t.rows = append(t.rows, r)
 	}
 	return nil
+}
+
+// startsAgain reports a column that starts a second table beside the first, which may be the shorter.
+func (t *Table) startsAgain(column int) bool {
+	return t.HasHeader() && t.Headings[column].Text == t.Headings[0].Text
 }
 
 // isRemark reports words beyond the named columns. A number there is more likely half of one with a decimal comma.

@@ -126,6 +126,11 @@ func (t *Table) Errorf(row int, format string, a ...any) error {
 // HasHeader reports whether the columns have names.
 func (t *Table) HasHeader() bool { return t.named }
 
+// Unnamed reports a table with no header, or with only a comment in its place that holds no usual name.
+func (t *Table) Unnamed() bool {
+	return !t.named || t.commented && !slices.ContainsFunc(t.Headings, func(h Heading) bool { return isUsualName(h.Name) })
+}
+
 // guess notes a guess once, however often a column is read.
 func (t *Table) guess(code notice.Code, wording string, values ...any) {
 	t.Say(notice.Guess(code, wording, values...))
@@ -163,9 +168,8 @@ func (t *Table) Find(c Column) (int, error) {
 			return found, nil
 		}
 	}
-	unnamed := !t.HasHeader() || t.commented && !slices.ContainsFunc(t.Headings, func(h Heading) bool { return isUsualName(h.Name) })
 	switch {
-	case unnamed && c.Position > 0 && c.Position <= len(t.Headings):
+	case t.Unnamed() && c.Position > 0 && c.Position <= len(t.Headings):
 		t.guess("table.no-header", "there is no header, so column {column} is taken as {name}", c.Position, c.Names[0])
 		return c.Position - 1, nil
 	case c.Optional:

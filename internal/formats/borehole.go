@@ -1,0 +1,117 @@
+package formats
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/internal/textfile"
+	"github.com/seisbayes/seisbayes/internal/units"
+)
+
+// Borehole is what is known of the well whose checkshot, survey or tops are read.
+type Borehole struct {
+	Chosen  string   // the name that the user gave
+	Name    string   // in the logs' header
+	Aliases []string // that it may go by, such as its UWI
+	InFeet  bool     // the logs are
+	Placed  bool     // the user has given its location
+}
+
+// Wellhead is what a file says of the top of the hole, in m. What it does not say is nil.
+type Wellhead struct {
+	XM, YM  *float64
+	HeightM *float64 // of the depths' zero, above sea level
+}
+
+const statedLength = `(?:\s*[(\[]([^)\]]*)[)\]])?[\s:=,;]+([-+]?\d+(?:[.,]\d+)?)[\s,;]*[(\[]?([a-z]*)`
+
+var (
+	wellLine   = regexp.MustCompile(`(?i)^well(?:bore)?(?:[ _]?name)?\s*[:=][\s,;]*"?(.+?)"?(?:\s{2,}.*|[\t,;].*)?$`)
+	heightLine = regexp.MustCompile(`(?i)^(?:well )?(?:well datum|datum elevation|e?r?kb|kelly bushing|rt|rotary table|e?df|drill floor)(?:[ _](?:elev\w*\.?|height))?` + statedLength)
+	xLine      = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:x|easting)(?:[ -]coord\w*)?` + statedLength)
+	yLine      = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:y|northing)(?:[ -]coord\w*)?` + statedLength)
+	// seaDatumLine says only what is taken for granted.
+	seaDatumLine = regexp.MustCompile(`(?i)^(seismic |time )?(reference )?(datum|srd)\s*[:=]\s*(msl|(mean )?sea level)$`)
+)
+
+// open keeps the rows of the well, and checks a name in the header.
+func (b Borehole) open(t *table.Table) error {
+	if b.InFeet {
+		t.BesideFeet("the logs")
+	}
+	var names []string
+	if column, _ := t.Find(table.Well.OrAbsent()); column >= 0 {
+		names = t.Cells(column)
+	}
+	if match := t.Stated(wellLine, "well"); match != nil && names == nil {
+		if wanted := cmp.Or(b.Chosen, b.expected(match[1:])); wanted != "" && !table.SameName(match[1], wanted) {
+			t.Say(notice.Warn("table.other-name", "is of {what} {name}, and is used for {wanted}", "well", textfile.Quote(match[1]), textfile.Quote(wanted)).
+				Advise("check that it is the right file"))
+		}
+	}
+	t.PassLines(seaDatumLine, "datum")
+	_, err := t.Choose(table.Well, b.Chosen, b.expected(names), "choose one by adding ,well=NAME after the logs' file")
+	return err
+}
+
+// expected returns the first of the well's names that is among some, or else that of its logs.
+func (b Borehole) expected(names []string) string {
+	for _, own := range append([]string{b.Name}, b.Aliases...) {
+		if slices.ContainsFunc(names, func(name string) bool { return table.SameName(name, own) }) {
+			return own
+		}
+	}
+	return b.Name
+}
+
+// readWellhead takes the wellhead from the header's lines, and its height otherwise from the depths.
+func readWellhead(t *table.Table, d Depths) (head Wellhead) {
+	stated := func(line *regexp.Regexp, c table.Column, role string) *float64 {
+		match := t.Stated(line, role)
+		if match == nil {
+			return nil
+		}
+		general, _ := t.StatedUnit(c) // a contradiction is reported where a column is read
+		for _, unit := range []string{match[3], strings.TrimSpace(match[1]), general, d.unit, "m"} {
+			if factor, known := units.Length.Factor(unit); known {
+				value, _ := textfile.Number(match[2])
+				return new(value * factor)
+			}
+		}
+		return nil
+	}
+	head.HeightM = cmp.Or(stated(heightLine, table.MD, "datum"), d.rigHeight())
+	if x, y := stated(xLine, table.X, "wellhead"), stated(yLine, table.Y, "wellhead"); x != nil && y != nil && (*x != 0 || *y != 0) {
+		head.XM, head.YM = x, y
+	}
+	return head
+}
+
+// passLike counts as harmless the columns whose name's key fits a pattern.
+func passLike(t *table.Table, pattern *regexp.Regexp, role string) {
+	for _, column := range t.Unaccounted() {
+		if pattern.MatchString(nameKey(t.Headings[column])) {
+			t.PassColumn(column, role)
+		}
+	}
+}
+
+// alone returns the well for a file that is read with no logs at hand: the first that it lists.
+func alone(t *table.Table) Borehole {
+	if column, _ := t.Find(table.Well.OrAbsent()); column >= 0 {
+		return Borehole{Name: t.Cells(column)[0]}
+	}
+	return Borehole{}
+}
+
+// notOfAHole holds the names of columns that make a table one of logs, picks or a horizon.
+var notOfAHole = regexp.MustCompile(`^(dtc?o?|dts|vp|vs|rhob?|den|gr|cdp|cmp|i(n)?line|(x|cross)line)$`)
+
+// countOf returns how many of some columns there are.
+func countOf(columns ...int) int {
+	return len(slices.DeleteFunc(columns, func(column int) bool { return column < 0 }))
+}
