@@ -31,7 +31,6 @@ var (
 
 	travelTime    = quantity{key: "time", name: "time", mnemonics: "TWT TWTT TWOWAYTIME OWT OWTT ONEWAYTIME TIME"}
 	measuredDepth = quantity{mnemonics: "DEPT DEPTH MD MEASUREDDEPTH TDEP DEP"}
-	verticalDepth = quantity{mnemonics: "TVD TVDSS TVDKB TVDMSL"}
 )
 
 // find returns the curve that the user chose, or else the first with values under a usual name, or nil.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,11 +27,19 @@ type Spec struct {
 	// gives the times in place of a curve.
 	Checkshot    string
 	SonicStartMs *float64
-	Deviation    string   // a table of measured depth, inclination and azimuth
+	Deviation    string   // a survey of the hole's angles or positions
+	Tops         string   // a table of formation tops
 	KBM          *float64 // the height above sea level from which depths are measured
 	// TopM and BaseM limit the depths of the logs that are used.
 	TopM, BaseM *float64
 }
+
+// Files returns the files that the well is read from.
+func (s Spec) Files() []string {
+	return slices.DeleteFunc([]string{s.Path, s.Checkshot, s.Deviation, s.Tops}, func(path string) bool { return path == "" })
+}
+
+func (s Spec) placed() bool { return s.CDP != nil || s.Inline != nil || s.X != nil }
 
 // Choice picks a curve. The zero value finds it by its usual names and trusts the file's unit.
 type Choice struct {
@@ -38,7 +47,7 @@ type Choice struct {
 	Unit     string // in place of the file's
 }
 
-const specKeys = "cdp, inline, crossline, x, y, well, vp, vs, rho, time, checkshot, deviation, sonic-start, kb, top, base, vp-unit, vs-unit, rho-unit, time-unit and time-kind"
+const specKeys = "cdp, inline, crossline, x, y, well, vp, vs, rho, time, checkshot, deviation, tops, sonic-start, kb, top, base, vp-unit, vs-unit, rho-unit, time-unit and time-kind"
 
 // keyStart finds where a key starts, so that a file's name may hold commas.
 var keyStart = regexp.MustCompile(`,\s*[A-Za-z][A-Za-z_-]*\s*=`)
@@ -73,7 +82,7 @@ func (s *Spec) set(key, value string) error {
 	text := map[string]*string{
 		"vp": &s.Vp.Mnemonic, "vs": &s.Vs.Mnemonic, "rho": &s.Rho.Mnemonic, "time": &s.Time.Mnemonic,
 		"vp-unit": &s.Vp.Unit, "vs-unit": &s.Vs.Unit, "rho-unit": &s.Rho.Unit, "time-unit": &s.Time.Unit, "time-kind": &s.TimeKind,
-		"well": &s.Name, "checkshot": &s.Checkshot, "deviation": &s.Deviation,
+		"well": &s.Name, "checkshot": &s.Checkshot, "deviation": &s.Deviation, "tops": &s.Tops,
 	}[key]
 	switch {
 	case whole != nil:

@@ -1,39 +1,35 @@
 package well
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
-	"github.com/seisbayes/seisbayes/internal/units"
 )
 
 // timesFromDepths gives the sorted and repaired logs their times: the sonic's, from a given start or corrected for its
 // drift from a checkshot.
-func (l loader) timesFromDepths(p *path) error {
+func (l loader) timesFromDepths() error {
 	rows := validRows(l.Vp)
 	if len(rows) < 2 {
 		return l.file.errorf(0, "the sonic log has fewer than two good values; choose another curve with vp=CURVE")
 	}
 	l.keepRows(rowsWhere(l.Vp, func(row int) bool { return row >= rows[0] && row <= rows[len(rows)-1] }))
-	vertical := make([]float64, len(l.DepthM))
-	for row, measured := range l.DepthM {
-		vertical[row] = p.verticalAt(measured)
+	if l.Spec.Checkshot != "" {
+		l.Sources.Time = Choice{Mnemonic: "sonic", Unit: "with checkshot"}
+		return l.withSideFile(l.Spec.Checkshot, formats.KindCheckshot, l.readCheckshot)
 	}
-	l.TimeMs = integrateSonic(l.Vp, l.DepthM, vertical)
-	if l.Spec.Checkshot == "" {
-		floats.AddConst(*l.Spec.SonicStartMs, l.TimeMs)
-		l.Sources.Time = Choice{Mnemonic: "sonic", Unit: fmt.Sprintf("from %g ms", *l.Spec.SonicStartMs)}
-		return nil
-	}
-	l.Sources.Time = Choice{Mnemonic: "sonic", Unit: "with checkshot"}
-	return l.correctDrift(p, vertical)
+	l.TimeMs = integrateSonic(l.Vp, l.DepthM, l.course.verticalsAt(l.DepthM))
+	floats.AddConst(*l.Spec.SonicStartMs, l.TimeMs)
+	l.Sources.Time = Choice{Mnemonic: "sonic", Unit: fmt.Sprintf("from %g ms", *l.Spec.SonicStartMs)}
+	return nil
 }
 
 // integrateSonic returns the two-way time below the first row, the sum of 2 dz / Vp. Slowness is interpolated over gaps.
@@ -50,82 +46,30 @@ func integrateSonic(vp, measured, vertical []float64) []float64 {
 	return timesMs
 }
 
-// checkshotDepths returns the checkshot's depths, and the logs' depths of the same kind.
-func (l loader) checkshotDepths(t *table.Table, p *path, vertical []float64) (shots, logs []float64, err error) {
-	var columns [3][]float64
-	for i, column := range []table.Column{table.MD.At(1), table.TVD, table.TVDSS} {
-		if i > 0 && !t.HasHeader() {
-			break
-		}
-		if columns[i], err = t.Numbers(column.OrAbsent().WithGaps()); err != nil {
-			return nil, nil, err
-		}
-		if median(columns[i]) < 0 {
-			columns[i] = scaled(columns[i], -1)
-		}
-	}
-	measured, belowKB, subsea := columns[0], columns[1], columns[2]
-	if measured != nil {
-		if index, _ := t.Find(table.Column{Names: []string{"md", "measured depth"}, Optional: true}); index < 0 {
-			l.say(notice.Guess("checkshot.measured-depths", "the depths in {file} are taken as measured along the hole", t.Path).
-				Advise("name the column TVD or TVDSS if they are vertical"))
-		}
-		return measured, l.DepthM, nil
-	}
-	if belowKB == nil && subsea == nil {
-		return nil, nil, t.Errorf(0, "the checkshot has no depths; name their column MD, TVD or TVDSS")
-	}
-	if p == nil {
-		l.say(notice.Warn("checkshot.vertical-hole", "the checkshot's depths are vertical, and the hole is taken as vertical too").Advise("give deviation=FILE if it is not"))
-	}
-	fromSea := p != nil && p.subsea
-	if fromSea && subsea != nil {
-		return subsea, vertical, nil
-	}
-	if !fromSea && belowKB != nil {
-		return belowKB, vertical, nil
-	}
-	kb, known := l.referenceHeightM()
-	if !known {
-		return nil, nil, t.Errorf(0, "of the checkshot's and the logs' depths, one is from sea level and the other from the rig; give the rig's height in m with kb=")
-	}
-	if shots = subsea; fromSea {
-		shots, kb = belowKB, -kb
-	}
-	floats.AddConst(kb, shots)
-	return shots, vertical, nil
-}
-
-// referenceHeightM returns the height above sea level from which the logs' depths are measured.
-func (l loader) referenceHeightM() (float64, bool) {
-	if l.Spec.KBM != nil {
-		return *l.Spec.KBM, true
-	}
-	item, _ := l.file.Item(strings.Fields("EKB KB EREF EDF DF")...)
-	height, given := item.number()
-	factor, known := units.Length.Factor(item.Unit)
-	if !given || !known || height == 0 || height < -500 {
-		return 0, false
-	}
-	l.say(notice.Guess("well.datum", "the depths are from {height_m:.1f} m above sea level, by the header's {item}", height*factor, item.Mnemonic).Advise("kb= overrides it"))
-	return height * factor, true
-}
-
-// correctDrift scales the sonic's time between checkshots so that it meets each. Beyond them the drift is held.
-func (l loader) correctDrift(p *path, vertical []float64) error {
-	t, err := table.Read(l.Spec.Checkshot)
+// readCheckshot integrates the sonic, and scales its time between the checkshot's levels so that it meets each.
+func (l loader) readCheckshot(t *table.Table) error {
+	c, err := formats.ReadCheckshot(t, l.borehole())
 	if err != nil {
 		return err
 	}
-	depths, logDepths, err := l.checkshotDepths(t, p, vertical)
+	l.takeHeight(c.Wellhead, t.Path)
+	if err := l.compareCourse(c.Depths, t); err != nil {
+		return err
+	}
+	l.TimeMs = integrateSonic(l.Vp, l.DepthM, l.course.verticalsAt(l.DepthM))
+	depths, logDepths, err := l.alike(c.Depths, t.Path)
 	if err != nil {
 		return err
+	}
+	vertical := depths
+	if c.MeasuredM != nil && !l.verticalOnly {
+		vertical = l.course.verticalsAt(depths)
 	}
 	// The sonic's time by depth, down to where a hole might turn upward.
 	rising := longestRise(logDepths, validRows(logDepths))
 	downward, sonicMs := atRows(logDepths, rising), atRows(l.TimeMs, rising)
 	top, base := downward[0], downward[len(downward)-1]
-	timesMs, err := t.TwoWayTimes(func(times []float64) float64 {
+	levels, err := c.Levels(depths, vertical, func(times []float64) float64 {
 		inside := slices.DeleteFunc(byDepth(depths), func(row int) bool { return depths[row] < top || depths[row] > base || math.IsNaN(times[row]) })
 		if len(inside) < 2 {
 			return 0
@@ -136,27 +80,66 @@ func (l loader) correctDrift(p *path, vertical []float64) error {
 	if err != nil {
 		return err
 	}
-	l.Notices.Add(t.Notices...)
-	shotDepths, shotMs, err := orderShots(t, depths, timesMs)
-	if err != nil {
-		return err
-	}
+	return l.correctDrift(t, levels, downward, sonicMs)
+}
 
-	var knots, drifts []float64 // by the sonic's time
+// compareCourse holds a checkshot that has both measured and vertical depths against the hole's course. Where that is not
+// known, the checkshot gives it.
+func (l loader) compareCourse(d formats.Depths, t *table.Table) error {
+	vertical, subsea := d.Vertical()
+	if d.MeasuredM == nil || vertical == nil {
+		return nil
+	}
+	p := pathThrough(d.MeasuredM, vertical, subsea)
+	if p == nil {
+		return nil
+	}
+	if fault := p.fault(); fault != "" {
+		t.Say(notice.Warn("checkshot.vertical-unfit", "the vertical depth {fault}", fault).Advise("check the columns' names and units"))
+		return nil
+	}
+	if l.verticalOnly && l.course.subsea && d.BelowSeaM != nil {
+		p = cmp.Or(pathThrough(d.MeasuredM, d.BelowSeaM, true), p)
+	}
+	if l.course == nil || l.verticalOnly {
+		l.note("checkshot.course", "the hole's course is from the measured and vertical depths in {file}", t.Path)
+		return l.takeCourse(p, t.Path)
+	}
+	// Only their changes are compared, so that no datum is needed.
+	var offs []float64
+	for i, measured := range p.measured {
+		if measured >= l.course.measured[0] && measured <= l.course.measured[len(l.course.measured)-1] && measured >= l.course.untiedM {
+			offs = append(offs, p.vertical[i]-l.course.verticalAt(measured))
+		}
+	}
+	if offs != nil && slices.Max(offs)-slices.Min(offs) > 5+0.005*p.measured[len(p.measured)-1] {
+		t.Say(notice.Warn("checkshot.other-course", "its vertical depths depart by {off_m:.0f} m from the hole's at the same measured depths", slices.Max(offs)-slices.Min(offs)).
+			Advise("check that it is of this well, and not of another branch"))
+	}
+	return nil
+}
+
+// correctDrift adds to the sonic's time its drift from the levels. Beyond them the drift is held.
+func (l loader) correctDrift(t *table.Table, levels []formats.Level, downward, sonicMs []float64) error {
+	top, base := downward[0], downward[len(downward)-1]
+	var shotDepths, shotMs []float64
+	var knots, drifts, knotDepths []float64 // by the sonic's time
 	meet := func(depth, timeMs float64) {
 		if sonic := dsp.Linear(downward, sonicMs, depth); len(knots) == 0 || sonic > knots[len(knots)-1] {
-			knots, drifts = append(knots, sonic), append(drifts, timeMs-sonic)
+			knots, drifts, knotDepths = append(knots, sonic), append(drifts, timeMs-sonic), append(knotDepths, depth)
 		}
 	}
-	for k, depth := range shotDepths {
-		if depth >= top && depth <= base {
-			meet(depth, shotMs[k])
+	for _, level := range levels {
+		shotDepths, shotMs = append(shotDepths, level.DepthM), append(shotMs, level.TimeMs)
+		if level.DepthM >= top && level.DepthM <= base {
+			meet(level.DepthM, level.TimeMs)
 		}
 	}
+	first, last := shotDepths[0], shotDepths[len(shotDepths)-1]
 	if middle := (top + base) / 2; knots == nil {
-		if middle < shotDepths[0] || middle > shotDepths[len(shotDepths)-1] {
+		if middle < first || middle > last {
 			return t.Errorf(0, "the checkshot runs from %.0f to %.0f m and the logs from %.0f to %.0f m; check the units of depth, or give sonic-start=MS instead",
-				shotDepths[0], shotDepths[len(shotDepths)-1], top, base)
+				first, last, top, base)
 		}
 		l.say(notice.Warn("checkshot.outside", "no checkshot lies within the logs, so their time is interpolated and may be far out").
 			Advise("raise ‹max shift› if the well ties poorly"))
@@ -167,36 +150,38 @@ func (l loader) correctDrift(p *path, vertical []float64) error {
 	}
 	driftMs, spanMs := drifts[len(drifts)-1]-drifts[0], knots[len(knots)-1]-knots[0]
 	l.note("checkshot.drift", "the sonic drifts {drift_ms:+.1f} ms from {checkshots} checkshots over {span_ms:.0f} ms, and is corrected", driftMs, len(knots), spanMs)
-	if spanMs > 20 && math.Abs(driftMs) > 0.15*spanMs {
-		l.say(notice.Warn("checkshot.disagrees", "the checkshot and the sonic differ by {drift_percent:.0f}% in time", 100*driftMs/spanMs).
-			Advise("check the checkshot's units, and give deviation=FILE for a slanting hole"))
+
+	// Drift is a few per cent. Levels beyond the logs average other rock too, and are allowed more.
+	const shortestMs = 20
+	allowed := 0.15
+	if spanMs <= shortestMs {
+		from, to := max(top, first), min(base, last)
+		spanMs, allowed = dsp.Linear(downward, sonicMs, to)-dsp.Linear(downward, sonicMs, from), 0.45
+		driftMs = dsp.Linear(shotDepths, shotMs, to) - dsp.Linear(shotDepths, shotMs, from) - spanMs
+	}
+	if spanMs > shortestMs && math.Abs(driftMs) > allowed*spanMs {
+		l.say(notice.Warn("checkshot.disagrees", "the checkshot and the sonic differ by {drift_percent:.0f}% in time", 100*driftMs/spanMs).Advise(likelyCause(1 + driftMs/spanMs)))
+		return nil
+	}
+	for k := 1; k < len(knots); k++ {
+		if off := drifts[k] - drifts[k-1]; math.Abs(off) > max(shortestMs, 0.3*(knots[k]-knots[k-1])) {
+			l.say(notice.Warn("checkshot.level-disagrees", "from {top_m:.0f} to {base_m:.0f} m the checkshot takes {shot_ms:.0f} ms and the sonic {sonic_ms:.0f} ms",
+				knotDepths[k-1], knotDepths[k], knots[k]-knots[k-1]+off, knots[k]-knots[k-1]).Advise("check those two levels, and the sonic log between them"))
+			break
+		}
 	}
 	return nil
 }
 
-// orderShots lists the checkshots by depth, with the mean time of a level that was shot twice.
-func orderShots(t *table.Table, depths, timesMs []float64) (shotDepths, shotMs []float64, err error) {
-	if median(timesMs) < 0 {
-		timesMs = scaled(timesMs, -1)
+// likelyCause advises on a checkshot that gives so many times the sonic's time.
+func likelyCause(ratio float64) string {
+	switch near := func(usual float64) bool { return math.Abs(ratio/usual-1) < 0.12 }; {
+	case near(0.5):
+		return "name its times OWT if they are one-way, or give deviation=FILE for a slanting hole"
+	case near(2):
+		return "name its times TWT if they are two-way"
+	case near(0.3048), near(1 / 0.3048):
+		return "check for feet taken as metres, in the unit of its depths or of the sonic"
 	}
-	var rows []int // the first of each level
-	repeats := 0.0
-	for _, row := range slices.DeleteFunc(byDepth(depths), func(row int) bool { return math.IsNaN(timesMs[row]) }) {
-		if last := len(rows) - 1; last >= 0 && depths[row] == shotDepths[last] {
-			repeats++
-			shotMs[last] += (timesMs[row] - shotMs[last]) / repeats
-			continue
-		}
-		rows, shotDepths, shotMs, repeats = append(rows, row), append(shotDepths, depths[row]), append(shotMs, timesMs[row]), 1
-	}
-	if rows == nil {
-		return nil, nil, t.Errorf(0, "the checkshot has no row with both a depth and a time; check that it is whole")
-	}
-	for k := 1; k < len(rows); k++ {
-		if shotMs[k] < shotMs[k-1] {
-			return nil, nil, t.Errorf(rows[k], "the checkshot's time runs backwards, from %g ms at %g m to %g ms at %g m; correct or remove the level",
-				shotMs[k-1], shotDepths[k-1], shotMs[k], shotDepths[k])
-		}
-	}
-	return shotDepths, shotMs, nil
+	return "check the checkshot's units, and give deviation=FILE for a slanting hole"
 }

@@ -98,12 +98,7 @@ func (l loader) timeKind(c *Curve, ratio float64, vertical bool) (string, error)
 // sonicRatio returns the sonic log's two-way time, the sum of 2 dz / Vp in ms, over the time that the curve gives for
 // the same rows, or NaN. vertical says that dz came from true vertical depths.
 func (l loader) sonicRatio(times []float64) (ratio float64, vertical bool) {
-	depth := l.DepthM
-	if c, _ := l.find(verticalDepth, ""); c != nil {
-		if factor, ok := units.Length.Factor(c.Unit); ok {
-			depth, vertical = scaled(c.Values, factor), true
-		}
-	}
+	depth, vertical := l.course.verticalsAt(l.DepthM), l.course != nil
 	var sonic, curve float64
 	for i := 1; i < len(depth); i++ {
 		dt := 2000 * (depth[i] - depth[i-1]) / l.Vp[i]

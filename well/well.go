@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/units"
 )
@@ -19,12 +20,15 @@ import (
 // file lacks is nil. TimeMs and Vp are always there.
 type Well struct {
 	Name string
-	Spec Spec // with X and Y from the LAS header, where the spec gave no place
+	Spec Spec // with X and Y from the LAS header or the survey, where the spec gave no place
 
 	DepthM []float64 // along the hole
 	TimeMs []float64 // two-way
 	Vp, Vs []float64 // m/s
 	Rho    []float64 // g/cm³
+
+	Tops      []Top // those within the logs, from the shallowest
+	SideFiles []SideFile
 
 	Sources Sources
 	// VsError and RhoError are the rms errors in the logarithm that prediction from Vp brings into those logs, and are
@@ -39,6 +43,7 @@ type Well struct {
 	Warnings []string // the warnings as lines
 
 	placedByHeader bool
+	hole
 }
 
 // Load reads a well, converts its logs and repairs them.
@@ -69,6 +74,9 @@ func load(spec Spec, f *File) (*Well, error) {
 			return nil, err
 		}
 	}
+	if err := l.withSideFile(spec.Tops, formats.KindTops, l.readTops); err != nil {
+		return nil, err
+	}
 	if first, _ := l.SpanMs(); math.IsNaN(first) {
 		return nil, f.errorf(0, "the logs have no time in common; choose other curves, or leave one out with vs=none or rho=none")
 	}
@@ -81,33 +89,28 @@ var ErrNoDepth = errors.New("checkshot= and sonic-start= need a curve of depth")
 
 // readTimesAndRepair takes the times from the file's own curve, or from the repaired sonic log.
 func (l loader) readTimesAndRepair() error {
-	if l.Spec.Checkshot == "" && l.Spec.SonicStartMs == nil {
+	fromSonic := l.Spec.Checkshot != "" || l.Spec.SonicStartMs != nil
+	l.course = l.readVertical()
+	if !fromSonic {
 		if err := l.readTimes(); err != nil {
 			return err
 		}
-		l.sortRows()
-		if l.Spec.Deviation != "" && l.DepthM != nil {
-			p, err := l.readSurvey()
-			if err != nil {
-				return err
-			}
-			l.followPath(p)
-		}
-		return l.repair()
-	}
-	if l.DepthM == nil {
+	} else if l.DepthM == nil {
 		return l.file.errorf(0, "%w, and none was found among %s; name it DEPT or MD", ErrNoDepth, l.mnemonics())
-	}
-	p, err := l.readPath()
-	if err != nil {
-		return err
 	}
 	l.sortRows()
 	if err := l.repair(); err != nil {
 		return err
 	}
-	l.followPath(p)
-	return l.timesFromDepths(p)
+	if l.DepthM != nil {
+		if err := l.withSideFile(l.Spec.Deviation, formats.KindSurvey, l.readSurvey); err != nil {
+			return err
+		}
+	}
+	if fromSonic {
+		return l.timesFromDepths()
+	}
+	return nil
 }
 
 func (l loader) say(n notice.Notice) { l.Notices.Add(n.About(l.file.Path)) }
@@ -118,7 +121,7 @@ func (l loader) note(code notice.Code, wording string, values ...any) {
 
 // readPlace takes the map coordinates from the header, where the spec gives no place.
 func (l loader) readPlace() {
-	if s := l.Spec; s.CDP != nil || s.Inline != nil || s.X != nil {
+	if l.Spec.placed() {
 		return
 	}
 	null, _ := l.file.Item("NULL")
@@ -214,6 +217,7 @@ func (s Sources) String() string {
 func (f *File) Preview() (Sources, notice.List) {
 	l := newLoader(Spec{Path: f.Path}, f)
 	if l.readLogs() == nil {
+		l.course = l.readVertical()
 		_ = l.readTimes() // Load reports the fault
 	}
 	return l.Sources, append(l.Notices.At(notice.Estimate), f.Notices.At(notice.Warning)...)

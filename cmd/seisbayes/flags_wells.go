@@ -24,7 +24,7 @@ func tieFlags(c *cmdline.Call, o *inputs.GatherOptions) []*cmdline.Flag {
 		"checkshot=FILE, deviation=FILE, kb=M or sonic-start=MS give its times; time-kind=one-way|two-way. Repeat it for each well").
 		Else("none, but tie needs one, and so does invert without --low-frequency-model").Inputs(func(text string) ([]string, error) {
 		spec, err := well.ParseSpec(text)
-		return []string{spec.Path, spec.Checkshot, spec.Deviation}, err
+		return spec.Files(), err
 	})
 	c.Text("window", "use only the times `T0:T1`, in ms; either may be a horizon's file with an offset, as in top.csv-20:base.csv+20", func(text string) (err error) {
 		o.Window, err = inputs.ParseWindow(text)

@@ -215,7 +215,7 @@ func logsInDepth(r *record.Record, text string) (*well.Well, error) {
 	if err := r.Guard(spec.Path); err != nil {
 		return nil, err
 	}
-	spec.Checkshot, spec.Time, spec.TimeKind, spec.SonicStartMs = "", well.Choice{}, "", new(float64)
+	spec.Checkshot, spec.Tops, spec.Time, spec.TimeKind, spec.SonicStartMs = "", "", well.Choice{}, "", new(float64)
 	logs, err := well.Load(spec)
 	if errors.Is(err, well.ErrNoDepth) { // whose own words are of keys that the user did not give
 		return nil, fmt.Errorf("%s: has no curve of depth, by which a log is set beside a VSP; name it DEPT or MD", spec.Path)

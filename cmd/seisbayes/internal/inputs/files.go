@@ -28,8 +28,8 @@ func Well(r *record.Record, arg string) (*well.Well, error) {
 	first, last := logs.SpanMs()
 	r.Hold(notice.Guess("well.read", "well {well}, {curves}, {first_ms:.0f} to {last_ms:.0f} ms", logs.Name, logs.Sources, first, last).About(spec.Path))
 	r.Hold(logs.Notices...)
-	for _, path := range []string{spec.Path, spec.Checkshot, spec.Deviation} {
-		if path != "" && err == nil {
+	for _, path := range spec.Files() {
+		if err == nil {
 			err = r.Input(path)
 		}
 	}
