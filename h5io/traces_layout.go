@@ -134,7 +134,7 @@ func eachTrace(ctx context.Context, r *segy.Reader, visit func(*segy.Trace) erro
 
 func scanTraces(ctx context.Context, r *segy.Reader) (*traceScan, error) {
 	l, digest := r.Layout(), sha256.New()
-	s := &traceScan{coding: coding{format: l.Format, big: l.ByteOrder == binary.BigEndian}, headerBytes: len(segy.Header{}.Standard)}
+	s := &traceScan{format: l.Format, big: l.ByteOrder == binary.BigEndian, headerBytes: len(segy.Header{}.Standard)}
 	s.wide = l.Format.Bytes() >= 4 && l.Format != segy.IBM && l.Format != segy.IEEE
 	digest.Write(r.Head())
 	var values []float64

@@ -53,7 +53,7 @@ func awkwardSource() ([]byte, segy.Options) {
 func store(ctx context.Context, path string, source []byte, o segy.Options, progress func(done, total int)) error {
 	r, err := segy.NewReader(bytes.NewReader(source), "source", o)
 	if err == nil {
-		_, err = WriteTraces(ctx, path, r, TraceOptions{Options: Options{Replace: true}, Progress: progress})
+		_, err = WriteTraces(ctx, path, r, TraceOptions{Replace: true, Progress: progress})
 	}
 	return err
 }

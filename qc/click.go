@@ -69,7 +69,7 @@ func byPriority(lines []line, wells []well) (order []int) {
 		add(w.trace)
 	}
 	const golden = 0.6180339887498949 // whose multiples fall each in the widest gap that the earlier ones left
-	for k := 0; k < 4*mostColumns; k++ {
+	for k := range 4 * mostColumns {
 		_, share := math.Modf(0.5 + golden*float64(k))
 		for _, l := range lines {
 			add(l.Traces[int(share*float64(l.columns()))])

@@ -192,8 +192,8 @@ func (f *foldCount) profile(edges []float64) []figure.Layer {
 		x[i] = (edges[i] + edges[i+1]) / 2
 	}
 	return []figure.Layer{
-		figure.Area{Pen: figure.Pen{Name: "Most among neighbours", Colour: figure.PaleBlue}, X: x, Low: make([]float64, len(x)), High: f.most},
-		figure.Curve{Pen: figure.Pen{Name: "Least", Colour: figure.Blue}, X: x, Y: f.least},
+		figure.Area{Name: "Most among neighbours", Colour: figure.PaleBlue, X: x, Low: make([]float64, len(x)), High: f.most},
+		figure.Curve{Name: "Least", Colour: figure.Blue, X: x, Y: f.least},
 	}
 }
 

@@ -61,7 +61,7 @@ type locationWalk func(visit func(trace int, at gather.Place))
 // inOrder returns count gathers side by side, counted from 1. A column shows the middle one of those that it spans.
 func inOrder(count int, label string) line {
 	axis := figure.Axis{Label: label, Name: strconv.Itoa, Range: figure.Between(0.5, float64(count)+0.5)}
-	return line{Line: page.Line{Count: count, Traces: midway(count, mostColumns)}, axis: axis, start: 1, step: 1}
+	return line{Count: count, Traces: midway(count, mostColumns), axis: axis, start: 1, step: 1}
 }
 
 // wholeLine returns all of a file's gathers in order, labelled by whichever of their numbers tells them apart.

@@ -79,7 +79,7 @@ func (r *result) worstMisfits(g *grid) (misfits []float64, live []int) {
 // liveliestLevel returns the sample or layer at which a quantity varies most among some of the traces.
 func (r *result) liveliestLevel(p picture, traces []int) int {
 	const enough = 200
-	traces = shownTraces([]line{{Line: page.Line{Traces: traces}}})
+	traces = shownTraces([]line{{Traces: traces}})
 	levels := make([][]float64, len(r.Vertical.Values))
 	for _, k := range evenly(len(traces), enough) {
 		for level, v := range r.values(p, traces[k]) {

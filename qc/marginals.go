@@ -91,7 +91,7 @@ func (r *result) correlationPanels(t *posterior.Trace) []page.Panel {
 	y := x
 	y.Reversed = true
 	scale := figure.Scale{Label: "Correlation", Colours: figure.BlueRed, Range: figure.Between(-1, 1)}
-	matrix := figure.Matrix{Image: figure.Image{Columns: slices.Collect(slices.Chunk(t.Correlation, n)), Scale: scale}}
+	matrix := figure.Matrix{Columns: slices.Collect(slices.Chunk(t.Correlation, n)), Scale: scale}
 	return []page.Panel{{
 		Heading: "Correlation", Half: n <= mostLabelled, Caption: strings.TrimSpace(r.tradeOffs(t.Correlation) + " " + r.Symbols),
 		SVG: figure.SVG(width, height, figure.Plot{X: x, Y: y, Layers: []figure.Layer{matrix}, Bar: &scale}),

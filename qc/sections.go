@@ -206,10 +206,10 @@ func (r *result) coolingPanel(lines []line) page.Panel {
 	x := figure.Axis{Label: "Sweep"}
 	cooling := figure.Figure{Width: halfWidth, Height: 300, Plots: []figure.Plot{
 		{X: x, Y: figure.Axis{Label: "Residual over data"}, Layers: []figure.Layer{
-			figure.Curve{Pen: figure.Pen{Name: "Expected", Colour: figure.Grey, Dashed: true}, X: []float64{0, valueAt(sweeps, len(sweeps)-1)}, Y: []float64{expected, expected}},
-			figure.Curve{Pen: figure.Pen{Name: "Misfit", Colour: figure.Blue}, X: sweeps, Y: misfits},
+			figure.Curve{Name: "Expected", Colour: figure.Grey, Dashed: true, X: []float64{0, valueAt(sweeps, len(sweeps)-1)}, Y: []float64{expected, expected}},
+			figure.Curve{Name: "Misfit", Colour: figure.Blue, X: sweeps, Y: misfits},
 		}},
-		{X: x, Y: figure.Axis{Label: "Temperature"}, Layers: []figure.Layer{figure.Curve{Pen: figure.Pen{Colour: figure.Red}, X: sweeps, Y: r.Extra("temperature").Values}}},
+		{X: x, Y: figure.Axis{Label: "Temperature"}, Layers: []figure.Layer{figure.Curve{Colour: figure.Red, X: sweeps, Y: r.Extra("temperature").Values}}},
 	}}
 	return page.Panel{Heading: "Cooling", Half: true, SVG: cooling.SVG(), Caption: "A misfit that levels off above the expected one has stalled."}
 }

@@ -47,8 +47,8 @@ func (r *result) soundingFit(t *posterior.Trace) []page.Panel {
 	if len(x) == 0 {
 		return nil
 	}
-	data := figure.Points{Pen: figure.Pen{Name: "Readings, ± 1 std", Colour: figure.Black}, X: x, Y: figure.Logs(observed...)}
-	residual := figure.Points{Pen: figure.Pen{Colour: figure.Black}, X: x}
+	data := figure.Points{Name: "Readings, ± 1 std", Colour: figure.Black, X: x, Y: figure.Logs(observed...)}
+	residual := figure.Points{Colour: figure.Black, X: x}
 	for i, v := range observed {
 		bar := std[i] / v / math.Ln10 // on the logarithmic axis
 		data.Low, data.High = append(data.Low, data.Y[i]-bar), append(data.High, data.Y[i]+bar)
@@ -64,7 +64,7 @@ func (r *result) soundingFit(t *posterior.Trace) []page.Panel {
 	}, {
 		X: spacing, Y: figure.Axis{Label: "Reading less best model [std]"},
 		Layers: []figure.Layer{
-			figure.Level{Pen: guidePen, Y: -2}, figure.Level{Pen: figure.Pen{Colour: figure.Grey}}, figure.Level{Pen: guidePen, Y: 2}, residual,
+			figure.Level{Pen: guidePen, Y: -2}, figure.Level{Colour: figure.Grey}, figure.Level{Pen: guidePen, Y: 2}, residual,
 		},
 	}}
 	return []page.Panel{{
@@ -100,7 +100,7 @@ func (r *result) soundingLine() line {
 		sin, cos = -sin, -cos
 	}
 	distanceM := func(p gather.Place) float64 { return (p.X-first.X)*cos + (p.Y-first.Y)*sin }
-	l := line{Line: page.Line{Count: r.file.Len(), Traces: noTraces(mostColumns)}, axis: figure.Axis{Label: "Distance from the first sounding [m]"}}
+	l := line{Count: r.file.Len(), Traces: noTraces(mostColumns), axis: figure.Axis{Label: "Distance from the first sounding [m]"}}
 	r.locations(func(_ int, p gather.Place) { l.axis.Range.Take(distanceM(p)) })
 	span := &l.axis.Range
 	half := (span.Max - span.Min) / float64(l.Count-1) / 2

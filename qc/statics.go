@@ -106,7 +106,7 @@ func readHistory(comments []string) staticsHistory {
 
 // finiteNumbers reads numbers parted by spaces or colons, and returns none if the text holds anything else.
 func finiteNumbers(text string) (values []float64) {
-	for _, word := range strings.Fields(strings.ReplaceAll(text, ":", " ")) {
+	for word := range strings.FieldsSeq(strings.ReplaceAll(text, ":", " ")) {
 		v, err := strconv.ParseFloat(word, 64)
 		if err != nil || !figure.Finite(v) {
 			return nil

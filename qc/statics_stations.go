@@ -109,8 +109,8 @@ func (set *stationSet) profiles(heading string, stations []statictable.Station) 
 		x.Include = nil
 	}
 	for part := range slices.Chunk(stations, (len(stations)+parts-1)/parts) {
-		firm := figure.Points{Pen: figure.Pen{Name: "Delay, ± 1 std", Colour: figure.Blue}}
-		loose := figure.Points{Pen: figure.Pen{Name: "Not constrained", Colour: figure.Red}}
+		firm := figure.Points{Name: "Delay, ± 1 std", Colour: figure.Blue}
+		loose := figure.Points{Name: "Not constrained", Colour: figure.Red}
 		var stds []float64
 		stride := (len(part) + perPanel - 1) / perPanel
 		for i, s := range part {

@@ -27,7 +27,7 @@ func (r *result) waveletSection() page.Section {
 		add("Noise by angle", "Noisier angles weigh less in the inversion.", figure.Plot{
 			X:      figure.Axis{Label: "Angle [°]"},
 			Y:      figure.Axis{Label: "Standard deviation", Range: figure.Between(0, 1.1*figure.Between(noise...).Max)},
-			Layers: []figure.Layer{figure.Curve{Pen: figure.Pen{Colour: figure.Red}, X: angles, Y: noise}},
+			Layers: []figure.Layer{figure.Curve{Colour: figure.Red, X: angles, Y: noise}},
 		})
 	}
 	return section

@@ -185,9 +185,9 @@ func (r *result) profilePlots(profiles []profile) []figure.Plot {
 	for i, p := range profiles {
 		layers := []figure.Layer{figure.Band{Pen: bandPen, Low: p.p10, High: p.p90, Y: y}, figure.Curve{Pen: priorPen, X: p.prior, Y: y}}
 		if p.log != nil {
-			layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Log", Colour: figure.Black}, X: p.log, Y: y})
+			layers = append(layers, figure.Curve{Name: "Log", Colour: figure.Black, X: p.log, Y: y})
 		}
-		layers = append(layers, figure.Curve{Pen: figure.Pen{Name: "Posterior mean", Colour: figure.Blue}, X: p.mean, Y: y})
+		layers = append(layers, figure.Curve{Name: "Posterior mean", Colour: figure.Blue, X: p.mean, Y: y})
 		x := figure.Axis{Label: propertyLabel(r.Properties[i])}
 		plots = append(plots, figure.Plot{X: x, Y: r.verticalAxis(), Layers: layers})
 	}

@@ -60,7 +60,7 @@ func (f *File) readTable(text *textfile.Text) error {
 		return err
 	}
 	for column, h := range t.Headings {
-		c := Curve{Item: Item{Mnemonic: h.Name, Unit: h.Unit}}
+		c := Curve{Mnemonic: h.Name, Unit: h.Unit}
 		if t.IsText(column) {
 			c.Texts, c.Values = t.Cells(column), nans(t.Len())
 		} else if c.Values, err = t.Values(column, true); err != nil {

@@ -169,10 +169,10 @@ func TestWrittenLogsReadBackExactly(t *testing.T) {
 		number := rapid.Float64Range(-900, 1e20)
 		name := rapid.StringMatching(`[a-zé~#:.\n ]{0,12}x`).Draw(t, "name")
 		f := &File{Well: []Item{{Mnemonic: "WELL", Value: name, Description: name}}, Other: []string{name, "~A"}}
-		f.Curves = []Curve{{Item: Item{Mnemonic: "DEPT", Unit: "M"}, Values: rapid.SliceOfN(number, rows, rows).Draw(t, "index")}}
+		f.Curves = []Curve{{Mnemonic: "DEPT", Unit: "M", Values: rapid.SliceOfN(number, rows, rows).Draw(t, "index")}}
 		for j := range rapid.IntRange(0, 4).Draw(t, "curves") {
 			values := rapid.SliceOfN(rapid.OneOf(number, rapid.Just(nan)), rows, rows).Draw(t, "values")
-			f.Curves = append(f.Curves, Curve{Item: Item{Mnemonic: fmt.Sprint("C", j), Unit: "US/F", Description: name}, Values: values})
+			f.Curves = append(f.Curves, Curve{Mnemonic: fmt.Sprint("C", j), Unit: "US/F", Description: name, Values: values})
 		}
 		var las, csv bytes.Buffer
 		if f.WriteLAS(&las) != nil || f.WriteCSV(&csv) != nil {

@@ -2,6 +2,7 @@ package well
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -26,9 +27,7 @@ func loadDelivered(t *testing.T, keys string, files map[string]string) (*Well, e
 		survey += fmt.Sprintf("%g %.6f 90\n", measured, measured/radiusM*180/math.Pi)
 	}
 	all := map[string]string{"a.las": las, "survey.txt": survey}
-	for name, text := range files {
-		all[name] = text
-	}
+	maps.Copy(all, files)
 	for name, text := range all {
 		if err := os.WriteFile(filepath.Clean(name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)

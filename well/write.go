@@ -88,7 +88,7 @@ func (f *File) wellItems() []Item {
 			items = append(items, item)
 		}
 	}
-	for _, required := range strings.Fields("COMP WELL FLD LOC PROV SRVC DATE UWI") {
+	for required := range strings.FieldsSeq("COMP WELL FLD LOC PROV SRVC DATE UWI") {
 		if !has(items, required) {
 			items = append(items, Item{Mnemonic: required})
 		}

@@ -108,7 +108,7 @@ func (s *Survey) restore(c *catalogue) {
 		f.scan.traces, f.scan.offsets, f.scan.distinct = own.Traces, extent{own.Offsets, true}, own.Distinct
 		f.scan.groups[ByCDP].keys[0] = extent{own.CDPs, true}
 		if own.Lines != nil {
-			f.lines = &runs{cutter: cutter{group: ByLine, at: *own.Lines}}
+			f.lines = &runs{group: ByLine, at: *own.Lines}
 		}
 		if f.group == ByLine {
 			f.runs = f.lines

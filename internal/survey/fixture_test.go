@@ -61,7 +61,7 @@ func loops(ni, nj, nk int, header func(i, j, k int) segy.Header) []segy.Header {
 }
 
 func with(h segy.Header, at, value int) segy.Header {
-	h.Set(segy.Field{Position: segy.Position{Byte: at, Type: segy.Int32}}, value)
+	h.Set(segy.Field{Byte: at, Type: segy.Int32}, value)
 	return h
 }
 

@@ -26,11 +26,11 @@ func (f *file) startRuns() {
 	s := &f.scan
 	s.groups = map[Grouping]*runs{}
 	for _, group := range []Grouping{ByCDP, ByCoordinates, ByShot, ByOffsets, EachTrace, WholeFile} {
-		s.groups[group] = &runs{cutter: cutter{group: group}, stride: 1}
+		s.groups[group] = &runs{group: group, stride: 1}
 		s.tried = append(s.tried, s.groups[group])
 	}
 	for _, bytes := range usualLineBytes {
-		pair := &runs{cutter: cutter{group: ByLine}, stride: 1}
+		pair := &runs{group: ByLine, stride: 1}
 		for i, name := range []string{"inline", "crossline"} {
 			if pair.at[i] = f.options.Fields[name]; !f.moved(name) {
 				pair.at[i] = segy.Position{Byte: bytes[i], Type: segy.Int32}

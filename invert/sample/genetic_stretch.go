@@ -65,7 +65,7 @@ func newBreeder(s *searcher, o Options) *breeder {
 		b.energies = append(b.energies, p.NewEnergy())
 	}
 	for range b.parents {
-		b.trials = append(b.trials, trial{walker: walker{model: make([]float64, n), place: make([]float64, n)}, coordinates: make([]float64, n)})
+		b.trials = append(b.trials, trial{model: make([]float64, n), place: make([]float64, n), coordinates: make([]float64, n)})
 	}
 	return b
 }

@@ -29,7 +29,7 @@ type survey struct {
 // newSurvey records at uneven depths, under an overburden and above a reflector that the inversion is not told of, unless
 // the wavelet is.
 func newSurvey(t testing.TB, levels int, sensor Sensor, known bool, noise float64, rng *rand.Rand) *survey {
-	s := &survey{Profile: Profile{Axis: gather.Axis{IntervalMs: 2, Samples: 200 + 12*levels}}, truth: make(layered.Model, 2)}
+	s := &survey{Axis: gather.Axis{IntervalMs: 2, Samples: 200 + 12*levels}, truth: make(layered.Model, 2)}
 	slowness := 0.5
 	for level := range levels {
 		contrast := 0.02 * rng.NormFloat64()

@@ -19,7 +19,7 @@ func knownStack(properties []layered.Property, interfacesM []float64, values ...
 			ranges[p] = append(ranges[p], layered.Range{Min: value, Max: value})
 		}
 	}
-	return vsp.Layers{Bounds: layered.Bounds{Properties: properties, Ranges: ranges}, InterfacesM: interfacesM}
+	return vsp.Layers{Properties: properties, Ranges: ranges, InterfacesM: interfacesM}
 }
 
 func TestOneInterfaceGivesTheTextbookAmplitudes(t *testing.T) {

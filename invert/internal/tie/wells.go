@@ -56,7 +56,7 @@ func solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
 	o.axis, o.angles = frame.Widen(frame.Widen(f.Output, margin), pad), len(f.CentresDeg())
 	stations := make([]*station, len(wells))
 	for i, w := range wells {
-		s, first := &station{Match: Match{Well: w}}, f.Output.Index(f.WindowAt(w.Gather.Place).StartMs)+pad
+		s, first := &station{Well: w}, f.Output.Index(f.WindowAt(w.Gather.Place).StartMs)+pad
 		s.seismic, _ = f.Panel(w.Gather, o.axis)
 		for _, series := range s.seismic {
 			for t := range series {

@@ -27,7 +27,7 @@ func TestAnyListOfPropertiesIsKrigedBetweenTheWells(t *testing.T) {
 		}
 		location := gather.Place{CDP: i + 1, X: 1 + 10_000*float64(i), Y: 1}
 		o.Frame.Locations = append(o.Frame.Locations, location)
-		o.Wells = append(o.Wells, tie.Match{Well: tie.Well{Logs: logs, Gather: &gather.Gather{Place: location}}, Warp: tie.Bulk(0)})
+		o.Wells = append(o.Wells, tie.Match{Logs: logs, Gather: &gather.Gather{Place: location}, Warp: tie.Bulk(0)})
 	}
 	m, err := FromWells(o)
 	if err != nil {

@@ -121,7 +121,7 @@ func (a *App) Declared(name string) *Call {
 }
 
 func (a *App) declare(p *printer, name string) *Call {
-	c := &Call{App: a, printer: p, Record: &record.Record{Job: record.Job{Command: name}, Listener: p, Start: time.Now()}}
+	c := &Call{App: a, printer: p, Record: &record.Record{Command: name, Listener: p, Start: time.Now()}}
 	if command, is := a.Commands[name]; is {
 		c.body = command.Declare(c)
 	}

@@ -95,7 +95,7 @@ type depthLogs struct {
 }
 
 func (d *depthLogs) add(mnemonic, unit, description string, values []float64) {
-	d.curves = append(d.curves, well.Curve{Item: well.Item{Mnemonic: mnemonic, Unit: unit, Description: description}, Values: values})
+	d.curves = append(d.curves, well.Curve{Mnemonic: mnemonic, Unit: unit, Description: description, Values: values})
 }
 
 // held gives every depth its layer's value.

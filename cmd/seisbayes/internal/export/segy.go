@@ -161,7 +161,7 @@ func (n traceNumbering) header(i int, p gather.Place) segy.Header {
 		CDP: p.CDP, Inline: p.Inline, Crossline: p.Crossline,
 		CDPX: p.X, CDPY: p.Y, SourceX: p.X, SourceY: p.Y, ReceiverX: p.X, ReceiverY: p.Y,
 	}
-	set := func(at, value int) { h.Set(segy.Field{Position: segy.Position{Byte: at, Type: segy.Int32}}, value) }
+	set := func(at, value int) { h.Set(segy.Field{Byte: at, Type: segy.Int32}, value) }
 	set(25, 1) // the only trace of its ensemble
 	if !n.hasCDP {
 		h.CDP = i + 1

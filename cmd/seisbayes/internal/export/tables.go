@@ -33,7 +33,7 @@ func (e *export) writeLAS(w io.Writer) error {
 	logs := well.File{
 		Well:   []well.Item{{Mnemonic: "WELL", Value: places[0].String(), Description: "Location of the trace"}},
 		Other:  []string{e.origin(), "Result: " + filepath.Base(e.Input)},
-		Curves: []well.Curve{{Item: well.Item{Mnemonic: "TIME", Unit: "ms", Description: "Two-way time"}, Values: e.layout.Vertical.Values}},
+		Curves: []well.Curve{{Mnemonic: "TIME", Unit: "ms", Description: "Two-way time", Values: e.layout.Vertical.Values}},
 	}
 	p := places[0]
 	if p.X != 0 || p.Y != 0 {

@@ -33,7 +33,7 @@ const (
 
 // code returns a trace's identification code; one that tells nothing is seismicCode.
 func (f *Borehole) code(i int) int {
-	if code := f.Headers[i].Get(segy.Field{Position: segy.Position{Byte: 29, Type: segy.Int16}}); code > 0 && code <= lastSourceCode {
+	if code := f.Headers[i].Get(segy.Field{Byte: 29, Type: segy.Int16}); code > 0 && code <= lastSourceCode {
 		return code
 	}
 	return seismicCode

@@ -107,9 +107,9 @@ func vspGenetic(ctx context.Context, s setup) error {
 	if s.quick {
 		b.depthsM, budget = floats.Span(make([]float64, 12), 10, 230), 600
 	}
-	layers := vsp.Layers{InterfacesM: b.interfacesM, Bounds: layered.Bounds{Properties: vsp.ByImpedance(), Ranges: [][]layered.Range{
+	layers := vsp.Layers{InterfacesM: b.interfacesM, Properties: vsp.ByImpedance(), Ranges: [][]layered.Range{
 		slices.Repeat([]layered.Range{{Min: 0.4, Max: 0.67}}, len(b.zp)), slices.Repeat([]layered.Range{{Min: 2250, Max: 5750}}, len(b.zp)),
-	}}}
+	}}
 	s.sayf("The thesis's earth is only drawn, so ours is another: 11 layers of 100 m and %d receivers, fitted from 8 to 20 Hz.\n"+
 		"The noise is a share of the largest amplitude. The fitness is the best model's, less its roughness penalty, and the errors\n"+
 		"are rms. The waves see only ratios of Zp, so its error is also given with the scale fitted. The thesis prints no fitness\n"+

@@ -55,7 +55,7 @@ func (b borehole) record(noise float64, rng *rand.Rand) (vsp.Profile, error) {
 
 // recordOn returns the borehole's profile, with white noise of a share of the largest amplitude.
 func (b borehole) recordOn(axis gather.Axis, source *wavelet.Wavelet, noise float64, rng *rand.Rand) (vsp.Profile, error) {
-	layers := vsp.Layers{Bounds: layered.Bounds{Properties: vsp.ByImpedance(), Ranges: make([][]layered.Range, 2)}, InterfacesM: b.interfacesM}
+	layers := vsp.Layers{Properties: vsp.ByImpedance(), Ranges: make([][]layered.Range, 2), InterfacesM: b.interfacesM}
 	for p, values := range [][]float64{b.slowness, b.zp} {
 		for _, value := range values {
 			layers.Ranges[p] = append(layers.Ranges[p], layered.Range{Min: value, Max: value})

@@ -190,7 +190,7 @@ func (v *conversion) read(ctx context.Context, open func(segy.Options) (*segy.Re
 func (v *conversion) toHDF5(ctx context.Context, r *segy.Reader) (notice.List, error) {
 	defer v.endProgress()
 	return h5io.StoreTraces(ctx, v.Out, r, h5io.TraceOptions{
-		Options: h5io.Options{Replace: v.record.Replace}, Progress: v.advance, Spell: v.record.Spell, Check: v.record.Unchanged,
+		Replace: v.record.Replace, Progress: v.advance, Spell: v.record.Spell, Check: v.record.Unchanged,
 		Attributes: map[string]string{"source": v.In, "program": "seisbayes " + v.record.Version, "overrides": strings.Join(v.Overrides, "\n")},
 	})
 }

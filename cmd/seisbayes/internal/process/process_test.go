@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
-	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/segy"
 )
 
@@ -26,7 +25,7 @@ func TestAStoppedProcessLeavesNoFile(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	r.Output = "out.sgy"
-	p, err := Options{Traces: inputs.Traces{Files: []string{"in.sgy"}}, Workers: 1}.openGathers(ctx, r, "")
+	p, err := Options{Files: []string{"in.sgy"}, Workers: 1}.openGathers(ctx, r, "")
 	if err != nil {
 		t.Fatal(err)
 	}
