@@ -75,8 +75,10 @@ func PrepareContext(ctx context.Context, wells []prestack.Well, stack prestack.S
 	}
 	property, n := base.Properties[0], len(base.Vertical.Values)
 	p.logs = slices.Collect(slices.Chunk(base.Extra("well_"+property.Name).Values, n))
-	for _, w := range wells {
-		p.locations = append(p.locations, w.Gather.Place)
+	for i, w := range wells {
+		if p.locations = append(p.locations, w.Gather.Place); math.IsNaN(tied.Tie().Correlations[i]) {
+			p.locations[i] = *w.Location // too far from its gather to be honoured there
+		}
 	}
 	if err := p.chooseLevels(property); err != nil {
 		return nil, err

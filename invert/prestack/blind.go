@@ -65,7 +65,7 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	trial, blocked := blindTrial{trace: trace}, tied.Wells[0].Tied().Upscale(p.frame.Output, 0)
 	for _, q := range p.properties {
 		log := q.Of(blocked)
-		if q.Predicted(w.Logs) { // no test of anything
+		if q.Predicted(w.Logs) || p.tie.Wells[i].Untied { // no test of anything
 			log = slices.Repeat([]float64{math.NaN()}, len(log))
 		}
 		trial.logs = append(trial.logs, log)

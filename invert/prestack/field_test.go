@@ -14,6 +14,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/property"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/well"
@@ -262,5 +263,22 @@ func TestTheNoisesGainIsHeededAtTheTimeThatEachWindowLies(t *testing.T) {
 	}
 	if math.Abs(level[1].Misfit/scaled[1].Misfit-1) > 1e-6 {
 		t.Errorf("the misfit is %g under a gain of 3, and %g under 9 times the variance", level[1].Misfit, scaled[1].Misfit)
+	}
+}
+
+func TestGathersThatAreNotFlatAreReportedWithTheirMoveout(t *testing.T) {
+	s := newSurvey(150, 2, 5, 15, 25, 35)
+	wells := s.wells(0, 0)
+	if said := prepare(t, wells, s.settings(Linear)).Notices(); said.Has("gathers.not-flat") {
+		t.Errorf("flat gathers: %v", said)
+	}
+	for _, w := range wells {
+		for a, late := range []int{0, 1, 3, 6} { // samples, about in step with sin²θ
+			w.Gather.Traces[a] = append(make([]float32, late), w.Gather.Traces[a][:150-late]...)
+		}
+	}
+	said := prepare(t, wells, s.settings(Linear)).Notices()
+	if i := slices.IndexFunc(said, func(n notice.Notice) bool { return n.Code == "gathers.not-flat" }); i < 0 || math.Abs(said[i].Number("moveout_ms")-12) > 2 {
+		t.Errorf("12 ms of moveout: %v", said)
 	}
 }

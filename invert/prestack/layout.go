@@ -135,6 +135,9 @@ func (p *Problem) wellExtras() []posterior.Variable {
 	logs := make([][]float64, len(p.properties))
 	for i, w := range p.wells {
 		match, tied := p.tie.Wells[i], p.tie.Wells[i].Tied()
+		if match.Untied {
+			w.Trace = -1
+		}
 		names, traces = append(names, w.Logs.Name), append(traces, float64(w.Trace))
 		shifts, correlations = append(shifts, match.Warp.MeanMs()), append(correlations, match.Correlation)
 		stretches = append(stretches, match.Warp.Strain())

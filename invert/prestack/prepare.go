@@ -91,6 +91,9 @@ func PrepareContext(ctx context.Context, wells []Well, s Settings) (*Problem, er
 	if err := p.newModel(ctx); err != nil {
 		return nil, err
 	}
+	if sees, err := p.model.Sees(p.frame.Window.StartMs); err != nil || !sees {
+		return nil, cmp.Or(err, p.tooWeak(o))
+	}
 	p.describe(o)
 	p.layout = p.newLayout()
 	return p, nil
@@ -128,7 +131,7 @@ func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err 
 		if err := p.properties.Check(w.Logs); err != nil {
 			return nil, err
 		}
-		untied := tie.Well{Logs: w.Logs, Gather: w.Gather, Fixed: (*tie.Warp)(w.Shifts)}
+		untied := tie.Well{Logs: w.Logs, Gather: w.Gather, Fixed: (*tie.Warp)(w.Shifts), Elsewhere: w.Location}
 		p.untied, unmoved, gathers = append(p.untied, untied), append(unmoved, tie.Match{Well: untied, Warp: tie.Bulk(0)}), append(gathers, w.Gather)
 	}
 	if err := f.Visit(ctx, s.Places); err != nil {
@@ -143,7 +146,9 @@ func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err 
 		f.Locations = append(f.Locations, g.Place)
 	}
 	for _, run := range s.Neighbours {
-		gathers = append(gathers, run[1])
+		if len(wells) == 0 || s.NoiseSource == FromNeighbours {
+			gathers = append(gathers, run[1])
+		}
 	}
 	f.FindLargest(gathers)
 	return p, nil
@@ -307,6 +312,17 @@ func (p *Problem) newModel(ctx context.Context) error {
 	return nil
 }
 
+// tooWeak names the cause where no earth that the prior allows would show above the noise.
+func (p *Problem) tooWeak(o tie.Options) error {
+	switch gain := p.tie.Gain; {
+	case o.Wavelet != nil && gain > 2:
+		return fmt.Errorf("the wavelet is about %.0f times too weak for the seismic, so the data would change nothing; give ‹scale wavelet›, or leave out ‹wavelet›", gain)
+	case p.settings.Noise != nil:
+		return errors.New("the noise that was given is far stronger than any reflection, so the data would change nothing; make it again from these data, or leave out ‹noise›")
+	}
+	return errors.New("the wavelet and the logs explain none of the seismic, so the data would change nothing; check the wells' times and locations with seisbayes tie, and the wavelet's scale")
+}
+
 // priorAt returns the prior of the cells at a location.
 func (p *Problem) priorAt(location gather.Place) (mean []float64, covariance *prior.Prior, err error) {
 	mean, explained, err := p.trend.At(location, frame.Widen(p.frame.WindowAt(location), p.model.Pad()))
@@ -322,6 +338,7 @@ func (p *Problem) describe(o tie.Options) {
 			Advise("check where the headers hold the angle, or give each stack's as FILE,angle=DEGREES"))
 	}
 	p.notices = append(append(p.notices, p.tie.Notices(o)...), p.noise.Estimate(p.tie.SignalToNoise))
+	p.notices.Add(p.flatness()...)
 	wording, values := "prior: {source}; standard deviation about it", []any{p.trend.Source}
 	if len(p.wells) == 0 {
 		wording = "prior: {source}; with no well to fit it to, a typical standard deviation of"

@@ -49,7 +49,7 @@ type Settings struct {
 	// Places lists the location of every gather that will be inverted. Horizons, Top, Base and Background need it.
 	Places func(yield func(gather.Place) bool) error
 	// Neighbours are runs of three adjacent gathers from along the survey. They are needed for FromNeighbours, and
-	// where there is no well.
+	// where there is no well. With them, the gathers' flatness is tested away from the wells too.
 	Neighbours [][3]*gather.Gather
 
 	Window    *Window // nil means the time that the wells cover
@@ -106,6 +106,9 @@ type Well struct {
 	Gather *gather.Gather
 	Trace  int     // the gather's position in the result, from 0; -1 where the result leaves it out
 	Shifts *Shifts // of an earlier tie, which is then kept; nil has the well tied
+	// Location is where the well lies, if that is not at its gather. One more than 1 km from its gather is not tied,
+	// unless all are; its logs still inform the prior.
+	Location *gather.Place
 }
 
 // Shifts is the time that a tie adds to a log's times: straight between some of them, and level beyond.
@@ -118,9 +121,9 @@ type Shifts struct {
 type Tie struct {
 	Wavelet       *wavelet.Wavelet
 	Noise         *gather.Noise
-	Shifts        []Shifts // in the order of the wells
-	Correlations  []float64
-	SignalToNoise float64 // in power; 0 where it was not measured
+	Shifts        []Shifts  // in the order of the wells
+	Correlations  []float64 // NaN for a well that lies too far from the seismic to be tied
+	SignalToNoise float64   // in power; 0 where it was not measured
 }
 
 // Tie returns the wavelet, the noise and the wells' shifts that the problem uses.

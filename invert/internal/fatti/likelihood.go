@@ -2,6 +2,7 @@ package fatti
 
 import (
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -86,6 +87,12 @@ func (m *Model) likelihood(live string, startMs float64) (blocks []placed, rows 
 		}
 	}
 	return blocks, rows, nil
+}
+
+// Sees says whether data from a time, with every sample live, hold anything that the model can change.
+func (m *Model) Sees(startMs float64) (bool, error) {
+	_, rows, err := m.likelihood(strings.Repeat("\x01", len(m.Weights)*m.Samples), m.noiseTime(startMs))
+	return rows > 0, err
 }
 
 // newBlock builds the block for a pattern whose first samples are given. With the noise covariance L Lᵀ, the last rows of

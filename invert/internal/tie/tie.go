@@ -29,7 +29,15 @@ type Well struct {
 	Logs   *well.Well
 	Gather *gather.Gather
 	Fixed  *Warp // of an earlier tie, which is then kept
+
+	Elsewhere *gather.Place // where the well lies, if that is not at its gather
 }
+
+// Location is where the well lies.
+func (w Well) Location() gather.Place { return *cmp.Or(w.Elsewhere, &w.Gather.Place) }
+
+// offM is the distance from the well to its gather.
+func (w Well) offM() float64 { return w.Location().DistanceM(w.Gather.Place) }
 
 // Options steer Solve.
 type Options struct {
@@ -71,6 +79,7 @@ type Match struct {
 	Warp        Warp
 	Correlation float64 // of the synthetic with the seismic, over all angles
 	LeftOut     bool    // of the wavelet and the noise, because it ties far worse than the others
+	Untied      bool    // because it lies far from the seismic; the correlation is then NaN
 }
 
 // Tied returns the well's logs in the seismic's time.

@@ -1,9 +1,11 @@
 package tie
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,9 +15,28 @@ import (
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
-// Solve ties the wells, each in and around its window.
+// farM is the distance beyond which the beds at a well are not those of its gather.
+const farM = 1000
+
+// Solve ties the wells, each in and around its window. One that lies far from its gather keeps its own times, unless all do.
 func Solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
 	o.Workers = max(o.Workers, 1)
+	far := func(w Well) bool { return w.offM() > farM }
+	near := slices.DeleteFunc(slices.Clone(wells), far)
+	if len(near) == 0 {
+		return scaled(ctx, wells, o)
+	}
+	result, err := scaled(ctx, near, o)
+	for i, w := range wells {
+		if far(w) && err == nil {
+			result.Wells = slices.Insert(result.Wells, i, Match{Well: w, Warp: *cmp.Or(w.Fixed, new(Bulk(0))), Correlation: math.NaN(), Untied: true})
+		}
+	}
+	return result, err
+}
+
+// scaled ties the wells, and scales a given wavelet where that is asked for.
+func scaled(ctx context.Context, wells []Well, o Options) (*Result, error) {
 	result, err := solve(ctx, wells, o)
 	if err != nil || o.Wavelet == nil || !o.Scale {
 		return result, err
@@ -28,10 +49,10 @@ func Solve(ctx context.Context, wells []Well, o Options) (*Result, error) {
 			return nil, err
 		}
 	}
-	scaled := notice.Guess("wavelet.scaled", "wavelet: scaled by {factor:.4g} to match the seismic at the wells", sign*result.Gain)
+	scaling := notice.Guess("wavelet.scaled", "wavelet: scaled by {factor:.4g} to match the seismic at the wells", sign*result.Gain)
 	Scale(o.Wavelet, result.Gain)
 	if result, err = solve(ctx, wells, o); err == nil {
-		result.Scaling.Add(scaled)
+		result.Scaling.Add(scaling)
 	}
 	return result, err
 }
@@ -117,6 +138,10 @@ func (r *Result) Notices(o Options) (said notice.List) {
 	}
 	for _, m := range r.Wells {
 		name, stretch := m.Logs.Name, ""
+		if m.Untied {
+			said.Add(notice.Guess("tie.far", "well {well}: not tied, as it lies {distance_m:.0f} m from the seismic; its logs inform the prior", name, m.offM()))
+			continue
+		}
 		if shifts := m.Warp.ShiftsMs; len(shifts) > 1 {
 			stretch = fmt.Sprintf(" (%+.1f at the top to %+.1f at the base, stretched by up to %.1f%%)", shifts[0], shifts[len(shifts)-1], 100*m.Warp.Strain())
 		}

@@ -117,7 +117,7 @@ func FromWells(o Options) (m *Model, err error) {
 	l.axis = f.Window.Slice(first, f.Window.Index(slices.Max(lasts))+1+o.Margin-first)
 	var logs []prior.Log
 	for _, w := range o.Wells {
-		logs = append(logs, o.Properties.Log(l.toLayerTime(w.Gather.Place).Apply(w.Tied()), l.axis))
+		logs = append(logs, o.Properties.Log(l.toLayerTime(w.Location()).Apply(w.Tied()), l.axis))
 	}
 	m = &Model{At: l.at, Source: "a smooth trend through the wells"}
 	if l.curves, m.Covariance, err = fit(logs, l.axis); err != nil {
@@ -142,7 +142,7 @@ func FromWells(o Options) (m *Model, err error) {
 	var locations []gather.Place
 	for i, log := range logs {
 		if w := o.Wells[i]; !w.LeftOut && covers(log, l.axis.Index(vec.Mean(firsts)), l.axis.Index(vec.Mean(lasts))+1) {
-			residuals, locations = append(residuals, log.Less(l.curves)), append(locations, w.Gather.Place)
+			residuals, locations = append(residuals, log.Less(l.curves)), append(locations, w.Location())
 		}
 	}
 	if len(locations) == 0 {

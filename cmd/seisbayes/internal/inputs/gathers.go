@@ -3,7 +3,6 @@ package inputs
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
@@ -11,7 +10,6 @@ import (
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/prestack"
 	"github.com/seisbayes/seisbayes/segy"
-	"github.com/seisbayes/seisbayes/well"
 )
 
 // GatherOptions names the gathers or the stack that are tied to wells, and all that goes with them.
@@ -99,36 +97,6 @@ func (j *Gathers) priorLocations(yield func(gather.Place) bool) error {
 			return err
 		}
 	}
-	return nil
-}
-
-// loadWells reads every well and the gather at it, and predicts the logs that are lacking.
-func (j *Gathers) loadWells(context.Context) error {
-	var all []*well.Well
-	for _, arg := range j.o.Wells {
-		logs, err := Well(j.record, arg)
-		if err != nil {
-			return err
-		}
-		if slices.ContainsFunc(j.Wells, func(w prestack.Well) bool { return w.Logs.Name == logs.Name }) {
-			logs.Name = fmt.Sprintf("%s (%d)", logs.Name, len(j.Wells)+1)
-		}
-		index, err := locate(j.survey, logs.Spec)
-		if err != nil {
-			return fmt.Errorf("%s: %w", logs.Spec.Path, err)
-		}
-		w := prestack.Well{Logs: logs, Trace: j.itemOf(index)}
-		if w.Gather, err = j.survey.Read(index); err != nil {
-			return err
-		}
-		j.Wells, all = append(j.Wells, w), append(all, logs)
-	}
-	needed := NeededLogs(j.Settings.Stacked)
-	if window := j.Settings.Window; window != nil {
-		const marginMs = 250 // over which the wells are studied too
-		needed.FirstMs, needed.LastMs = window.FirstMs-marginMs, window.LastMs+marginMs
-	}
-	j.record.Hold(well.PredictLogs(all, needed)...)
 	return nil
 }
 
