@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
@@ -75,7 +76,10 @@ func (t *Table) Write(w io.Writer) error {
 var (
 	lineBreaks = strings.NewReplacer("\n", " ", "\r", " ", "\t", " ")
 	formula    = regexp.MustCompile(`([,;]"*)([=@]|[+-]+[^-+0-9.,;])`)
-	phaseName  = regexp.MustCompile(`(?i)^phase[_ ]*([0-9.]+)[_ ]*hz[_ (\[]*([a-z]*)[)\]]?$`)
+	// history matches the comments in which an estimate records its run.
+	history   = regexp.MustCompile(`^(input|window_ms|critical_temperature|cooling|band_signal_to_noise):`)
+	labels    = table.Column{Names: []string{"label", "station", "id", "name", "fold", "elevation"}}
+	phaseName = regexp.MustCompile(`(?i)^phase[_ ]*([0-9.]+)[_ ]*hz[_ (\[]*([a-z]*)[)\]]?$`)
 )
 
 // inert keeps a comment on one line, and keeps a spreadsheet from finding a formula after a separator in it.
@@ -96,18 +100,35 @@ func parse(text *textfile.Text) (*Table, error) {
 		t.Comments = append(t.Comments, strings.TrimPrefix(comment, " "))
 	}
 	var err error
-	if t.rows, err = table.Parse(text); err != nil {
+	if t.rows, err = formats.Parse(text, formats.KindStatics); err != nil {
 		return nil, err
 	}
-	if err := t.readStations(); err != nil {
+	if err := t.read(); err != nil {
 		return nil, err
 	}
-	if err := t.readPhases(); err != nil {
-		return nil, err
-	}
-	// The format itself puts x and y in metres, so that is no guess.
-	t.Notices = t.rows.Notices.Without(notice.UnitTaken)
+	// The format itself puts x and y in metres, so that is no guess, and it has comments.
+	t.Notices = t.rows.Close().Without(notice.UnitTaken, "table.lines-unused")
 	return t, nil
+}
+
+func init() {
+	formats.RegisterReader(formats.Reader{Kind: formats.KindStatics, Read: func(rows *table.Table) error {
+		return (&Table{rows: rows}).read()
+	}, Likely: func(rows *table.Table) int {
+		if rows.Has(table.StaticKind, table.Delay) {
+			return len(rows.Headings)
+		}
+		return 0
+	}})
+}
+
+func (t *Table) read() error {
+	if err := t.readStations(); err != nil {
+		return err
+	}
+	t.rows.PassLines(history, "history")
+	t.rows.PassColumns(labels)
+	return t.readPhases()
 }
 
 func (t *Table) readStations() error {
@@ -163,6 +184,7 @@ func (t *Table) readPhases() error {
 		if err != nil {
 			return err
 		}
+		t.rows.Use(column, table.Column{Names: []string{"phase"}, Kind: units.Angle}, "deg", phases)
 		t.BandsHz = append(t.BandsHz, hz)
 		for i, phase := range phases {
 			t.Stations[i].PhasesDeg = append(t.Stations[i].PhasesDeg, phase)

@@ -233,7 +233,11 @@ func (t *Table) Close() notice.List {
 	var remarks []HeaderLine
 	warned := 0
 	for _, h := range t.header {
-		if h.Standing == NotUnderstood && changesMeaning(h.Text) && warned < 5 {
+		if t.isLostRow(h) && warned < 5 {
+			warned++
+			t.Say(notice.Warn("table.row-unread", "line {line}, {text}, looks like a row, and is not read", h.Line, textfile.Quote(h.Text)).
+				Advise("write it as the other rows are written, or remove it"))
+		} else if h.Standing == NotUnderstood && changesMeaning(h.Text) && warned < 5 {
 			warned++
 			t.Say(notice.Warn("table.line-matters", "line {line}, {text}, is not understood, and may change what the numbers mean", h.Line, textfile.Quote(h.Text)).
 				Advise("apply it to the values or put it in the columns' names, and remove the line"))

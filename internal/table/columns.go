@@ -37,7 +37,7 @@ var (
 	Delay       = Named(units.Time, "delay, static, shift")
 	AB2         = Named(units.Length, "ab2, half ab, l/2, spacing")
 	MN2         = Named(units.Length, "mn2, half mn")
-	Rhoa        = Named(units.Resistivity, "rhoa, app res, apparent resistivity, app resistivity, rho app, ρa, resistivity, rho")
+	Rhoa        = Named(units.Resistivity, "rhoa, app res, apparent resistivity, app resistivity, rho app, rho apparent, apparent rho, apparent res, res app, resistivity apparent, ρa, resistivity, rho")
 	RhoaStd     = Named(units.Resistivity, "std, standard deviation, stdev, sigma, error")
 	Layer       = Named(units.None, "layer, layer no, layer number")
 	Property    = Named(units.None, "property, parameter")

@@ -30,6 +30,11 @@ func (t *Table) readHeader(lines []string, rows []row, first int, body shape) (i
 		return first, t.readCommentedHeader(lines, rows[first].line, body)
 	}
 	names := t.names(lines[rows[at].line-1], rows[at].cells, body.width)
+	if numbered := body.numeric[len(body.numeric)-1] + 1; t.separator == ' ' && len(names) != body.width && numbered < body.width {
+		if fewer := t.names(lines[rows[at].line-1], rows[at].cells, numbered); len(fewer) == numbered { // most rows end in a remark
+			names, body.width, t.body.width = fewer, numbered, numbered
+		}
+	}
 	t.name(rows[at].line, names)
 	if t.separator == ' ' && len(names) != body.width {
 		return 0, textfile.Errorf(t.Path, t.headerLine, "the header has %d names for %d columns; take the spaces out of the names, or put # before the line if it is a title", len(names), body.width)
@@ -54,7 +59,7 @@ func (t *Table) readCommentedHeader(lines []string, firstLine int, body shape) e
 		}
 		r := row{line: i + 1}
 		for _, separator := range []byte{t.separator, ',', ' '} {
-			cells, _ := textfile.Split(line, separator)
+			cells, _ := cut(line, separator)
 			if r.cells = regroup(line, trimRow(cells, separator), separator, body.width); len(r.cells) == body.width {
 				break
 			}
@@ -81,8 +86,6 @@ func (t *Table) readCommentedHeader(lines []string, firstLine int, body shape) e
 // listLabel is what may stand before the names in a comment.
 var listLabel = regexp.MustCompile(`(?i)^(columns?|fields?|format|header)( \w+)?\s*[:=]\s*`)
 
-var singleQuoted = regexp.MustCompile(`'[^']+'`)
-
 var wideGap = regexp.MustCompile(`[\s\x{a0}]{2,}|\t`)
 
 func (t *Table) names(line string, words []string, width int) []string {
@@ -93,9 +96,6 @@ func (t *Table) names(line string, words []string, width int) []string {
 func regroup(line string, words []string, separator byte, width int) []string {
 	if separator != ' ' || len(words) == width {
 		return words
-	}
-	if names := singleQuoted.FindAllString(line, -1); len(names) == width {
-		return names
 	}
 	if names := wideGap.Split(strings.TrimSpace(line), -1); len(names) == width {
 		return names

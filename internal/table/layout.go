@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -17,7 +18,9 @@ const (
 // Parse finds the table in a decoded file.
 func Parse(text *textfile.Text) (*Table, error) {
 	t := New(text)
-	t.separator = findSeparator(text.Lines)
+	if t.separator = findSeparator(text.Lines); t.separator == ' ' {
+		text = cmp.Or(joinThousands(text), text)
+	}
 	rows, comments, err := t.split(text, 0)
 	if err != nil {
 		return nil, err
@@ -36,6 +39,7 @@ func Parse(text *textfile.Text) (*Table, error) {
 		}
 	}
 	t.Next = func(text *textfile.Text) error { return t.readRows(text, 0) }
+	t.mend(rows[first:])
 	return t, t.keep(text, rows[first:], comments)
 }
 
@@ -120,7 +124,7 @@ func findSeparator(lines []string) byte {
 			continue
 		}
 		for s := range clean {
-			cells, _ := textfile.Split(lines[i], separators[s])
+			cells, _ := cut(lines[i], separators[s])
 			glued := func(cell string) bool {
 				return isGlued(cell) || separators[s] != ';' && strings.Contains(cell, " ") && isNumber(cell)
 			}
@@ -156,7 +160,7 @@ func (t *Table) split(text *textfile.Text, from int) (rows []row, comments []int
 			continue
 		}
 		r := row{line: text.Before + i + 1}
-		cells, open := textfile.Split(line, t.separator)
+		cells, open := cut(line, t.separator)
 		for ; open; cells, open = textfile.Split(line, t.separator) {
 			if i++; i == len(lines) || text.Before+i-r.line >= quoteLines {
 				return nil, nil, textfile.Errorf(t.Path, r.line, "a quote is never closed; close or remove it")
@@ -244,7 +248,7 @@ func (s shape) isData(r row) bool {
 
 func (s shape) isNames(r row) bool {
 	numbers, words := s.count(r)
-	if !slices.ContainsFunc(r.cells, func(cell string) bool { return isWord(cell) && strings.IndexAny(cell, "+-.0123456789") != 0 }) {
+	if !slices.ContainsFunc(r.cells, func(cell string) bool { return isWord(cell) && !startsAsNumber(cell) }) {
 		return false // a row of spoilt numbers
 	}
 	// An angle may name a wavelet's column, but only beside a usual name.
@@ -253,12 +257,15 @@ func (s shape) isNames(r row) bool {
 
 // isFooter reports a remark or a spreadsheet's total. A lone word under a column of words may be a row cut short.
 func (s shape) isFooter(r row) bool {
-	label := textfile.Key(r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })])
-	if slices.Contains(strings.Fields("total totals grandtotal sum mean average end eof eod"), label) {
+	if isTotal(r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })]) {
 		return true
 	}
 	remark := s.numeric[0] == 0 || strings.Contains(r.cells[0], " ")
 	return remark && len(r.cells) < s.width && !slices.ContainsFunc(r.cells, isNumber)
+}
+
+func isTotal(label string) bool {
+	return slices.Contains(strings.Fields("total totals grandtotal sum mean average end eof eod"), textfile.Key(label))
 }
 
 func isUnits(r row) bool {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
@@ -59,6 +60,13 @@ func TestATableReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"quoted decimal commas":     "time_ms,amplitude\n-2,\"0,5\"\n0,\"1250,25\"\n2,\"-0,125\"\n",
 		"thousands":                 "time_ms;amplitude\n-2;0,5\n0;1.250,25\n2;-0,125\n",
 		"spaced thousands":          "time_ms;amplitude\n-2;0,5\n0;1 250,25\n2;-0,125\n",
+		"spaced thousands and tabs": "Two way time (ms)\tamplitude\n-2\t0,5\n0\t1 250,25\n2\t-0,125\n",
+		"spaced thousands and gaps": "time_ms   amplitude\n-2   0,5\n0   1 250,25\n2   -0,125\n",
+		"single quotes":             "'Note, if any','Time, ms','amplitude'\n'a, b',-2,0.5\n'c',0,1250.25\n'd',2,-0.125\n",
+		"single quotes and spaces":  "'A note' 'time (ms)' 'amplitude'\n'a b' -2 0.5\n'c d' 0 1250.25\n'e' 2 -0.125\n",
+		"remarks with no name":      "time_ms,amplitude\n-2,0.5,side, lobe\n0,1250.25\n2,-0.125,2 ms late\n",
+		"a remark on every row":     "time_ms amplitude\n-2 0.5 side lobe\n0 1250.25 peak\n2 -0.125 tail\n",
+		"a row with a semicolon":    "time_ms,amplitude\n-2,0.5\n0,1250.25\n2;-0.125\n",
 		"Excel's sep line":          "sep=;\ntime_ms;amplitude\n-2;0.5\n0;1250.25\n2;-0.125\n",
 		"mark and letter case":      "\ufeffTIME_MS,AMPLITUDE\r\n" + body,
 		"Windows-1252":              "Time (\xb5s),amplitude\n-2000,0.5\n0,1250.25\n2000,-0.125\n",
@@ -100,6 +108,29 @@ func TestAFaultyOrAmbiguousTableIsRefusedByLineAndCause(t *testing.T) {
 	} {
 		if _, err := parsePair(content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q: want %q, got %v", content, want, err)
+		}
+	}
+}
+
+func TestALineThatLooksLikeARowIsReadOrDrawsAWarning(t *testing.T) {
+	for content, want := range map[string]struct {
+		last   float64
+		warned bool
+	}{
+		"ab2;rho\n1;10\n2;20\n3;30\n4,40\n":                 {40, false},
+		"1 10 wet ground\n2 20\n3 30\n4 40\n":               {40, false},
+		"site,ab2,rho\nA,1,10\nA,2,20\n#2,1,40\n":           {40, false},
+		"ab2 mn  rho\n100 120  10\n200 120  20\n":           {20, false},
+		"ab2,rho\n1,10\n2,20\nTotal,30\nMade on 3 May 2020": {20, false},
+		"ab2,mn,rho\n1,1,10\n2,1,20\n4;1;40;wet\n":          {20, true},
+		"ab2,mn,rho\n1,1,10\n2,1,20\n4:1:40\n":              {20, true},
+		"site,ab2,rho\nA,1,10\nA,2,20\n#2,1,\n":             {20, true},
+		"1;10\n2,20\n3,30\n4,40\n":                          {40, true},
+	} {
+		table := must(parseText(content))
+		got := must(table.Numbers(Rhoa.At(2)))
+		if said := table.Close().Lines(notice.Warning); got[len(got)-1] != want.last || (said != nil) != want.warned {
+			t.Errorf("%q: got %v, %q", content, got, said)
 		}
 	}
 }
@@ -200,6 +231,7 @@ func FuzzTable(f *testing.F) {
 			if times, err := table.TwoWayTimes(nil); err == nil && len(times) != table.Len() {
 				t.Fatalf("%d times for %d rows", len(times), table.Len())
 			}
+			table.Close()
 			_, err = parsePair(content)
 		}
 		if err != nil && (!strings.HasPrefix(err.Error(), "t.csv") || strings.Contains(err.Error(), "\n")) {

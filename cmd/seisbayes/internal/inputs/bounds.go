@@ -9,8 +9,10 @@ import (
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/internal/formats"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
+	"github.com/seisbayes/seisbayes/internal/units"
 	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/waveform"
 )
@@ -20,7 +22,19 @@ const mostLayers = 1000
 // boundsRows is the columns of a table of bounds.
 type boundsRows struct {
 	layers, mins, maxes, steps []float64
-	properties, scales         []string
+	properties, scales, units  []string
+}
+
+func init() {
+	formats.RegisterReader(formats.Reader{Kind: formats.KindBounds, Read: func(t *table.Table) error {
+		_, err := readBoundsRows(t)
+		return err
+	}, Likely: func(t *table.Table) int {
+		if t.Has(table.Layer, table.Property) {
+			return len(t.Headings)
+		}
+		return 0
+	}})
 }
 
 func readBoundsRows(t *table.Table) (rows boundsRows, err error) {
@@ -31,13 +45,14 @@ func readBoundsRows(t *table.Table) (rows boundsRows, err error) {
 			low, high = value, value
 		}
 	}
-	var errs [6]error
+	var errs [7]error
 	rows.layers, errs[0] = t.Numbers(table.Layer)
 	rows.properties, errs[1] = t.Texts(table.Property)
 	rows.mins, errs[2] = t.Numbers(low)
 	rows.maxes, errs[3] = t.Numbers(high)
 	rows.steps, errs[4] = t.Numbers(table.Step.OrAbsent().WithGaps())
 	rows.scales, errs[5] = t.Texts(table.Column{Names: []string{"scale"}, Optional: true, Gaps: true})
+	rows.units, errs[6] = t.Texts(table.Column{Names: []string{"unit", "units"}, Optional: true, Gaps: true})
 	for _, c := range []table.Column{low, high, table.Step} {
 		if column, _ := t.Find(c.OrAbsent()); column >= 0 && t.Headings[column].Unit != "" {
 			return rows, fmt.Errorf("%s: column %s has a unit, but holds several properties; remove it, and use the units in the command's help",
@@ -63,6 +78,26 @@ func (rows boundsRows) rangeAt(row int, property layered.Property) (layered.Rang
 		}
 	}
 	return r, property.Check(r)
+}
+
+// convert brings a row's values from the unit beside them to the property's.
+func (rows boundsRows) convert(t *table.Table, row int, property layered.Property) {
+	if rows.units == nil || textfile.IsMissing(rows.units[row]) || textfile.Key(rows.units[row]) == textfile.Key(property.Unit) {
+		return
+	}
+	for kind := units.Time; kind <= units.Fraction; kind++ {
+		own, knownOwn := kind.Factor(rows.units[row])
+		if wanted, known := kind.Factor(property.Unit); known && knownOwn {
+			for _, column := range [][]float64{rows.mins, rows.maxes, rows.steps} {
+				if column != nil {
+					column[row] *= own / wanted
+				}
+			}
+			return
+		}
+	}
+	t.Say(notice.Warn("bounds.unit", "{unit} is no known unit of {property}, whose values are taken as {taken}", textfile.Quote(rows.units[row]), property.Name, cmp.Or(property.Unit, "they stand")).
+		Advise("convert them if they are not, and leave the unit empty"))
 }
 
 // Bounds reads a table of bounds on the given properties. A model is one in which every value is fixed.
@@ -109,6 +144,7 @@ func (rows boundsRows) bounds(t *table.Table, properties []layered.Property, mod
 		if earlier, twice := rowOf[slot{p, layer}]; twice {
 			return b, t.Errorf(row, "the %s of layer %d is on line %d too; remove one of the two", names[p], layer, t.Line(earlier))
 		}
+		rows.convert(t, row, properties[p])
 		if ranges[row], err = rows.rangeAt(row, properties[p]); err != nil {
 			return b, t.Errorf(row, "%s of layer %d: %v", names[p], layer, err)
 		}

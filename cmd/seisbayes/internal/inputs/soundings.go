@@ -35,7 +35,26 @@ var (
 	abColumn      = table.Column{Names: []string{"ab"}, Kind: units.Length, Optional: true}
 	mnColumn      = table.Column{Names: []string{"mn"}, Kind: units.Length, Optional: true}
 	stationColumn = table.Column{Names: []string{"station", "sounding", "ves", "site", "station name", "station no", "ves no"}, Optional: true, Gaps: true}
+	rhoaStd       = table.Column{Names: slices.Concat(table.RhoaStd.Names, []string{"rhoa std", "std dev", "err", "uncertainty"}), Kind: units.Resistivity, Optional: true, Gaps: true}
+	// fieldBook is what a crew notes on the way to an apparent resistivity.
+	fieldBook = table.Column{Names: strings.Split("field reading, k, geometric factor, v, dv, voltage, i, current, v/i, r, resistance, sp, ab, mn, mn2, elevation", ", ")}
 )
+
+func init() {
+	formats.RegisterReader(formats.Reader{Kind: formats.KindSounding, Likely: likelySounding, Read: func(t *table.Table) error {
+		_, err := parseSoundings(t, "", len(t.Headings) > 1 && t.Unnamed() || readingColumns(t) != nil)
+		return err
+	}})
+}
+
+// likelySounding looks for spacings beside the readings, since logs have a RHO too.
+func likelySounding(t *table.Table) int {
+	spaced := slices.ContainsFunc([]table.Column{wennerColumn, spacingColumn, abColumn}, func(c table.Column) bool { return t.Has(c) })
+	if t.Has(ab2Column) || spaced && readingColumns(t) != nil {
+		return len(t.Headings) + 1
+	}
+	return 0
+}
 
 // HasColumn says whether a table has a column of that name, be it usable or not.
 func HasColumn(t *table.Table, c table.Column) bool {
@@ -100,8 +119,7 @@ func parseReadings(t *table.Table, s *ves.Sounding) (err error) {
 	if s.Rhoa, err = t.Numbers(rhoa); err != nil {
 		return err
 	}
-	std := table.RhoaStd.OrAbsent().WithGaps()
-	std.Names = append(slices.Clone(std.Names), "rhoa std", "std dev", "err", "uncertainty")
+	std := rhoaStd
 	if column, _ := t.Find(std); column >= 0 {
 		if _, relative := units.Fraction.Factor(t.Headings[column].Unit); relative {
 			std.Kind = units.Fraction
@@ -148,6 +166,9 @@ func atRows(column []float64, rows []int) (values []float64) {
 }
 
 func parseSoundings(t *table.Table, array string, data bool) (soundings []ves.Sounding, err error) {
+	if err := stackSoundings(t); err != nil {
+		return nil, err
+	}
 	all, err := parseElectrodes(t, array)
 	if err == nil && data {
 		err = parseReadings(t, &all)
@@ -158,6 +179,7 @@ func parseSoundings(t *table.Table, array string, data bool) (soundings []ves.So
 	if err := cmp.Or(err, stationErr, xErr, yErr); err != nil {
 		return nil, err
 	}
+	t.PassColumns(fieldBook, table.Rhoa, rhoaStd)
 	for _, name := range names {
 		rows := rowsOf[name]
 		s := ves.Sounding{
