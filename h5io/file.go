@@ -3,10 +3,12 @@
 package h5io
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -61,7 +63,7 @@ func createOutput(path string, f format, variables []netcdf.Definition, o Option
 	out.set(versionAttribute, f.version)
 	out.set(completeAttribute, int64(0))
 	out.do(func() (err error) {
-		out.streams, err = netcdf.Define(out.file, variables)
+		out.streams, err = netcdf.Define(out.file, withCoordinates(variables))
 		return err
 	})
 	if out.err != nil {
@@ -69,6 +71,22 @@ func createOutput(path string, f format, variables []netcdf.Definition, o Option
 		return nil, out.err
 	}
 	return out, nil
+}
+
+// withCoordinates names the traces' locations as CF's auxiliary coordinates of all else that runs along the traces.
+func withCoordinates(variables []netcdf.Definition) []netcdf.Definition {
+	var places []string
+	for _, c := range placeColumns(0) {
+		places = append(places, c.Name)
+	}
+	variables = slices.Clone(variables)
+	for i, v := range variables {
+		if len(v.Dims) > 0 && v.Dims[0].Name == traceDim && !slices.Contains(places, v.Name) {
+			variables[i].Attributes = map[string]any{"coordinates": strings.Join(places, " ")}
+			maps.Copy(variables[i].Attributes, v.Attributes)
+		}
+	}
+	return variables
 }
 
 // do runs a step of writing unless an earlier one has failed, after which the file cannot be trusted.
@@ -131,15 +149,17 @@ func (in *input) open(path string, f format, load func() error) (err error) {
 	if in.file, in.attributes, err = openHDF5(path); err != nil {
 		return err
 	} else if in.file == nil {
-		return fmt.Errorf("%s: is not an HDF5 file; name %s", path, f.noun)
+		return cmp.Or(inUse(path), fmt.Errorf("%s: is not an HDF5 file; name %s", path, f.noun))
 	}
 	if err := f.check(in.attributes); err != nil {
 		_ = in.Close()
-		return fmt.Errorf("%s: %w", path, err)
+		return cmp.Or(inUse(path), fmt.Errorf("%s: %w", path, err))
 	}
 	for _, name := range []string{formatAttribute, versionAttribute, completeAttribute} {
 		delete(in.attributes, name)
 	}
+	// The netCDF libraries keep names such as _NCProperties for themselves.
+	maps.DeleteFunc(in.attributes, func(name string, _ any) bool { return strings.HasPrefix(name, "_") })
 	if in.variables, err = netcdf.Variables(in.file); err == nil {
 		err = load()
 	}
@@ -260,6 +280,20 @@ func hasSignature(path string) (bool, error) {
 	return true, nil
 }
 
+// inUse explains why a file could not be read, if another program is writing it: until that ends it need not be whole.
+func inUse(path string) error {
+	if !atomicfile.Held(path) {
+		return nil
+	}
+	return fmt.Errorf("%s: %w by another program, which has it open for writing; close it there, and try again", path, atomicfile.ErrBusy)
+}
+
 func damaged(path string, cause error) error {
+	if err := inUse(path); err != nil {
+		return err
+	} else if errors.Is(cause, hdf5.ErrOpenForWriting) {
+		return fmt.Errorf("%s: %w by another program, as it %w; close it there, or if that program has died, clear the mark with HDF5's h5clear -s",
+			path, atomicfile.ErrBusy, cause)
+	}
 	return fmt.Errorf("%s: is cut short, unfinished or damaged (%w); copy it again, or repeat the run that made it", path, cause)
 }

@@ -67,7 +67,7 @@ func TestInteropXarrayReadsAResult(t *testing.T) {
 	python(t, `
 import sys, xarray, numpy as np
 with xarray.open_dataset(sys.argv[1], engine="h5netcdf") as ds:
-    assert set(ds.coords) == {"layer", "lag", "parameter", "parameter2"}, ds.coords
+    assert set(ds.coords) == {"layer", "lag", "parameter", "parameter2", "cdp", "inline", "crossline", "cdp_x", "cdp_y"}, ds.coords
     assert all("units" in v.attrs and "long_name" in v.attrs for v in ds.variables.values())
     assert ds.thickness_realization.dims == ("trace", "realization", "layer")
     assert ds.thickness_realization.sel(layer=2)[35, 2] == 35175

@@ -62,6 +62,11 @@ func ReadNoise(path string) (noise *gather.Noise, offsetUnit string, err error) 
 	if n == 0 || len(across) != n*n || len(along) == 0 || len(along) > mostLags || len(interval) != 1 {
 		return nil, "", fmt.Errorf("%s: its offset, covariance, autocorrelation and interval are missing or do not agree in size; make it again", path)
 	}
+	for _, name := range []string{"offset", "covariance", "autocorrelation", "interval"} {
+		if i := slices.IndexFunc(found[name].Values, math.IsNaN); i >= 0 {
+			return nil, "", fmt.Errorf("%s: value %d of its %s is missing; fill it in, or make the file again", path, i+1, name)
+		}
+	}
 	const rounding = 1e-9 // x × (1/x) is not always 1
 	if !(math.Abs(along[0]-1) < rounding) || dsp.Levinson(along).Order() != len(along)-1 || linalg.Cholesky(mat.NewDense(n, n, slices.Clone(across))) != nil {
 		return nil, "", fmt.Errorf("%s: does not hold a covariance, as it is not positive definite or lag 0 is not 1; make it again", path)

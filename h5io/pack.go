@@ -109,21 +109,37 @@ func (c *column) decode(t *posterior.Trace, row []float64) {
 	case []float64:
 		copy(field, row)
 	case []int64:
-		convert(field, row)
+		convertWhole(field, row)
 	case []uint8:
-		convert(field, row)
+		convertWhole(field, row)
 	case *float64:
 		*field = row[0]
 	case *int:
-		*field = int(row[0])
+		*field = int(whole(row[0]))
 	case *int64:
-		*field = int64(row[0])
+		*field = int64(whole(row[0]))
 	case *posterior.Status:
-		*field = posterior.Status(row[0])
+		if *field = posterior.Status(whole(row[0])); math.IsNaN(row[0]) {
+			*field = posterior.Dead
+		}
 	}
 }
 
-func convert[T float32 | int64 | uint8](dst []T, values []float64) {
+// whole rounds what another program may have packed. A whole number that is missing is 0, which stands for none.
+func whole(value float64) float64 {
+	if math.IsNaN(value) {
+		return 0
+	}
+	return math.Round(value)
+}
+
+func convertWhole[T int64 | uint8](dst []T, values []float64) {
+	for i, value := range values {
+		dst[i] = T(whole(value))
+	}
+}
+
+func convert[T float32 | uint8](dst []T, values []float64) {
 	for i, value := range values {
 		dst[i] = T(value)
 	}

@@ -2,6 +2,7 @@ package h5io
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -46,7 +47,9 @@ func (r *Result) Places(first, count int) ([]gather.Place, error) {
 			places = make([]gather.Place, count)
 		}
 		for i := range places {
-			t.Place = places[i]
+			if t.Place = places[i]; math.IsNaN(values[i]) {
+				continue // which leaves 0, as where the input gave none
+			}
 			c.decode(&t, values[i:])
 			places[i] = t.Place
 		}
@@ -97,6 +100,9 @@ func (r *Result) load() error {
 	axis, err := r.loadVariable(take(verticalAttribute))
 	if err != nil {
 		return err
+	}
+	if i := slices.IndexFunc(axis.Values, math.IsNaN); i >= 0 {
+		return fmt.Errorf("value %d of %s is missing", i+1, axis.Name)
 	}
 	l.Vertical = posterior.Axis{Name: axis.Name, Unit: axis.Unit, Values: axis.Values}
 	for name := range strings.FieldsSeq(take(propertiesAttribute)) {

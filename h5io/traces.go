@@ -8,8 +8,11 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
+	"sync"
 
+	"github.com/seisbayes/seisbayes/h5io/internal/netcdf"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/segy"
 )
@@ -89,6 +92,19 @@ func (t *Traces) Attributes() map[string]any { return maps.Clone(t.attributes) }
 // not if the file was edited: changes to data and the raw variables are written, and those to header variables are not.
 // Unless it is nil, progress is called as traces are written.
 func (t *Traces) Restore(ctx context.Context, w io.Writer, progress func(done, total int)) (identical bool, err error) {
+	// A source's own sample can equal netCDF's default fill. It did if the numbers as they are stored give the source back.
+	unedited := sync.OnceValue(func() bool {
+		identical, err := t.restore(ctx, io.Discard, nil, func([]float64) {})
+		return identical && err == nil
+	})
+	return t.restore(ctx, w, progress, func(data []float64) {
+		if !slices.Contains(data, netcdf.DefaultFill) || !unedited() {
+			t.find(dataName).Unpack(data)
+		}
+	})
+}
+
+func (t *Traces) restore(ctx context.Context, w io.Writer, progress func(done, total int), unpack func(data []float64)) (identical bool, err error) {
 	digest := sha256.New()
 	out := bufio.NewWriterSize(io.MultiWriter(w, digest), 1<<16)
 	if err := t.restoreBytes(out, rawHeadName); err != nil {
@@ -99,7 +115,7 @@ func (t *Traces) Restore(ctx context.Context, w io.Writer, progress func(done, t
 			return false, err
 		}
 		count := min(block, t.traces-first)
-		if err := t.restoreBlock(out, first, count); err != nil {
+		if err := t.restoreBlock(out, first, count, unpack); err != nil {
 			return false, err
 		}
 		if progress != nil {
@@ -118,7 +134,7 @@ func (t *Traces) Restore(ctx context.Context, w io.Writer, progress func(done, t
 func (t *Traces) restoreBytes(w io.Writer, name string) error {
 	v := t.find(name)
 	for first := 0; v != nil && first < v.Rows(); first += blockBytes {
-		values, err := t.Read(name, first, min(blockBytes, v.Rows()-first))
+		values, err := t.readAll(name, first, min(blockBytes, v.Rows()-first))
 		if err != nil {
 			return err
 		}
@@ -131,13 +147,27 @@ func (t *Traces) restoreBytes(w io.Writer, name string) error {
 	return nil
 }
 
-func (t *Traces) restoreBlock(w io.Writer, first, count int) (err error) {
+// readAll is Read for a variable that can do without none of its values.
+func (t *Traces) readAll(name string, first, count int) ([]float64, error) {
+	values, err := t.Read(name, first, count)
+	if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
+		return nil, fmt.Errorf("%s: %s has a missing value in row %d, and the source cannot be rebuilt without it; convert the source again",
+			t.path, name, first+i/(len(values)/count)+1)
+	}
+	return values, err
+}
+
+func (t *Traces) restoreBlock(w io.Writer, first, count int, unpack func(data []float64)) (err error) {
 	block := map[string][]float64{}
-	for _, name := range []string{dataName, samplesName, headerBytesName, rawHeaderName, rawSamplesName} {
+	if block[dataName], err = t.find(dataName).Dataset.Read(first, count); err != nil {
+		return damaged(t.path, fmt.Errorf("%s: %w", dataName, err))
+	}
+	unpack(block[dataName])
+	for _, name := range []string{samplesName, headerBytesName, rawHeaderName, rawSamplesName} {
 		if t.find(name) == nil {
 			continue
 		}
-		if block[name], err = t.Read(name, first, count); err != nil {
+		if block[name], err = t.readAll(name, first, count); err != nil {
 			return err
 		}
 	}

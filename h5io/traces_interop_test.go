@@ -27,6 +27,7 @@ with h5py.File(sys.argv[1]) as f:
     assert f["raw_head"][:8].tobytes() == b"C a line" and "add the variable delay" in f.attrs["warnings"]
 with xarray.open_dataset(sys.argv[1], engine="h5netcdf") as ds:
     assert ds["data"].dims == ("trace", "time") and ds.cdp_x.units == "m" and ds.cdp_x[0] == 435000.25
+    assert set(ds["data"].coords) == {"time", "cdp", "inline", "crossline", "cdp_x", "cdp_y"}
     assert np.array_equal(ds.delay + ds.time, [[100, 102, 104], [104, 106, 108]])
     assert ds["data"].isel(trace=ds.cdp == 2).sel(time=2) == 0.5
 `)

@@ -78,7 +78,9 @@ func (c coding) join(raw []byte, values []float64) error {
 				continue
 			}
 		}
-		if !c.format.Put(sample, value, c.big) {
+		if fits := c.format.Put(sample, value, c.big); !fits && math.IsNaN(value) {
+			return fmt.Errorf("sample %d is missing, which the source's %v cannot hold; replace it, with 0 if it is muted", i+1, c.format)
+		} else if !fits {
 			return fmt.Errorf("sample %d is %g, which the source's %v cannot hold; scale or replace it", i+1, value, c.format)
 		}
 	}

@@ -156,7 +156,10 @@ func (r *Result) parts(c *column, scratch *posterior.Trace, first, count int) ([
 	}
 	parts := make([][]byte, count)
 	err := parallel.Each(context.Background(), 0, count, func(i int) (err error) {
-		if parts[i], err = r.find(c.Name).Dataset.ReadChunk(first+i, c.Type); parts[i] != nil {
+		if stored := r.find(c.Name); stored.PackedAs(c.Definition) {
+			parts[i], err = stored.Dataset.ReadChunk(first+i, c.Type)
+		}
+		if parts[i] != nil {
 			err = netcdf.CheckChunk(parts[i], c.rowBytes())
 		}
 		if err != nil {

@@ -22,7 +22,7 @@ func Lock(file *os.File) error {
 
 // Held says whether another process has locked a file to write it, as HDF5 programs do.
 func Held(path string) bool {
-	file, err := os.Open(path)
+	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0) // a pipe must not hold it up
 	if err != nil {
 		return false
 	}

@@ -156,3 +156,21 @@ func (v *visit) attributeValue(attribute C.hid_t) any {
 	}
 	return nil
 }
+
+// Numbers returns all the values of a numeric attribute, or nil where there is no such attribute.
+func (o *object) Numbers(name string) (values []float64, err error) {
+	err = enter(func(v *visit) {
+		key := v.text(name)
+		if C.H5Aexists(o.handle, key) <= 0 {
+			return
+		}
+		attribute := v.borrow(C.H5Aopen(o.handle, key, C.H5P_DEFAULT))
+		class, count := C.H5Tget_class(v.borrow(C.H5Aget_type(attribute))), C.H5Sget_simple_extent_npoints(v.borrow(C.H5Aget_space(attribute)))
+		const most = 1 << 16
+		if v.err == nil && (class == C.H5T_INTEGER || class == C.H5T_FLOAT) && count > 0 && count <= most {
+			values = make([]float64, count)
+			v.ok(C.H5Aread(attribute, C.H5T_NATIVE_DOUBLE_g, unsafe.Pointer(&values[0])))
+		}
+	})
+	return values, err
+}

@@ -158,6 +158,32 @@ func (f *File) OpenDataset(name string) (d *Dataset, err error) {
 	return d, err
 }
 
+// Cells says how a numeric dataset holds each value.
+type Cells struct {
+	Float, Signed bool
+	Bytes         int
+	Unwritten     float64 // what a cell holds until it is written
+}
+
+// Cells describes a numeric dataset, and is zero for any other.
+func (d *Dataset) Cells() (c Cells, err error) {
+	err = enter(func(v *visit) {
+		stored, creation := v.borrow(C.H5Dget_type(d.handle)), v.borrow(C.H5Dget_create_plist(d.handle))
+		class := C.H5Tget_class(stored)
+		if v.err != nil || class != C.H5T_INTEGER && class != C.H5T_FLOAT {
+			return
+		}
+		var state C.H5D_fill_value_t
+		var fill float64
+		if v.ok(C.H5Pfill_value_defined(creation, &state)) && state == C.H5D_FILL_VALUE_USER_DEFINED {
+			v.ok(C.H5Pget_fill_value(creation, C.H5T_NATIVE_DOUBLE_g, unsafe.Pointer(&fill)))
+		}
+		float := class == C.H5T_FLOAT
+		c = Cells{Float: float, Signed: float || C.H5Tget_sign(stored) != C.H5T_SGN_NONE, Bytes: int(C.H5Tget_size(stored)), Unwritten: fill}
+	})
+	return c, err
+}
+
 // count returns the number of values in a shape.
 func count(shape []int) (int, error) {
 	total := 1

@@ -18,13 +18,9 @@ static herr_t keep_first(unsigned n, const H5E_error2_t *e, void *text) {
 static void innermost_error(char *text) { H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, text); }
 
 // Lustre and NFS often refuse locks, and none is needed: a file is written under a private name and never changed.
-static herr_t no_locking(hid_t access) {
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MAJOR == 1 && H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
-	return H5Pset_file_locking(access, 0, 1);
-#else
-	return 0;
-#endif
-}
+// H5Pset_file_locking is lacking up to 1.10.6 and in 1.12.0, and elsewhere gives way to this variable, which all heed.
+// Go keeps its own copy of the environment, so the programs that it starts do not see the change.
+static void no_locking(void) { setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1); }
 */
 import "C"
 
@@ -46,8 +42,12 @@ var library sync.Mutex
 func init() {
 	// After a failed close the library keeps a handle to freed memory, and its exit handler would crash on it.
 	C.H5dont_atexit()
+	C.no_locking() // later releases read it once, as they start
 	C.H5open()
 }
+
+// ErrOpenForWriting is the refusal of a file that bears a writer's mark, as one in the format of 1.10 or later can.
+var ErrOpenForWriting = errors.New("is marked as open for writing")
 
 // A visit is a run of library calls under the lock. It keeps the first failure and frees what the calls opened.
 // Calls after a failure are harmless, since the library refuses an invalid handle.
@@ -84,6 +84,8 @@ func (v *visit) ok(status C.int) bool {
 			if number, err := strconv.Atoi(match[1]); err == nil && number > 0 {
 				v.err = syscall.Errno(number)
 			}
+		} else if strings.Contains(text, "already open for write") {
+			v.err = ErrOpenForWriting
 		}
 	}
 	return v.err == nil
@@ -140,7 +142,6 @@ const metadataCacheBytes = 256 << 10
 
 func (v *visit) fileAccess() C.hid_t {
 	access := v.borrow(C.H5Pcreate(C.H5P_CLS_FILE_ACCESS_ID_g))
-	v.ok(C.no_locking(access))
 	cache := C.H5AC_cache_config_t{version: C.H5AC__CURR_CACHE_CONFIG_VERSION}
 	v.ok(C.H5Pget_mdc_config(access, &cache))
 	cache.set_initial_size = true

@@ -158,7 +158,8 @@ func (v Definition) create(f *hdf5.File) (*hdf5.Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := map[string]any{"units": v.Unit, "long_name": v.Title}
+	own := unitAttributes(v.Unit)
+	own["long_name"] = v.Title
 	if v.DataType != "" {
 		own[dataTypeAttribute] = string(v.DataType)
 	}
@@ -190,10 +191,8 @@ func number(value any) (float64, bool) {
 	switch x := value.(type) {
 	case uint16:
 		return float64(x), true
-	case int64:
+	case float32:
 		return float64(x), true
-	case float64:
-		return x, true
 	}
 	return 0, false
 }

@@ -2,10 +2,7 @@ package netcdf
 
 import (
 	"fmt"
-	"math"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/h5io/internal/hdf5"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -16,6 +13,7 @@ type Stored struct {
 	posterior.Variable
 	Attributes map[string]any
 	Dataset    *hdf5.Dataset
+	packing
 }
 
 // Variables lists a file's variables in the order in which they were defined.
@@ -50,8 +48,12 @@ func describe(f *hdf5.File, name string) (*Stored, error) {
 	if label, _ := v.Attributes["NAME"].(string); strings.HasPrefix(label, bareDimension) {
 		return nil, nil
 	}
-	v.Name = name
-	v.Unit, _ = v.Attributes["units"].(string)
+	if !d.IsText {
+		if err := v.readPacking(); err != nil {
+			return nil, err
+		}
+	}
+	v.Name, v.Unit = name, unitIn(v.Attributes)
 	v.Title, _ = v.Attributes["long_name"].(string)
 	dataType, _ := v.Attributes[dataTypeAttribute].(string)
 	v.DataType = posterior.DataType(dataType)
@@ -75,7 +77,7 @@ func (v *Stored) Rows() int {
 	return v.Dims[0].Size
 }
 
-// Read returns rows of a numeric variable, unpacked.
+// Read returns rows of a numeric variable, unpacked, with NaN for what is missing.
 func (v *Stored) Read(first, rows int) ([]float64, error) {
 	if rows == 0 {
 		return nil, nil
@@ -84,16 +86,7 @@ func (v *Stored) Read(first, rows int) ([]float64, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", v.Name, err)
 	}
-	if fill, ok := number(v.Attributes[FillValue]); ok {
-		for i, x := range values {
-			if x == fill {
-				values[i] = math.NaN()
-			}
-		}
-	}
-	if scale, ok := number(v.Attributes[ScaleFactor]); ok {
-		floats.Scale(scale, values)
-	}
+	v.Unpack(values)
 	return values, nil
 }
 
