@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,7 +32,8 @@ Reads: Those that the inversion reads.
 Writes: None.
 
 Limits: Every node must see this binary, the inputs and the output's folder under the same names. The check runs the
-inversion for at most 10 s, so on a large survey some errors show only in the tasks.
+inversion for at most 10 s, so on a large survey some errors show only in the tasks. With --time it takes up to 10 s more,
+to estimate a task's time; a --time or --memory far below the estimate is refused.
 
 Examples:
   seisbayes submit --shards 200 --cores 8 --time 2:00:00 invert prestack gathers.sgy --well a.las,cdp=120 -o survey.h5
@@ -48,26 +48,22 @@ func submitFlags(c *cmdline.Call) cmdline.Body {
 	var status, merge string
 	c.Flag(&o.Shards, "shards", "split the data into `N` shares").Else(fmt.Sprintf("%d, or as before in a rerun", submit.DefaultShards)).Within(1, slurm.MostShards)
 	var passed []string
-	forSbatch := func(name, theirs, usage, pattern, cure string) {
+	forSbatch := func(name, theirs, usage string) {
 		c.Text(name, usage, func(text string) error {
-			if text != "" {
-				passed = append(passed, "--"+theirs+"="+text)
+			if text == "" && (name == "partition" || name == "account") { // as from a script's empty variable
+				return nil
 			}
-			return unless(regexp.MustCompile(pattern).MatchString(text), "%s", cure)
+			passed = append(passed, "--"+theirs+"="+text)
+			return slurm.CheckOption(passed[len(passed)-1])
 		}).Else("the cluster's")
 	}
-	forSbatch("partition", "partition", "the partition's `NAME`", "", "")
-	forSbatch("account", "account", "the `NAME` of the account to charge", "", "")
-	forSbatch("time", "time", "the `LIMIT` of each task, as MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS",
-		`^((\d+-)?\d+(:\d+){0,2}|(?i:infinite|unlimited))$`, "not a time of Slurm's; write MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS")
+	forSbatch("partition", "partition", "the partition's `NAME`")
+	forSbatch("account", "account", "the `NAME` of the account to charge")
+	forSbatch("time", "time", "the `LIMIT` of each task, as MINUTES, HOURS:MINUTES:SECONDS or DAYS-HOURS")
 	c.Flag(&o.Cores, "cores", "`N` cores for each task").Else("the cluster's").Within(1, mostWorkers).Aside()
-	forSbatch("memory", "mem", "the `SIZE` of each task's memory, such as 800M or 4G", `^\d+(?i:[KMGT]B?)?$`, "not a size; write a whole number and K, M, G or T, as in 4G")
+	forSbatch("memory", "mem", "the `SIZE` of each task's memory, such as 800M or 4G")
 	c.Flag(&o.AtOnce, "at-once", "run at most `N` tasks at a time").Else("any number").Within(1, slurm.MostShards)
-	c.Flag(&o.Options, "sbatch", "a further long `OPTION` of sbatch, as in --sbatch=--qos=long; repeat it for each").Read(func(option string) error {
-		name, _, _ := strings.Cut(option, "=")
-		return cmp.Or(unless(strings.HasPrefix(name, "--") && name != "--" && !strings.Contains(name, " "), "give one long option with its value joined to it, as in --sbatch=--qos=long"),
-			unless(!slurm.Reserved(option), "submit must decide %s itself; leave it out", name))
-	})
+	c.Flag(&o.Options, "sbatch", "a further long `OPTION` of sbatch, as in --sbatch=--qos=long; repeat it for each").Read(slurm.CheckOption)
 	c.Flag(&o.DryRun, "dry-run", "print the scripts, and submit nothing").Aside()
 	asked := []*cmdline.Flag{
 		c.Flag(&status, "status", "say how far the job for `OUT.h5` has come, and what failed"),
@@ -82,7 +78,7 @@ func submitFlags(c *cmdline.Call) cmdline.Body {
 		} else if merge != "" {
 			return submit.Merge(ctx, r, merge)
 		}
-		o.Options = append(o.Options, passed...)
+		o.Options, o.Job.Clusters = append(o.Options, passed...), slurm.ChosenClusters()
 		if err := readInversion(c, &o); err != nil {
 			return err
 		}

@@ -83,6 +83,8 @@ type Job struct {
 	Command    string `json:"command"`    // the shell's line that submits the job again
 	Replace    bool   `json:"replace"`    // whether the merge may replace the output
 	Merged     bool   `json:"merged"`
+
+	Clusters Clusters `json:"clusters,omitempty"` // where the jobs are
 }
 
 // Read returns the folder's job, which has no shards where nothing was submitted.

@@ -37,7 +37,7 @@ func (p Plan) options(name, log string) []string {
 	if strings.Contains(pattern, `\`) {
 		pattern = os.DevNull
 	}
-	return slices.Concat(p.Options, []string{
+	return slices.Concat(p.Options, p.Job.Clusters.option(), []string{
 		"--parsable", "--job-name=" + name, "--nodes=1", "--ntasks=1", "--requeue",
 		"--chdir=" + p.Directory, "--output=" + pattern, "--open-mode=append",
 	})
@@ -90,15 +90,6 @@ func (p Plan) Merge(array string) Batch {
 	}
 	return Batch{options, fmt.Sprintf("#!/bin/sh\nexec >>%s 2>&1\necho \"%s$SLURM_JOB_ID, $(date)\"\nexec %s\n",
 		Quote(p.Folder.MergeLog()), startMark(p.Job.Submission), Quote(p.Program, "submit", "--merge", p.Folder.Output))}
-}
-
-// Reserved says whether an option of sbatch would undo the plan, or hide its jobs.
-func Reserved(option string) bool {
-	name, _, _ := strings.Cut(option, "=")
-	return slices.Contains([]string{
-		"--array", "--chdir", "--clusters", "--error", "--job-name", "--nodes", "--no-requeue", "--ntasks", "--open-mode",
-		"--output", "--test-only", "--wait", "--wrap",
-	}, name)
 }
 
 var plainWord = regexp.MustCompile(`^[A-Za-z0-9_./:,+-][A-Za-z0-9_./:,+=@%-]*$`)

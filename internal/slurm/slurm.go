@@ -32,7 +32,31 @@ func Requeued() bool {
 }
 
 // interfering matches the variables that would hide jobs from squeue and scancel, or change the shape of a job.
-var interfering = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_(ARRAY_INX|WAIT|ERROR|CLUSTERS|NO_REQUEUE)=)`)
+// Each call names its own clusters.
+var interfering = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SLURM_CLUSTERS=|SBATCH_(ARRAY_INX|WAIT|ERROR|CLUSTERS|NO_REQUEUE)=)`)
+
+// Clusters is names with commas between, or "all". Of several, sbatch picks one for each job. Empty is the local cluster.
+type Clusters string
+
+// ChosenClusters returns those to which the environment sends sbatch.
+func ChosenClusters() Clusters {
+	return Clusters(cmp.Or(os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS")))
+}
+
+// Several says whether sbatch has a choice.
+func (c Clusters) Several() bool { return c == "all" || strings.Contains(string(c), ",") }
+
+func (c Clusters) option() []string {
+	if c == "" {
+		return nil
+	}
+	return []string{"--clusters=" + string(c)}
+}
+
+// CancelLine returns the shell's line that ends some jobs.
+func (c Clusters) CancelLine(jobs ...string) string {
+	return Quote(slices.Concat([]string{"scancel"}, c.option(), jobs)...)
+}
 
 // call runs one of Slurm's commands, with no shell between, and returns what it printed.
 func call(ctx context.Context, input, program string, args ...string) (string, error) {
@@ -52,9 +76,19 @@ func call(ctx context.Context, input, program string, args ...string) (string, e
 const DefaultArrayLimit = 1001
 
 // ArrayLimit returns the most tasks that an array numbered from 0 may have. It is 0 where arrays are turned off.
-func ArrayLimit(ctx context.Context) (int, error) {
-	config, err := call(ctx, "", "scontrol", "show", "config")
-	return arrayLimitIn(config), err
+func (c Clusters) ArrayLimit(ctx context.Context) (int, error) {
+	if c == "all" { // scontrol takes one cluster at a time, and the local one stands for the rest
+		c = ""
+	}
+	var limits []int
+	for name := range strings.SplitSeq(string(c), ",") {
+		config, err := call(ctx, "", "scontrol", append(Clusters(name).option(), "show", "config")...)
+		if err != nil {
+			return 0, err
+		}
+		limits = append(limits, arrayLimitIn(config))
+	}
+	return slices.Min(limits), nil
 }
 
 var arrayLimits = regexp.MustCompile(`(?im)^(MaxArraySize\s*=\s*|SchedulerParameters\s*=.*\bmax_array_tasks=)(\d+)`)
@@ -88,24 +122,25 @@ func (b Batch) String() string {
 }
 
 // A site's wrapper may print lines of its own around the number.
-var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
+var jobNumber = regexp.MustCompile(`(?m)^(\d+)(?:;(.*))?$`)
 
-// Submit queues the batch and returns its job's number. It cannot be interrupted, lest a job be queued unnoticed.
-func (b Batch) Submit(ctx context.Context) (string, error) {
+// Submit queues the batch, and returns its job's number and any cluster that sbatch names. It cannot be interrupted,
+// lest a job be queued unnoticed.
+func (b Batch) Submit(ctx context.Context) (job string, on Clusters, err error) {
 	printed, err := call(context.WithoutCancel(ctx), b.Script, "sbatch", b.Options...)
 	if err != nil {
-		return "", err
+		return "", "", err
 	}
 	match := jobNumber.FindStringSubmatch(printed)
 	if match == nil {
-		return "", fmt.Errorf("sbatch: printed %q in place of a job's number; look for the job with squeue", printed)
+		return "", "", fmt.Errorf("sbatch: printed %q in place of a job's number; look for the job with squeue", printed)
 	}
-	return match[1], nil
+	return match[1], Clusters(strings.TrimSpace(match[2])), nil
 }
 
 // Cancel ends a job, or every task of an array.
-func Cancel(ctx context.Context, job string) error {
-	_, err := call(context.WithoutCancel(ctx), "", "scancel", job)
+func (c Clusters) Cancel(ctx context.Context, job string) error {
+	_, err := call(context.WithoutCancel(ctx), "", "scancel", append(c.option(), job)...)
 	return err
 }
 
@@ -117,8 +152,9 @@ type Queued struct {
 }
 
 // Queue lists the jobs that work on the folder.
-func (f Folder) Queue(ctx context.Context) (jobs []Queued, err error) {
-	printed, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--name="+f.arrayName()+","+f.mergeName(), "--format=%F|%j|%T|%r")
+func (f Folder) Queue(ctx context.Context, on Clusters) (jobs []Queued, err error) {
+	printed, err := call(ctx, "", "squeue", append(on.option(),
+		"--noheader", "--all", "--array", "--name="+f.arrayName()+","+f.mergeName(), "--format=%F|%j|%T|%r")...)
 	for line := range strings.Lines(printed) {
 		if fields := strings.SplitN(strings.TrimSpace(line), "|", 4); len(fields) == 4 {
 			state := strings.ToLower(fields[2])

@@ -72,7 +72,7 @@ func (out *results) complete(ctx context.Context, layout *posterior.Layout, work
 }
 
 func (out *results) write(ctx context.Context, layout *posterior.Layout, id identity, work func() error) (err error) {
-	note := shardNote{First: out.first, Notices: slices.Clone(out.Notices), Tally: out.tally}
+	note := shardNote{First: out.first, Parts: out.units.parts(), Notices: slices.Clone(out.Notices), Tally: out.tally}
 	if id.Shard != "" {
 		layout = note.narrow(layout, id, out.count)
 	}

@@ -41,10 +41,20 @@ const (
 // shardNote is what merge needs of a shard to speak as a whole run would. Shards store it as JSON, so its names must stay.
 type shardNote struct {
 	First      int
+	Parts      int         `json:",omitempty"` // the most shards that would all have work
 	WellTraces []float64   // in the whole job
 	Notices    notice.List // from before the first item
 	Tally      *tally
 	sentences
+}
+
+// Parts returns the most shards that a finished shard's job has work for, or 0 where that is not known.
+func Parts(shard string) int {
+	s, _, err := readShard(shard)
+	if err != nil {
+		return 0
+	}
+	return s.note.Parts
 }
 
 // narrow returns the layout of a shard of count items, and notes what that leaves out.

@@ -67,14 +67,20 @@ func (u *units) items(unit, margin int) (items []int) {
 	return items
 }
 
-// share returns the first of a shard's units, and the one after its last. A shard's items must be consecutive, so
-// where units span lines it takes whole bands.
-func (u *units) share(shard invert.Shard) (first, end int) {
+// parts counts what shards are dealt. A shard's items must be consecutive, so where units span lines it takes whole bands.
+func (u *units) parts() int {
 	if u.Across > 1 {
-		b, bands := shard.Range(len(u.bands) - 1)
-		return u.bands[b].unit, u.bands[b+bands].unit
+		return len(u.bands) - 1
 	}
-	first, count := shard.Range(u.bands[len(u.bands)-1].unit)
+	return u.bands[len(u.bands)-1].unit
+}
+
+// share returns the first of a shard's units, and the one after its last.
+func (u *units) share(shard invert.Shard) (first, end int) {
+	first, count := shard.Range(u.parts())
+	if u.Across > 1 {
+		return u.bands[first].unit, u.bands[first+count].unit
+	}
 	return first, first + count
 }
 

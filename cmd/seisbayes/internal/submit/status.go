@@ -38,7 +38,7 @@ func Status(ctx context.Context, r *record.Record, output string) error {
 		return answer(r, "%s: finished; its %d shards are merged", folder.Output, job.Shards)
 	} else if slurm.Present() != nil {
 		r.Tell(notice.Warn("submit.no-slurm", "there is no Slurm here to ask, so shards that wait or run are shown as failed"))
-	} else if queue, err = folder.Queue(ctx); err != nil {
+	} else if queue, err = folder.Queue(ctx, job.Clusters); err != nil {
 		return err
 	}
 	if now, err := folder.Read(); err == nil && now.Merged { // the merge ended while the queue was read

@@ -4,15 +4,10 @@ package submit
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
@@ -47,7 +42,7 @@ func Queue(ctx context.Context, r *record.Record, o Options) (err error) {
 	if err := slurm.Present(); err != nil {
 		return err
 	}
-	if o.ArrayLimit, err = slurm.ArrayLimit(ctx); err != nil {
+	if o.ArrayLimit, err = o.Job.Clusters.ArrayLimit(ctx); err != nil {
 		return err
 	}
 	if err := tryInversion(ctx, r, o); err != nil {
@@ -71,7 +66,11 @@ func Queue(ctx context.Context, r *record.Record, o Options) (err error) {
 }
 
 func refuseQueued(ctx context.Context, folder slurm.Folder) error {
-	waiting, err := folder.Queue(ctx)
+	earlier, err := folder.Read()
+	if err != nil {
+		return err
+	}
+	waiting, err := folder.Queue(ctx, earlier.Clusters)
 	if len(waiting) == 0 {
 		return err
 	}
@@ -80,8 +79,8 @@ func refuseQueued(ctx context.Context, folder slurm.Folder) error {
 		jobs = append(jobs, queued.Job)
 	}
 	slices.Sort(jobs)
-	return fmt.Errorf("%s: its job is still in the queue; wait for it, or end it with `scancel %s`, which keeps the finished work",
-		folder.Output, strings.Join(slices.Compact(jobs), " "))
+	return fmt.Errorf("%s: its job is still in the queue; wait for it, or end it with `%s`, which keeps the finished work",
+		folder.Output, earlier.Clusters.CancelLine(slices.Compact(jobs)...))
 }
 
 // refuseLocalRun finds now what would otherwise stop the merge, after all the shards have run.
@@ -101,6 +100,14 @@ func refuseLocalRun(plan slurm.Plan) error {
 	return cmp.Or(err, local.Close())
 }
 
+// shardCount returns the number asked for, or else that of an earlier submission of the same inversion.
+func shardCount(asked int, job, earlier slurm.Job) int {
+	if job.Inversion == earlier.Inversion {
+		asked = cmp.Or(asked, earlier.Shards)
+	}
+	return cmp.Or(asked, DefaultShards)
+}
+
 // findWorkLeft completes the plan from what earlier submissions left in the folder.
 func findWorkLeft(r *record.Record, plan *slurm.Plan, shards int) error {
 	folder, job := plan.Folder, &plan.Job
@@ -108,11 +115,7 @@ func findWorkLeft(r *record.Record, plan *slurm.Plan, shards int) error {
 	if err != nil {
 		return err
 	}
-	job.Shards, job.Submission = shards, earlier.Submission+1
-	if job.Inversion == earlier.Inversion {
-		job.Shards = cmp.Or(job.Shards, earlier.Shards)
-	}
-	job.Shards = cmp.Or(job.Shards, DefaultShards)
+	job.Shards, job.Submission = shardCount(shards, *job, earlier), earlier.Submission+1
 	if earlier.Shards > 0 && folder.HoldsWork() {
 		const cure = "or remove the folder to start afresh"
 		if job.Inversion != earlier.Inversion {
@@ -134,17 +137,19 @@ func findWorkLeft(r *record.Record, plan *slurm.Plan, shards int) error {
 }
 
 func dryRun(ctx context.Context, r *record.Record, o Options) error {
-	plan := o.Plan
+	var unknown notice.List // told after the trial, so that a refusal stands alone
+	if slurm.Present() != nil {
+		unknown.Add(notice.Remark("submit.no-slurm", "there is no Slurm here, so arrays are taken to hold {tasks} tasks", o.ArrayLimit))
+	} else if limit, err := o.Job.Clusters.ArrayLimit(ctx); err != nil {
+		unknown.Add(notice.Warn("submit.no-slurm", "{}; arrays are taken to hold {tasks} tasks", err, o.ArrayLimit))
+	} else {
+		o.ArrayLimit = limit
+	}
 	if err := tryInversion(ctx, r, o); err != nil {
 		return err
 	}
-	if slurm.Present() != nil {
-		r.Remark("", "submit.no-slurm", "there is no Slurm here, so arrays are taken to hold {tasks} tasks", plan.ArrayLimit)
-	} else if limit, err := slurm.ArrayLimit(ctx); err != nil {
-		r.Tell(notice.Warn("submit.no-slurm", "{}; arrays are taken to hold {tasks} tasks", err, plan.ArrayLimit))
-	} else {
-		plan.ArrayLimit = limit
-	}
+	r.Tell(unknown...)
+	plan := o.Plan
 	if err := findWorkLeft(r, &plan, o.Shards); err != nil {
 		return err
 	}
@@ -152,6 +157,9 @@ func dryRun(ctx context.Context, r *record.Record, o Options) error {
 	if len(plan.Left) > 0 {
 		array = "ARRAY_JOB"
 		fmt.Fprintln(r.Answer(), plan.Array())
+		if plan.Job.Clusters.Several() {
+			plan.Job.Clusters = "ARRAY_CLUSTER"
+		}
 	}
 	_, err := fmt.Fprint(r.Answer(), plan.Merge(array))
 	return err
@@ -167,21 +175,32 @@ func queue(ctx context.Context, r *record.Record, plan slurm.Plan) (err error) {
 	}
 	array := ""
 	if len(plan.Left) > 0 {
-		if array, err = plan.Array().Submit(ctx); err != nil {
+		var on slurm.Clusters
+		if array, on, err = plan.Array().Submit(ctx); err != nil {
 			return fmt.Errorf("%s: was not submitted: %w", folder.Output, err)
 		}
+		if plan.Job.Clusters != "" && on != "" { // a job's number means nothing on another cluster
+			plan.Job.Clusters = on
+			err = folder.Write(plan.Job)
+		}
 	}
-	merge, err := plan.Merge(array).Submit(ctx)
+	merge := ""
+	if err == nil {
+		merge, _, err = plan.Merge(array).Submit(ctx)
+	}
 	switch {
 	case err != nil && array == "":
 		return fmt.Errorf("%s: the merge was not submitted: %w", folder.Output, err)
 	case err != nil:
-		if stuck := slurm.Cancel(ctx, array); stuck != nil {
+		if stuck := plan.Job.Clusters.Cancel(ctx, array); stuck != nil {
 			return fmt.Errorf("%s: the merge was not submitted: %w; array %s runs on without it (%w); when it ends, submit the same command again", folder.Output, err, array, stuck)
 		}
 		return fmt.Errorf("%s: the merge was not submitted, so array %s was cancelled: %w", folder.Output, array, err)
 	case array != "":
 		r.Remark("", "submit.array", "job {job} runs {left} of {shards} shards as an array of {tasks}", array, len(plan.Left), plan.Job.Shards, plan.Tasks())
+	}
+	if plan.Job.Clusters != "" {
+		r.Remark("", "submit.cluster", "the jobs are on the cluster {cluster}", string(plan.Job.Clusters))
 	}
 	r.Remark("", "submit.merge", "job {job} merges the shards; the logs are in {folder}", merge, folder.Path())
 	_, err = fmt.Fprintln(r.Answer(), merge) // for a script that queues more work behind the result
@@ -201,35 +220,4 @@ func checkInputs(r *record.Record, paths []string) error {
 		}
 	}
 	return nil
-}
-
-// trialTime bounds the work that is done on the login node.
-const trialTime = 10 * time.Second
-
-// tryInversion runs the last of a million shards, which is empty or nearly so, and returns the inversion's own refusal.
-func tryInversion(ctx context.Context, r *record.Record, o Options) error {
-	scratch, err := os.MkdirTemp("", "seisbayes-trial-")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(scratch) }()
-	limited, cancel := context.WithTimeout(ctx, trialTime)
-	defer cancel()
-	trial := o.Trial(invert.Shard{Index: run.MostShards, Count: run.MostShards}, filepath.Join(scratch, "trial.h5"))
-	answer, err := exec.CommandContext(limited, o.Program, slices.Concat(o.Command, trial, o.Inputs)...).Output()
-	if err == nil || ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if limited.Err() != nil {
-		r.Remark("", "submit.trial-cut", "a trial of the inversion met no error in its first {time}; the tasks check the rest", trialTime)
-		return nil
-	}
-	var said struct{ Notices notice.List }
-	_ = json.Unmarshal(answer, &said) // a trial that was killed says nothing
-	if failures := said.Notices.At(notice.Failure); len(failures) > 0 && failures[0].Code == notice.Refused {
-		return notice.WrongCall{Err: errors.New(failures[0].String())}
-	} else if len(failures) > 0 {
-		return errors.New(failures[0].String())
-	}
-	return fmt.Errorf("a trial of the inversion failed: %w; run it without submit to see why", err)
 }
