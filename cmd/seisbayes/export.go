@@ -19,6 +19,9 @@ LAS and CSV take several variables at one trace: by default, every property's me
 rhat, misfit and status of all traces with their locations, marginals, covariances, layered results, the wavelet and any
 other variable. With --below, --above or both, the output is a property's probability, from 0 to 1.
 
+With --well, LAS holds the variables at that well's trace against measured depth, by the times of its tie, with TWT and
+TVDSS.
+
 Of a VSP, LAS holds logs against depth: two-way time, slowness as DT in us/ft, and by default the velocity and the
 reflectivity or impedance too. --variable checkshot writes a CSV table of depths and times for
 --well LOG.las,checkshot=OUT.csv.
@@ -36,6 +39,7 @@ Examples:
   seisbayes export line.h5 --variable vpvs --below 1.8 -o sand.sgy
   seisbayes export line.h5 --variable zp --realization 3 -o draw.sgy
   seisbayes export line.h5 --cdp 1012 -o well.las
+  seisbayes export line.h5 --well a.las,cdp=1012 -o a-posterior.las
   seisbayes export line.h5 --variable rhat --variable misfit -o map.csv
   seisbayes export marine.h5 --cdp 1602 --variable data,synthetic -o fit.csv
   seisbayes export tie/wells.h5 --angle 20 -o mid.wlt
@@ -66,6 +70,8 @@ func exportFlags(c *cmdline.Call) cmdline.Body {
 	c.Flag(&o.Inline, "inline", "only the trace at inline `N` and --crossline").Else("none")
 	c.Flag(&o.Crossline, "crossline", "only the trace at crossline `N` and --inline").Else("none")
 	c.Flag(&o.Trace, "trace", "only the result's trace `N`, from 1").Else("none")
+	c.Flag(&o.Well, "well", "LAS: write along this `WELL` in measured depth: its file and keys as invert took them, or its name in the result").
+		Else("none, so logs are in time").Filled()
 	c.Flag(&o.AllTraces, "all-traces", "CSV: write every trace, one under another")
 	c.Flag(&o.Null, "null", "SEG-Y, SU: write `VALUE` where the result has none; nan keeps NaN")
 	c.Flag(&o.WholeMs, "whole-ms", "SEG-Y, SU: start at the next whole ms, interpolating linearly")

@@ -35,6 +35,7 @@ type Options struct {
 	WaveletFormat                 formats.WaveletFormat // empty leaves it to the extension
 	AngleDeg                      *float64              // of the one wavelet to write
 	DepthShiftM                   *float64              // from a VSP's depths to the logs' measured depths
+	Well                          string                // to write logs along: the name of one in the result, or as well.ParseSpec takes it
 }
 
 func (o Options) thresholds() bool { return o.Above != nil || o.Below != nil }
@@ -52,6 +53,7 @@ type export struct {
 	layout       *posterior.Layout
 	fields       []*field
 	stack        *vsplog.Stack // of a VSP, and otherwise nil
+	well         *tiedWell     // to write along, or nil
 	written      []string      // what the output holds, where that is not the fields
 	first, count int           // the traces to write
 	chosen       bool          // the user has named one trace
@@ -91,6 +93,12 @@ func Write(ctx context.Context, r *record.Record, o Options) (err error) {
 	if err := cmp.Or(err, e.chooseTrace()); err != nil {
 		return err
 	}
+	if o.Well != "" {
+		if err := e.chooseWell(); err != nil {
+			return err
+		}
+		write = e.writeWellLAS
+	}
 	if err := r.Write(r.Output, func(w io.Writer) error { return cmp.Or(write(w), ctx.Err()) }); err != nil {
 		return err
 	}
@@ -106,6 +114,8 @@ func (o Options) check(extension string) error {
 		return notice.WrongCallf("a probability comes from the whole posterior, not from one realization; leave out ‹realization›")
 	case (extension == ".csv" || extension == ".las") && (o.Null != nil || o.WholeMs):
 		return notice.WrongCallf("‹null› and ‹whole ms› are for SEG-Y and SU; leave them out")
+	case o.Well != "" && extension != ".las":
+		return notice.WrongCallf("‹well› gives logs in depth; write .las, or leave it out")
 	case extension == ".las" && o.AllTraces:
 		return notice.WrongCallf("a LAS file holds one trace; leave out ‹all traces›, or write .csv")
 	case math.Abs(orZero(o.Null)) > math.MaxFloat32:
@@ -123,6 +133,7 @@ func (e *export) report() {
 			e.record.Tell(notice.Warn("export.end-bins", "a threshold lies in or beyond the marginals' end bins, so {variable} may be off by up to {probability:.2f} there", f.Name, f.uncertainty))
 		}
 	}
+	e.record.Release()
 	e.record.Tell(e.warnings...)
 	if e.written != nil {
 		names = e.written

@@ -87,10 +87,10 @@ func (e *export) noteUnconverged() error {
 	return err
 }
 
-// depthLogs is a profile's curves, on their way to a LAS file.
+// depthLogs is curves in depth, on their way to a LAS file.
 type depthLogs struct {
 	depthsM []float64
-	layers  []int // at each depth
+	layers  []int // or time samples, at each depth
 	curves  []well.Curve
 }
 
@@ -146,9 +146,15 @@ func (e *export) writeProfileLAS(w io.Writer) error {
 		e.written = append(e.written, c.Mnemonic)
 	}
 	name := filepath.Base(e.Input)
+	return e.writeDepthLogs(w, d, well.Item{Mnemonic: "WELL", Value: strings.TrimSuffix(name, filepath.Ext(name)), Description: "Name of the result"},
+		"The "+e.record.Spell(e.datum()))
+}
+
+// writeDepthLogs puts the warnings in the file too, since it travels on without the terminal.
+func (e *export) writeDepthLogs(w io.Writer, d *depthLogs, name well.Item, notes ...string) error {
 	logs := well.File{
-		Well:  []well.Item{{Mnemonic: "WELL", Value: strings.TrimSuffix(name, filepath.Ext(name)), Description: "Name of the result"}},
-		Other: slices.Concat([]string{e.origin(), "Result: " + name, "The " + e.record.Spell(e.datum())}, e.warnings.Reworded(e.record.Spell).Lines(notice.Warning)), Curves: d.curves,
+		Well: []well.Item{name}, Curves: d.curves,
+		Other: slices.Concat([]string{e.origin(), "Result: " + filepath.Base(e.Input)}, notes, e.warnings.Reworded(e.record.Spell).Lines(notice.Warning)),
 	}
 	return logs.WriteLAS(w)
 }
