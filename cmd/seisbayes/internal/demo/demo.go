@@ -22,7 +22,7 @@ type Line struct {
 	Wells   []int // the gathers at which there is a well, from 0
 	seed    uint64
 	beds    []bed
-	pulse   []float64
+	wavelet []float64
 }
 
 // bed is a layer, and the waves by which its thickness and its properties change along the line.
@@ -50,7 +50,7 @@ const (
 func New(gathers int, seed uint64) *Line {
 	l := &Line{
 		Gathers: gathers, Wells: []int{gathers / 8, gathers * 9 / 20, gathers * 17 / 20}, seed: seed,
-		pulse: wavelet.Ricker(30, 20, axis.IntervalMs).Amplitudes[0],
+		wavelet: wavelet.Ricker(30, 20, axis.IntervalMs).Amplitudes[0],
 	}
 	rng, found := invert.Random(seed, -1), false
 	for top := axis.TimeMs(-2 * pad); top < axis.TimeMs(axis.Samples+3*pad); {
@@ -105,8 +105,8 @@ func (l *Line) Gather(index int) *gather.Gather {
 	rng := invert.Random(l.seed, index)
 	for _, angle := range anglesDeg {
 		series := earth.Zoeppritz(angle)
-		floats.AddScaled(series, noiseStd/floats.Norm(l.pulse, 2), white(rng, cells))
-		trace := prestack.Trace(series, l.pulse)
+		floats.AddScaled(series, noiseStd/floats.Norm(l.wavelet, 2), white(rng, cells))
+		trace := prestack.Trace(series, l.wavelet)
 		floats.AddScaled(trace, noiseStd/4, white(rng, cells))
 		g.Traces = append(g.Traces, dsp.Single(trace[pad:pad+axis.Samples]))
 	}
