@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/units"
@@ -29,7 +30,7 @@ var (
 	sVelocity = quantity{"vs", "S velocity", "DTS DTSM VS DT4S DTSH ACS DTSHEAR SVEL VELS SWAVE SVELOCITY", speeds, 30, 5500, "m/s"}
 	density   = quantity{"rho", "density", "RHOB RHOZ DEN RHO ZDEN DENS DENB DENSITY BULKDENSITY", []units.Kind{units.Density}, 0.9, 5.5, "g/cm³"}
 
-	travelTime    = quantity{key: "time", name: "time", mnemonics: "TWT TWTT TWOWAYTIME OWT OWTT ONEWAYTIME TIME"}
+	travelTime    = quantity{key: "time", name: "time", mnemonics: "TWT TWTT TWOWAYTIME OWT OWTT ONEWAYTIME TIME", kinds: []units.Kind{units.Time}}
 	measuredDepth = quantity{mnemonics: "DEPT DEPTH MD MEASUREDDEPTH TDEP DEP"}
 )
 
@@ -124,8 +125,39 @@ func (l loader) readLogs() (err error) {
 	if l.Vs, err = l.readLog(sVelocity, l.Spec.Vs, &l.Sources.Vs, vp/4, vp/1.3); err != nil {
 		return err
 	}
-	l.Rho, err = l.readLog(density, l.Spec.Rho, &l.Sources.Rho, density.low, density.high)
-	return err
+	if l.Rho, err = l.readLog(density, l.Spec.Rho, &l.Sources.Rho, density.low, density.high); err != nil {
+		return err
+	}
+	return l.compareLogs()
+}
+
+// compareLogs catches one log in the wrong unit by the others, where each alone could be rock.
+func (l loader) compareLogs() error {
+	vp, vs, rho := median(l.Vp), median(l.Vs), median(l.Rho)
+	var ratios []float64
+	for row, shear := range l.Vs {
+		ratios = append(ratios, shear/l.Vp[row])
+	}
+	if median(ratios) > 1 {
+		return l.file.errorf(0, "curve %s in %s gives %.0f m/s, slower than the shear velocity of %.0f m/s from %s in %s, so one has the wrong unit; give the right one with vp-unit= or vs-unit=",
+			textfile.Quote(l.Sources.Vp.Mnemonic), l.Sources.Vp.Unit, vp, vs, textfile.Quote(l.Sources.Vs.Mnemonic), l.Sources.Vs.Unit)
+	}
+	if l.Spec.Vp.Unit == "" && (vp < 1750 && rho > 2.45 || vp > 6000 && rho < 2.3) {
+		l.say(notice.Warn("well.density-disagrees", "curve {curve} in {unit} gives {velocity_m_s:.0f} m/s, which does not fit rock of {density:.2f} g/cm³", l.Sources.Vp.Mnemonic, l.Sources.Vp.Unit, vp, rho).
+			Advise("give the right unit, or confirm this one, with vp-unit="))
+	}
+	return nil
+}
+
+// suggest names a curve that has a log's unit under an unusual name, where none has a usual one.
+func (l loader) suggest(q quantity) {
+	for j := range l.file.Curves {
+		c := &l.file.Curves[j]
+		if values, fits := convert(q, c.Values, c.Unit); fits && median(values) >= q.low && median(values) <= q.high {
+			l.say(notice.Guess("well.unusual-name", "no curve has a usual name for {log}, but {curve} may hold it", q.name, l.label(c)).Advise("choose it with {}={}", q.key, l.label(c)))
+			return
+		}
+	}
 }
 
 // readLog returns a log in the product's unit, and sets its source. A curve with no unit gets the only one that puts
@@ -133,6 +165,9 @@ func (l loader) readLogs() (err error) {
 func (l loader) readLog(q quantity, choice Choice, source *Choice, low, high float64) ([]float64, error) {
 	c, err := l.find(q, choice.Mnemonic)
 	if c == nil {
+		if choice.Mnemonic == "" && q.key == density.key {
+			l.suggest(q)
+		}
 		return nil, err
 	}
 	var usual, fitting []string
@@ -237,6 +272,7 @@ func (l loader) withoutStrayNulls(c *Curve) []float64 {
 // readDepth returns the depths in m, or nil for logs that have only times.
 func (l loader) readDepth() ([]float64, error) {
 	c, _ := l.find(measuredDepth, "") // only a user's choice can fail
+	c = cmp.Or(c, l.depthCurve(formats.Measured, formats.PlainDepth))
 	index := &l.file.Curves[0]
 	if _, ok := units.Length.Factor(index.Unit); l.file.Version != "" && (ok && c == nil || slices.Contains(strings.Fields(measuredDepth.mnemonics), strings.ToUpper(index.Mnemonic))) {
 		c = index
@@ -244,7 +280,7 @@ func (l loader) readDepth() ([]float64, error) {
 	if c == nil {
 		return nil, nil
 	}
-	unit := c.Unit
+	_, unit := depthKind(c)
 	if start, _ := l.file.Item("STRT"); unit == "" && c == index {
 		unit = start.Unit
 	}

@@ -1,12 +1,16 @@
 package well
 
 import (
+	"io"
 	"math"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/seisbayes/seisbayes/internal/notice"
-	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
@@ -33,14 +37,57 @@ type File struct {
 	Notices          notice.List // the guesses and the warnings, about Path
 	Guesses          []Guess
 	Warnings         []string // as lines
+
+	tableWell string // the well whose rows were read from a table
 }
 
 // ReadFile reads LAS 1.2, LAS 2.0, the log section of LAS 3.0 or a table of logs, told apart by their content.
-func ReadFile(path string) (*File, error) { return textfile.ReadAs(path, parse) }
+func ReadFile(path string) (*File, error) { return readWell(path, nil) }
 
-func parse(text *textfile.Text) (*File, error) {
+// readWell reads a file as parseWell does, and names the binary formats of logs.
+func readWell(path string, name *string) (*File, error) {
+	f, err := textfile.ReadAs(path, func(text *textfile.Text) (*File, error) { return parseWell(text, name) })
+	if err != nil {
+		if format := binaryFormat(path); format != "" {
+			return nil, textfile.Errorf(path, 0, "this is a %s file; export its curves as LAS 2.0", format)
+		}
+	}
+	return f, err
+}
+
+var (
+	dlisLabel = regexp.MustCompile(`V1\.\d\dRECORD`)
+	// lisHeader is the type of a reel's, a tape's or a file's header record, 132, 130 or 128, and then its name.
+	lisHeader = regexp.MustCompile(`(?s)^.{4}(.{12})?[\x{80}\x{82}\x{84}]\x00[ -~]{10}`)
+)
+
+func binaryFormat(path string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer func() { _ = file.Close() }()
+	head := make([]byte, 40)
+	_, _ = io.ReadFull(file, head) // a shorter file is neither
+	letters, _ := charmap.ISO8859_1.NewDecoder().Bytes(head)
+	switch {
+	case dlisLabel.Match(letters):
+		return "DLIS"
+	case lisHeader.Match(letters):
+		return "LIS"
+	}
+	return ""
+}
+
+func parse(text *textfile.Text) (*File, error) { return parseWell(text, nil) }
+
+// parseWell keeps one well of a table that may have several. The name may be empty, and nil keeps them all.
+func parseWell(text *textfile.Text, name *string) (*File, error) {
 	f := &File{Path: text.Path}
-	read := f.readTable
+	read := func(text *textfile.Text) error { return f.readTable(text, name) }
 	if slices.ContainsFunc(text.Lines, isSectionTitle) {
 		read = f.readLAS
 	}
@@ -49,29 +96,6 @@ func parse(text *textfile.Text) (*File, error) {
 	}
 	f.Warnings = f.Notices.Lines(notice.Warning)
 	return f, nil
-}
-
-func (f *File) readTable(text *textfile.Text) error {
-	t, err := table.Parse(text)
-	if err == nil && !t.HasHeader() || err != nil && strings.HasSuffix(strings.ToLower(f.Path), ".las") {
-		return f.errorf(0, "this is neither LAS, which has sections such as ~Curve, nor a table with a header; check the file, or add a first row that names each curve")
-	}
-	if err != nil {
-		return err
-	}
-	for column, h := range t.Headings {
-		c := Curve{Mnemonic: h.Name, Unit: h.Unit}
-		if t.IsText(column) {
-			c.Texts, c.Values = t.Cells(column), nans(t.Len())
-		} else if c.Values, err = t.Values(column, true); err != nil {
-			return err
-		}
-		f.Curves = append(f.Curves, c)
-	}
-	for _, n := range t.Notices {
-		f.guess(n, "a table does not declare it")
-	}
-	return nil
 }
 
 // Rows returns the number of depth or time steps.

@@ -185,7 +185,7 @@ func TestWrittenLogsReadBackExactly(t *testing.T) {
 			}) {
 				t.Fatalf("%s gave %v, %v", content, got, err)
 			}
-			if well, _ := got.Item("WELL"); got.Version != "" && well.Value != strings.Join(strings.Fields(name), " ") {
+			if well, _ := got.Item("WELL"); got.Version != "" && well.Value != strings.Join(strings.Fields(strings.ReplaceAll(name, "é", "e")), " ") {
 				t.Fatalf("%q came back as %q", name, well.Value)
 			}
 		}

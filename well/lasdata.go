@@ -10,6 +10,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/textfile"
+	"github.com/seisbayes/seisbayes/internal/units"
 )
 
 // runTogether finds a minus sign that a fixed-width writer left with no space before it: 123.45-999.25.
@@ -30,6 +31,33 @@ func splitData(line string, separator byte, width int) []string {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
+}
+
+// unglue parts numbers that fill their fields, as 7.020101130.188 does. The first has as many decimals as its curve had in
+// the record before, which decimals lists from the first cell's curve on, or else as many as the last.
+func unglue(cells []string, decimals []int) []string {
+	var parted []string
+	for _, cell := range cells {
+		for strings.Count(cell, ".") > 1 && strings.Trim(cell, "-.0123456789") == "" {
+			point, places := strings.IndexByte(cell, '.'), decimalsOf(cell)
+			if len(parted) < len(decimals) && decimals[len(parted)] > 0 {
+				places = decimals[len(parted)]
+			}
+			if places == 0 || strings.IndexByte(cell[point+1:], '.') <= places {
+				break
+			}
+			parted, cell = append(parted, cell[:point+1+places]), cell[point+1+places:]
+		}
+		parted = append(parted, cell)
+	}
+	return parted
+}
+
+func decimalsOf(cell string) int {
+	if point := strings.LastIndexByte(cell, '.'); point >= 0 {
+		return len(cell) - point - 1
+	}
+	return 0
 }
 
 // findSeparator returns the separator that gives most numbers on the first lines, and best a whole record on each.
@@ -66,6 +94,7 @@ func findSeparator(s *section, width int, declared string) byte {
 func (f *File) records(s *section, wrapped bool, separator byte, use func(line int, cells []string) error) error {
 	width := len(f.Curves)
 	var record []string
+	decimals := make([]int, width)
 	start, count, indexAlone := 0, 0, false
 	misfit := func() error {
 		return f.errorf(start, "the record has %d values, but ~Curve lists %d curves; correct the record or the list, or remove a last record that was cut short", len(record), width)
@@ -75,9 +104,12 @@ func (f *File) records(s *section, wrapped bool, separator byte, use func(line i
 		if !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {
 			continue
 		}
+		if separator == ' ' && len(record)+len(cells) < width {
+			cells = unglue(cells, decimals[len(record):])
+		}
 		if len(record) == 0 {
 			if count == 0 {
-				if _, numeric := textfile.Number(cells[0]); !numeric && strings.EqualFold(cells[0], f.Curves[0].Mnemonic) {
+				if _, numeric := textfile.Number(cells[0]); !numeric && slices.ContainsFunc(f.Curves, func(c Curve) bool { return strings.EqualFold(cells[0], c.Mnemonic) }) {
 					continue // the curves' names, below ~A and not on it
 				}
 				indexAlone = len(cells) == 1
@@ -101,6 +133,9 @@ func (f *File) records(s *section, wrapped bool, separator byte, use func(line i
 		}
 		if err := use(start, record); err != nil {
 			return err
+		}
+		for j, cell := range record {
+			decimals[j] = decimalsOf(cell)
 		}
 		record = record[:0]
 	}
@@ -161,7 +196,9 @@ func (f *File) readData(s *section, wrapped bool, delimiter string) error {
 		f.guess(notice.Guess("las.decimal-comma", "a comma in a number is its decimal mark"), "the values then match the list of curves")
 	}
 	f.markNulls()
-	f.checkStop()
+	if f.checkStart() {
+		f.checkStop()
+	}
 	return f.readTexts(s, wrapped, separator, found)
 }
 
@@ -215,13 +252,29 @@ func (f *File) markNulls() {
 	}
 }
 
+// checkStart reports whether STRT is in the index's unit, and warns where the two disagree.
+func (f *File) checkStart() bool {
+	item, _ := f.Item("STRT")
+	index := f.Curves[0]
+	stated, isLength := units.Length.Factor(item.Unit)
+	own, bothLengths := units.Length.Factor(index.Unit)
+	if !isLength || !bothLengths || math.Abs(stated/own-1) < 1e-4 {
+		return true
+	}
+	if start, _ := item.number(); start == 0 || math.Abs(start*stated/(index.Values[0]*own)-1) > 0.01 {
+		f.say(notice.Warn("las.start-unit", "STRT is in {start_unit} but curve {curve} in {unit}, which is followed", item.Unit, index.Mnemonic, index.Unit).
+			Advise("correct the wrong one in the file"))
+	}
+	return false
+}
+
 // checkStop reports a STOP that the data do not bear out, which is how a file cut between two records shows.
 func (f *File) checkStop() {
 	item, _ := f.Item("STOP")
 	index := f.Curves[0].Values
 	first, last := index[0], index[len(index)-1]
 	step := math.Abs(last-first) / float64(max(1, len(index)-1))
-	if stop, ok := item.number(); ok && math.Abs(stop-last) > step/2+1e-3 {
+	if stop, ok := item.number(); ok && math.Abs(stop-last) > 2*step+1e-3 {
 		f.guess(notice.Guess("las.end", "the logs end at {last:g}", last), fmt.Sprintf("the data do, though STOP says %g", stop))
 		if (stop-last)*(last-first) > 0 && stop != -999.25 {
 			f.say(notice.Warn("las.short", "the data end at {last:g}, short of STOP at {stop:g}", last, stop).Advise("check that the file is whole"))

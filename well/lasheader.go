@@ -13,6 +13,7 @@ import (
 // section is the lines under one ~ title.
 type section struct {
 	name      string // the title's first word, in lower case
+	title     string
 	titleLine int
 	lines     []string
 }
@@ -37,7 +38,7 @@ func splitSections(lines []string) []*section {
 	for i, line := range lines {
 		if isSectionTitle(line) {
 			name := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("~|[", r) })[0]
-			sections = append(sections, &section{name: name, titleLine: i + 1})
+			sections = append(sections, &section{name: name, title: line, titleLine: i + 1})
 		} else if len(sections) > 0 {
 			s := sections[len(sections)-1]
 			s.lines = lines[s.titleLine : i+1]
@@ -47,8 +48,8 @@ func splitSections(lines []string) []*section {
 }
 
 // role returns a section's LAS 2.0 letter, or 0 for one that holds no logs. Up to 2.0 only the first letter counts, but
-// 3.0 has titles such as ~Core_Definition and ~Perforations_Data.
-func (s *section) role() byte {
+// 3.0 has titles such as ~Core_Definition, ~Perforations_Data and ~Casing | Casing_Definition.
+func (s *section) role(version string) byte {
 	group, part, _ := strings.Cut(s.name, "_")
 	letter, ok := map[string]byte{"parameter": 'p', "definition": 'c', "data": 'a'}[part]
 	switch {
@@ -56,6 +57,14 @@ func (s *section) role() byte {
 		return letter
 	case ok || strings.HasSuffix(part, "_data") || strings.HasSuffix(part, "_definition") || s.name == "core" || strings.HasPrefix(s.name, "perf"):
 		return 0
+	}
+	if strings.HasPrefix(version, "3") || strings.Contains(s.title, "|") {
+		switch usual := func(name string) bool { return strings.HasPrefix(name, s.name) || strings.HasPrefix(s.name, name) }; {
+		case s.name == "log":
+			return 'a'
+		case !slices.ContainsFunc(strings.Fields("version well curve param other ascii"), usual):
+			return 0
+		}
 	}
 	return s.name[0]
 }
@@ -67,7 +76,7 @@ func (f *File) readLAS(text *textfile.Text) error {
 	var version File
 	var data *section
 	for _, s := range splitSections(text.Lines) {
-		role := s.role()
+		role := s.role(f.Version)
 		if data != nil && (role == 'a' || role == 'c') {
 			f.say(notice.Warn("las.second-set", "line {line} starts a second set of logs, which is not read", s.titleLine).Advise("save it as a file of its own to use it"))
 			break
@@ -103,9 +112,40 @@ func (f *File) readLAS(text *textfile.Text) error {
 	case data == nil:
 		return f.errorf(0, "there is no ~ASCII section of data; check that the file is whole")
 	}
+	f.checkNames(data)
 	wrap, _ := version.Item("WRAP")
 	delimiter, _ := version.Item("DLM")
 	return f.readData(data, strings.HasPrefix(strings.ToUpper(wrap.Value), "Y"), strings.ToUpper(delimiter.Value))
+}
+
+// checkNames holds the names over the columns, on the ~A line or below it, against the order of ~Curve.
+func (f *File) checkNames(data *section) {
+	place := map[string]int{}
+	for j, c := range f.Curves {
+		if _, twice := place[textfile.Key(c.Mnemonic)]; twice {
+			j = -1
+		}
+		place[textfile.Key(c.Mnemonic)] = j
+	}
+	for i, line := range append([]string{data.title}, data.lines[:min(1, len(data.lines))]...) {
+		words := strings.FieldsFunc(strings.Trim(line, " \t#"), func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' })
+		if i == 0 {
+			words = words[1:]
+		}
+		last := -1
+		for _, word := range words {
+			j, listed := place[textfile.Key(word)]
+			if _, numeric := textfile.Number(word); !listed || j < 0 || numeric || len(words) != len(f.Curves) {
+				continue
+			}
+			if j < last {
+				f.say(notice.Warn("las.order", "at line {line} the columns are named with {curve} before {other}, but ~Curve has them the other way round, and is followed",
+					data.titleLine+i, f.Curves[last].Mnemonic, f.Curves[j].Mnemonic).Advise("list the curves in ~Curve in the order of the columns"))
+				return
+			}
+			last = j
+		}
+	}
 }
 
 func (f *File) readCurves(s *section) error {

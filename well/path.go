@@ -1,6 +1,7 @@
 package well
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -54,6 +55,29 @@ func (p *path) verticalAt(measured float64) float64 {
 		return measured
 	}
 	return extended(p.measured, p.vertical, measured)
+}
+
+// measuredAt returns the measured depths at which the hole first reaches some vertical ones.
+func (p *path) measuredAt(vertical []float64) []float64 {
+	measured := slices.Clone(vertical)
+	if p == nil {
+		return measured
+	}
+	rising := longestRise(p.vertical, validRows(p.vertical))
+	down, along := atRows(p.vertical, rising), atRows(p.measured, rising)
+	for row := 0; row < len(vertical) && len(rising) > 1; row++ {
+		measured[row] = extended(down, along, vertical[row])
+	}
+	return measured
+}
+
+// offsetAt returns how far east and north of the wellhead the hole is. Below its stations it runs straight on.
+func (p *path) offsetAt(measured float64) (eastM, northM float64) {
+	if p == nil || p.east == nil {
+		return 0, 0
+	}
+	measured = max(measured, p.measured[0])
+	return extended(p.measured, p.east, measured), extended(p.measured, p.north, measured)
 }
 
 // extended interpolates between two or more points. It goes on at the last slope below them, and at a slope of 1 above.
@@ -183,6 +207,7 @@ func shifted(values []float64, by float64) []float64 {
 func (l loader) checkReach(s *formats.Survey, p *path) {
 	const slackM = 60
 	first, last, top, base := s.MeasuredM[0], s.MeasuredM[len(s.MeasuredM)-1], l.DepthM[0], l.DepthM[len(l.DepthM)-1]
+	top, base = max(top, *cmp.Or(l.Spec.TopM, &top)), min(base, *cmp.Or(l.Spec.BaseM, &base))
 	if base > last+slackM {
 		l.say(notice.Warn("deviation.short", "the survey {file} ends at {end_m:.0f} m and the logs at {base_m:.0f} m, and between the two the hole is taken as straight", l.Spec.Deviation, last, base).
 			Advise("give the whole survey, and check its unit of depth"))
@@ -196,6 +221,7 @@ func (l loader) checkReach(s *formats.Survey, p *path) {
 // locate moves the wellhead's location, which the LAS header or else the survey gives, to the middle of the logs.
 func (l loader) locate(head formats.Wellhead, p *path) {
 	const sameSiteM = 100
+	l.headXM, l.headYM, l.middleM = head.XM, head.YM, median(atRows(l.DepthM, l.usedRows()))
 	switch {
 	case head.XM == nil:
 	case !l.Spec.placed():
@@ -207,11 +233,10 @@ func (l loader) locate(head formats.Wellhead, p *path) {
 				Advise("check that it is the right file, or give the location with x= and y="))
 		}
 	}
-	if p.east == nil || !l.placedByHeader {
+	if p.east == nil || !l.placedByHeader || math.IsNaN(l.middleM) {
 		return
 	}
-	middle := median(l.DepthM)
-	east, north := dsp.Linear(p.measured, p.east, middle), dsp.Linear(p.measured, p.north, middle)
+	east, north := p.offsetAt(l.middleM)
 	l.Spec.X, l.Spec.Y = new(*l.Spec.X+east), new(*l.Spec.Y+north)
 	l.note("deviation.located", "the middle of the logs lies {east_m:.0f} m east and {north_m:.0f} m north of the wellhead, and the well is located there", east, north)
 }

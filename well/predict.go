@@ -41,6 +41,7 @@ func Predict(wells []*Well, p Prediction) (notes []string) {
 func PredictLogs(wells []*Well, p Prediction) (notices notice.List) {
 	spans := make([][2]float64, len(wells))
 	for i, w := range wells {
+		w.spareVs, w.spareRho = !p.Vs, !p.Rho
 		if spans[i] = [2]float64{p.FirstMs, p.LastMs}; p.FirstMs == p.LastMs {
 			spans[i][0], spans[i][1] = w.SpanMs()
 		}

@@ -26,18 +26,18 @@ func (l loader) repair() error {
 	logs := [][]float64{l.Vp, l.Vs, l.Rho}
 	quantities := []quantity{pVelocity, sVelocity, density}
 	drop := func(k int, rows []int, what string) {
-		if len(rows) == 0 {
+		for _, i := range rows {
+			logs[k][i] = math.NaN()
+		}
+		if rows = slices.DeleteFunc(rows, func(i int) bool { return !l.Spec.uses(index[i], index[i]) }); len(rows) == 0 {
 			return
 		}
 		level := notice.Estimate
-		if 20*len(rows) > len(validRows(logs[k])) {
+		if 19*len(rows) > len(validRows(logs[k])) {
 			level = notice.Warning
 		}
 		l.say(notice.New(level, "well.values-left-out", "{log}: {what} are left out ({rows}, the first at {first:.1f} {unit})",
 			quantities[k].name, what, len(rows), index[rows[0]], unit))
-		for _, i := range rows {
-			logs[k][i] = math.NaN()
-		}
 	}
 	for k, q := range quantities {
 		drop(k, rowsWhere(logs[k], func(i int) bool { return logs[k][i] < q.low || logs[k][i] > q.high }), "impossible values")
@@ -122,7 +122,7 @@ func (l loader) bridgeGaps(q quantity, log []float64) {
 		case length <= short:
 			interpolate(log, index, []int{a, b})
 			bridged++
-		default:
+		case l.Spec.uses(index[a+1], index[b-1]):
 			if open++; length > longest {
 				longest, longestAt = length, index[a]
 			}

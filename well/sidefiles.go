@@ -1,8 +1,8 @@
 package well
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -27,6 +27,10 @@ type hole struct {
 
 	sideHeightM    *float64 // the datum, as a side file gives it
 	sideHeightFrom string
+	heightM        *float64 // the datum, by whatever gives it
+
+	middleM        float64  // the measured depth at which the well is located
+	headXM, headYM *float64 // the wellhead, by the survey
 }
 
 // borehole describes the well to the readers of its side files.
@@ -35,7 +39,7 @@ func (l loader) borehole() formats.Borehole {
 	uwi, _ := l.file.Item("UWI", "API")
 	unit := l.depthUnit()
 	return formats.Borehole{
-		Chosen: l.Spec.Name, Name: name.Value,
+		Chosen: l.Spec.Name, Name: cmp.Or(name.Value, l.file.tableWell),
 		Aliases: []string{l.Name, uwi.Value, strings.TrimSuffix(filepath.Base(l.file.Path), filepath.Ext(l.file.Path))},
 		InFeet:  units.Same(unit, "ft") || units.Same(unit, "usft"), Placed: l.Spec.placed() && !l.placedByHeader,
 	}
@@ -85,14 +89,10 @@ func (l loader) takeCourse(p *path, file string) error {
 		if err != nil {
 			return err
 		}
-		rising := longestRise(p.vertical, validRows(p.vertical))
-		if len(rising) < 2 {
+		if len(longestRise(p.vertical, validRows(p.vertical))) < 2 {
 			return fmt.Errorf("%s: the hole does not go down; check the columns' names", file)
 		}
-		down, along := atRows(p.vertical, rising), atRows(p.measured, rising)
-		for row, depth := range vertical {
-			l.DepthM[row] = extended(down, along, depth)
-		}
+		l.DepthM = p.measuredAt(vertical)
 	}
 	l.course, l.verticalOnly = p, false
 	return nil
@@ -173,20 +173,4 @@ func (l loader) readTops(t *table.Table) error {
 		t.Say(notice.Warn("tops.outside", "no top lies within the logs, which run from {top_m:.0f} to {base_m:.0f} m", top, base).Advise("check the unit of depth"))
 	}
 	return nil
-}
-
-// DepthsAt returns the measured and the vertical depth at a time. The vertical one is from the rig, or from sea level
-// where subsea is set. A depth that is not known, as beyond the logs, is NaN.
-func (w *Well) DepthsAt(timeMs float64) (measuredM, verticalM float64, subsea bool) {
-	if w.DepthM == nil || timeMs < w.TimeMs[0] || timeMs > w.TimeMs[len(w.TimeMs)-1] {
-		return math.NaN(), math.NaN(), false
-	}
-	measuredM, verticalM = dsp.Linear(w.TimeMs, w.DepthM, timeMs), math.NaN()
-	if w.course != nil {
-		verticalM, subsea = w.course.verticalAt(measuredM), w.course.subsea
-	}
-	if w.verticalOnly {
-		measuredM = math.NaN()
-	}
-	return measuredM, verticalM, subsea
 }

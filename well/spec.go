@@ -39,6 +39,11 @@ func (s Spec) Files() []string {
 	return slices.DeleteFunc([]string{s.Path, s.Checkshot, s.Deviation, s.Tops}, func(path string) bool { return path == "" })
 }
 
+// uses reports whether any of the depths from top to base lies within top= and base=.
+func (s Spec) uses(topM, baseM float64) bool {
+	return (s.TopM == nil || baseM >= *s.TopM) && (s.BaseM == nil || topM <= *s.BaseM)
+}
+
 func (s Spec) placed() bool { return s.CDP != nil || s.Inline != nil || s.X != nil }
 
 // Choice picks a curve. The zero value finds it by its usual names and trusts the file's unit.

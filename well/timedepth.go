@@ -23,10 +23,12 @@ func (l loader) timesFromDepths() error {
 	}
 	l.keepRows(rowsWhere(l.Vp, func(row int) bool { return row >= rows[0] && row <= rows[len(rows)-1] }))
 	if l.Spec.Checkshot != "" {
+		l.TimesFrom = FromCheckshot
 		l.Sources.Time = Choice{Mnemonic: "sonic", Unit: "with checkshot"}
 		return l.withSideFile(l.Spec.Checkshot, formats.KindCheckshot, l.readCheckshot)
 	}
 	l.TimeMs = integrateSonic(l.Vp, l.DepthM, l.course.verticalsAt(l.DepthM))
+	l.TimesFrom = FromSonicStart
 	floats.AddConst(*l.Spec.SonicStartMs, l.TimeMs)
 	l.Sources.Time = Choice{Mnemonic: "sonic", Unit: fmt.Sprintf("from %g ms", *l.Spec.SonicStartMs)}
 	return nil
@@ -80,7 +82,30 @@ func (l loader) readCheckshot(t *table.Table) error {
 	if err != nil {
 		return err
 	}
+	l.keepLevels(levels, c.MeasuredM != nil && !l.verticalOnly, downward, sonicMs)
 	return l.correctDrift(t, levels, downward, sonicMs)
+}
+
+// keepLevels gives the well the checkshot's levels, whose depths are measured or else vertical.
+func (l loader) keepLevels(levels []formats.Level, measured bool, downward, sonicMs []float64) {
+	depths := make([]float64, len(levels))
+	for k, level := range levels {
+		depths[k] = level.DepthM
+	}
+	if !measured {
+		depths = l.course.measuredAt(depths)
+	}
+	firstMs := math.NaN()
+	for k, level := range levels {
+		driftMs := math.NaN()
+		if level.DepthM >= downward[0] && level.DepthM <= downward[len(downward)-1] {
+			driftMs = level.TimeMs - dsp.Linear(downward, sonicMs, level.DepthM)
+		}
+		if math.IsNaN(firstMs) {
+			firstMs = driftMs
+		}
+		l.Checkshot = append(l.Checkshot, Level{depths[k], level.TimeMs, driftMs - firstMs})
+	}
 }
 
 // compareCourse holds a checkshot that has both measured and vertical depths against the hole's course. Where that is not

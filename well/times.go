@@ -2,7 +2,9 @@ package well
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"sort"
 	"strings"
@@ -23,7 +25,7 @@ func (l loader) readTimes() error {
 	if err != nil {
 		return err
 	}
-	if _, ok := units.Time.Factor(l.file.Curves[0].Unit); c == nil && ok {
+	if _, ok := units.Time.Factor(timeUnit(l.file.Curves[0].Unit)); c == nil && ok {
 		c = &l.file.Curves[0]
 	}
 	if c == nil {
@@ -35,7 +37,7 @@ func (l loader) readTimes() error {
 		l.note("well.negative", "{curve} is negative, so its sign is changed", c.Mnemonic)
 	}
 	ratio, vertical := l.sonicRatio(times)
-	unit := cmp.Or(l.Spec.Time.Unit, c.Unit)
+	unit := cmp.Or(l.Spec.Time.Unit, timeUnit(c.Unit))
 	if unit == "" {
 		switch {
 		case ratio > 500 && ratio < 5000:
@@ -59,18 +61,41 @@ func (l loader) readTimes() error {
 		factor *= 2
 	}
 	// A slanting hole is longer than it is deep, so without vertical depths the sonic may well give more time.
-	if fit := ratio / factor; fit < 0.7 || fit > 1.4 && vertical || fit > 10 {
-		l.say(notice.Warn("well.sonic-disagrees", "the sonic log gives {ratio:.3g} times the time that {curve} does", fit, c.Mnemonic).
-			Advise("check time-unit=, time-kind= and the units of depth and velocity"))
+	if fit := ratio / factor; fit < 0.7 || fit > 1.4 && vertical || fit > 10 || isFootRatio(fit) {
+		l.say(notice.Warn("well.sonic-disagrees", "the sonic log gives {ratio:.3g} times the time that {curve} does", fit, c.Mnemonic).Advise("{}", l.unitAdvice(fit)))
 	}
 	l.Sources.Time, l.Sources.TimeKind = Choice{Mnemonic: l.label(c), Unit: unit}, kind
 	l.TimeMs = scaled(times, factor)
 	return nil
 }
 
+// wayRemark finds what a unit says of the time's kind, as in "ms (Two Way time)".
+var wayRemark = regexp.MustCompile(`(?i)((one|two).?way|twt|owt)( ?time)?`)
+
+func timeUnit(unit string) string { return strings.Trim(wayRemark.ReplaceAllString(unit, ""), " ()_,") }
+
+// isFootRatio reports a ratio near that of a metre to a foot, or its inverse.
+func isFootRatio(ratio float64) bool { return math.Abs(max(ratio, 1/ratio)*0.3048-1) < 0.15 }
+
+// unitAdvice names the unit that would explain a sonic log which gives so many times the true time.
+func (l loader) unitAdvice(ratio float64) string {
+	if !isFootRatio(ratio) {
+		return "check time-unit=, time-kind= and the units of depth and velocity"
+	}
+	for _, pair := range [][2]string{{"us/ft", "us/m"}, {"ft/s", "m/s"}} { // a number is slower in the first
+		if ratio < 1 {
+			pair = [2]string{pair[1], pair[0]}
+		}
+		if units.Same(l.Sources.Vp.Unit, pair[0]) {
+			return fmt.Sprintf("if the unit of %s is really %s, give vp-unit=%[2]s, and else check the unit of the depths", l.Sources.Vp.Mnemonic, pair[1])
+		}
+	}
+	return "check the unit of the depths, for feet taken as metres or the reverse"
+}
+
 // timeKind tells one-way from two-way time by the spec, the curve's name or the ratio of the sonic's time to the curve's.
 func (l loader) timeKind(c *Curve, ratio float64, vertical bool) (string, error) {
-	name, description := textfile.Key(c.Mnemonic), textfile.Key(c.Description)
+	name, description := textfile.Key(c.Mnemonic+c.Unit), textfile.Key(c.Value+c.Description)
 	says := func(short, long string) bool { return strings.Contains(name, short) || strings.Contains(name, long) }
 	switch {
 	case l.Spec.TimeKind != "":
@@ -83,7 +108,7 @@ func (l loader) timeKind(c *Curve, ratio float64, vertical bool) (string, error)
 		return twoWay, nil
 	case strings.Contains(description, "oneway"):
 		return oneWay, nil
-	case ratio > 0.7 && ratio < 1.5:
+	case ratio > 0.7 && ratio < 1.5, isFootRatio(ratio): // the second draws a warning
 		return twoWay, nil
 	case ratio > 1.6 && ratio < 2.5 && vertical:
 		return oneWay, nil

@@ -17,6 +17,7 @@ import (
 
 var (
 	describedVertical = regexp.MustCompile(`(?i)^[\d\s]*(tvd\w*|true vertical depth)(\s+\(?(sub.?sea|ss|msl|below \w+)\)?)?$`)
+	describedSubsea   = regexp.MustCompile(`(?i)sub.?sea|tvd.?ss|\b(from|below|ref\w*( to)?) (msl|(mean )?sea level)`)
 	notADigit         = func(r rune) bool { return r < '0' || r > '9' }
 )
 
@@ -26,6 +27,9 @@ func depthKind(c *Curve) (formats.DepthKind, string) {
 	if kind == formats.PlainDepth && describedVertical.MatchString(c.Description) {
 		described, _ := formats.DepthKindOf(c.Description[strings.IndexFunc(c.Description, notADigit):], "")
 		kind = cmp.Or(described, kind)
+	}
+	if kind == formats.BelowRig && describedSubsea.MatchString(c.Description) && textfile.Key(c.Mnemonic) == "tvd" {
+		kind = formats.BelowSea
 	}
 	return kind, unit
 }
@@ -126,24 +130,30 @@ func (l loader) headerHeight() (heightM *float64, by Item) {
 	return nil, Item{}
 }
 
-// rigHeightM returns the height above sea level from which the logs' depths are measured: by kb=, the logs' header or a
+// rigHeight returns the height above sea level from which the logs' depths are measured: by kb=, the logs' header or a
 // side file.
-func (l loader) rigHeightM() (float64, bool) {
+func (l loader) rigHeight() (heightM *float64, source string) {
 	if l.Spec.KBM != nil {
-		return *l.Spec.KBM, true
+		return l.Spec.KBM, ""
 	}
 	height, item := l.headerHeight()
-	source := "the header's " + item.Mnemonic
+	source = "the header's " + item.Mnemonic
 	if height == nil {
 		height, source = l.sideHeightM, l.sideHeightFrom
 	} else if item.Unit == "" && *height != 0 {
 		source += ", in the unit of the depths"
 	}
+	return height, source
+}
+
+// rigHeightM is rigHeight where the times depend on it, and says once where it is from.
+func (l loader) rigHeightM() (float64, bool) {
+	height, source := l.rigHeight()
 	if height == nil || math.IsNaN(*height) {
 		return 0, false
 	}
 	n := notice.Guess("well.datum", "the depths are from {height_m:.1f} m above sea level, by {item}", *height, source).Advise("kb= overrides it")
-	if !slices.ContainsFunc(l.Notices, func(said notice.Notice) bool { return said.Code == n.Code }) {
+	if source != "" && !l.Notices.Has(n.Code) {
 		l.say(n)
 	}
 	return *height, true

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -27,7 +28,9 @@ type Well struct {
 	Vp, Vs []float64 // m/s
 	Rho    []float64 // g/cm³
 
-	Tops      []Top // those within the logs, from the shallowest
+	TimesFrom TimeSource
+	Checkshot []Level // from the shallowest
+	Tops      []Top   // those within the logs, from the shallowest
 	SideFiles []SideFile
 
 	Sources Sources
@@ -42,7 +45,8 @@ type Well struct {
 	Notes    []string // the estimates as lines; each starts with the file's path
 	Warnings []string // the warnings as lines
 
-	placedByHeader bool
+	placedByHeader    bool
+	spareVs, spareRho bool // the run does not need the log
 	hole
 }
 
@@ -51,7 +55,7 @@ func Load(spec Spec) (*Well, error) {
 	if err := spec.check(); err != nil {
 		return nil, fmt.Errorf("well %q: %w", spec.Path, err)
 	}
-	f, err := ReadFile(spec.Path)
+	f, err := readWell(spec.Path, &spec.Name)
 	if err != nil {
 		return nil, err
 	}
@@ -68,9 +72,15 @@ func load(spec Spec, f *File) (*Well, error) {
 	l := newLoader(spec, f)
 	name, _ := f.Item("WELL", "UWI")
 	l.Name = cmp.Or(name.Value, strings.TrimSuffix(filepath.Base(f.Path), filepath.Ext(f.Path)))
+	if spec.Name != "" && f.tableWell != "" {
+		l.Name = f.tableWell
+	}
 	l.readPlace()
-	for _, step := range []func() error{l.readLogs, l.readTimesAndRepair, l.keepRisingTimes} {
+	for _, step := range []func() error{l.readLogs, l.readTimesAndRepair, l.keepRisingTimes, l.limitDepths, l.leaveOutUnmeasured} {
 		if err := step(); err != nil {
+			if i := slices.IndexFunc(f.Notices, func(n notice.Notice) bool { return n.Code == "las.order" }); i >= 0 {
+				err = fmt.Errorf("%w (the cause may be that %s)", err, f.Notices[i].Finding)
+			}
 			return nil, err
 		}
 	}
@@ -80,6 +90,7 @@ func load(spec Spec, f *File) (*Well, error) {
 	if first, _ := l.SpanMs(); math.IsNaN(first) {
 		return nil, f.errorf(0, "the logs have no time in common; choose other curves, or leave one out with vs=none or rho=none")
 	}
+	l.heightM, _ = l.rigHeight()
 	l.Notes, l.Warnings = l.Notices.Lines(notice.Estimate), l.Notices.Lines(notice.Warning)
 	return l.Well, nil
 }
@@ -92,6 +103,7 @@ func (l loader) readTimesAndRepair() error {
 	fromSonic := l.Spec.Checkshot != "" || l.Spec.SonicStartMs != nil
 	l.course = l.readVertical()
 	if !fromSonic {
+		l.TimesFrom = FromCurve
 		if err := l.readTimes(); err != nil {
 			return err
 		}
@@ -119,6 +131,13 @@ func (l loader) note(code notice.Code, wording string, values ...any) {
 	l.say(notice.Guess(code, wording, values...))
 }
 
+// placeInWords finds each coordinate in a location such as "X = 606554.0 Y = 6080126.0".
+var placeInWords = [2]*regexp.Regexp{coordinateInWords(`x|east(?:ing)?`), coordinateInWords(`y|north(?:ing)?`)}
+
+func coordinateInWords(name string) *regexp.Regexp {
+	return regexp.MustCompile(`(?i)\b(?:` + name + `)\s*[=:]\s*(-?\d{4,}(?:[.,]\d+)?)\s*(m|ft|usft|feet)?\b`)
+}
+
 // readPlace takes the map coordinates from the header, where the spec gives no place.
 func (l loader) readPlace() {
 	if l.Spec.placed() {
@@ -127,7 +146,11 @@ func (l loader) readPlace() {
 	null, _ := l.file.Item("NULL")
 	var place [2]float64
 	for i, names := range []string{"X XCOORD XWELL XLOC XCRD UTMX UTME EASTING EAST SURFX", "Y YCOORD YWELL YLOC YCRD UTMY UTMN NORTHING NORTH SURFY"} {
-		item, _ := l.file.Item(strings.Fields(names)...)
+		item, given := l.file.Item(strings.Fields(names)...)
+		location, _ := l.file.Item("LOC", "LOCATION")
+		if match := placeInWords[i].FindStringSubmatch(location.Value); match != nil && !given {
+			item = Item{Mnemonic: location.Mnemonic, Unit: cmp.Or(match[2], location.Unit), Value: match[1]}
+		}
 		v, ok := item.number()
 		if !ok || item.Value == null.Value || v == -999.25 {
 			return
@@ -148,10 +171,11 @@ func (l loader) readPlace() {
 }
 
 // SpanMs returns the first and the last time at which all of the well's logs have values, or NaN where there is none.
+// After PredictLogs, only the logs that are needed count.
 func (w *Well) SpanMs() (first, last float64) {
 	first, last = math.NaN(), math.NaN()
 	for i, t := range w.TimeMs {
-		if missing(w.Vp, i) || missing(w.Vs, i) || missing(w.Rho, i) {
+		if missing(w.Vp, i) || missing(w.Vs, i) && !w.spareVs || missing(w.Rho, i) && !w.spareRho {
 			continue
 		}
 		if last = t; math.IsNaN(first) {

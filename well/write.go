@@ -2,14 +2,16 @@ package well
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/seisbayes/seisbayes/internal/table"
 )
@@ -29,7 +31,7 @@ func (f *File) WriteCSV(w io.Writer) error {
 
 const writtenNull = "-999.25"
 
-// WriteLAS writes unwrapped LAS 2.0 with the first curve as the index. It works out STRT, STOP, STEP and NULL, and adds
+// WriteLAS writes unwrapped LAS 2.0, in ASCII with CR LF, with the first curve as the index. It works out STRT, STOP, STEP and NULL, and adds
 // the other items that the standard requires. LAS 2.0 holds numbers only, so curves of text are left out.
 func (f *File) WriteLAS(w io.Writer) error {
 	if f.Rows() == 0 || f.Curves[0].Texts != nil || slices.ContainsFunc(f.Curves[0].Values, func(v float64) bool { return table.Format(v) == "" }) {
@@ -57,17 +59,23 @@ func (f *File) WriteLAS(w io.Writer) error {
 		lines = append(lines, strings.TrimLeft(oneLine(line), "~# "))
 	}
 	out := bufio.NewWriter(w) // it keeps its first error for Flush
-	_, _ = out.WriteString(strings.Join(lines, "\n") + "\n~ASCII\n")
+	_, _ = out.WriteString(strings.Join(lines, "\r\n") + "\r\n~ASCII\r\n")
 	for i := range f.Rows() {
 		for j, c := range curves {
 			_, _ = fmt.Fprintf(out, " %*s", widths[j], lasNumber(c.Values[i]))
 		}
-		_ = out.WriteByte('\n')
+		_, _ = out.WriteString("\r\n")
 	}
 	return out.Flush()
 }
 
-func lasNumber(v float64) string { return cmp.Or(table.Format(v), writtenNull) }
+// lasNumber has no exponent, which the standard forbids.
+func lasNumber(v float64) string {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return writtenNull
+	}
+	return strconv.FormatFloat(v, 'f', -1, 64)
+}
 
 func (f *File) wellItems() []Item {
 	index, unit := f.Curves[0].Values, f.Curves[0].Unit
@@ -77,6 +85,9 @@ func (f *File) wellItems() []Item {
 		if math.Abs(v-index[0]-float64(i)*step) > 1e-3*math.Abs(step) {
 			step = 0 // the standard's mark of uneven steps
 		}
+	}
+	if step != 0 && math.Abs(math.Remainder(index[0]/step, 1)) > 1e-3 {
+		step = 0 // any other must go into the start a whole number of times
 	}
 	items := []Item{{"STRT", unit, lasNumber(index[0]), "First index"}, {"STOP", unit, lasNumber(index[last]), "Last index"},
 		{"STEP", unit, lasNumber(step), "Step"}, {"NULL", "", writtenNull, "Null value"}}
@@ -107,12 +118,27 @@ func headerLines(title string, items []Item) []string {
 		if strings.Trim(mnemonic, "_") == "" {
 			mnemonic = "UNNAMED"
 		}
-		unit := strings.NewReplacer(" ", "", ":", "", "³", "3", "µ", "u").Replace(oneLine(item.Unit))
+		unit := strings.NewReplacer(" ", "", ":", "").Replace(oneLine(item.Unit))
 		lines = append(lines, strings.TrimSpace(fmt.Sprintf("%-18s %-20s : %s", mnemonic+"."+unit, oneLine(item.Value), strings.ReplaceAll(oneLine(item.Description), ":", ";"))))
 	}
 	return lines
 }
 
+// spelling gives the ASCII for the usual letters and signs that are not a Latin letter with an accent.
+var spelling = strings.NewReplacer("μ", "u", "°", "deg", "Ω", "ohm", "·", ".", "–", "-", "м", "m", "ß", "ss",
+	"ø", "o", "Ø", "O", "æ", "ae", "Æ", "AE", "ł", "l", "Ł", "L", "ð", "d", "Ð", "D", "þ", "th", "Þ", "Th")
+
+// oneLine returns text as one line of ASCII.
 func oneLine(text string) string {
-	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
+	return strings.Join(strings.Fields(strings.Map(func(r rune) rune {
+		switch {
+		case unicode.Is(unicode.Mn, r):
+			return -1
+		case unicode.IsSpace(r) || unicode.IsControl(r):
+			return ' '
+		case r > unicode.MaxASCII:
+			return '?'
+		}
+		return r
+	}, spelling.Replace(norm.NFKD.String(text)))), " ")
 }

@@ -21,7 +21,8 @@ func tieFlags(c *cmdline.Call, o *inputs.GatherOptions) []*cmdline.Flag {
 	c.SomeFiles(&o.Files, "a file of traces")
 	wells := c.Flag(&o.Wells, "well", "a `WELL`: FILE.las or FILE.csv, then keys after commas: "+
 		"cdp=N, inline=N,crossline=N or x=X,y=Y; vp=, vs=, rho= and time= choose curves, and vp-unit= and the like their units; "+
-		"checkshot=FILE, deviation=FILE, kb=M or sonic-start=MS give its times; time-kind=one-way|two-way. Repeat it for each well").
+		"checkshot=FILE, deviation=FILE, kb=M or sonic-start=MS give its times; time-kind=one-way|two-way; "+
+		"tops=FILE; top=M and base=M limit its depths; well=NAME chooses it in a table of several. Repeat it for each well").
 		Else("none, but tie needs one, and so does invert without --low-frequency-model").Inputs(func(text string) ([]string, error) {
 		spec, err := well.ParseSpec(text)
 		return spec.Files(), err

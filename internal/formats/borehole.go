@@ -27,13 +27,17 @@ type Wellhead struct {
 	HeightM *float64 // of the depths' zero, above sea level
 }
 
-const statedLength = `(?:\s*[(\[]([^)\]]*)[)\]])?[\s:=,;]+([-+]?\d+(?:[.,]\d+)?)[\s,;]*[(\[]?([a-z]*)`
+const statedLength = `(?:\s*[(\[]([^)\]]*)[)\]])?[\s:=,;@]+([-+]?\d{1,3}(?:,\d{3})+\.\d+|[-+]?\d+(?:[.,]\d+)?)[\s,;]*[(\[]?([a-z]*)`
+
+// ChooseWell is the cure for a table of several wells.
+const ChooseWell = "choose one by adding ,well=NAME after the logs' file"
 
 var (
 	wellLine   = regexp.MustCompile(`(?i)^well(?:bore)?(?:[ _]?name)?\s*[:=][\s,;]*"?(.+?)"?(?:\s{2,}.*|[\t,;].*)?$`)
-	heightLine = regexp.MustCompile(`(?i)^(?:well )?(?:well datum|datum elevation|e?r?kb|kelly bushing|rt|rotary table|e?df|drill floor)(?:[ _](?:elev\w*\.?|height))?` + statedLength)
-	xLine      = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:x|easting)(?:[ -]coord\w*)?` + statedLength)
-	yLine      = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:y|northing)(?:[ -]coord\w*)?` + statedLength)
+	heightLine = regexp.MustCompile(`(?i)(?:^(?:well )?(?:well datum|(?:depth )?datum elevation|tvd reference elevation|e?r?kb|kelly bushing|rt|rotary table|e?df|drill floor)(?:[ _](?:elev\w*\.?|height))?|` +
+		`\b(?:md|tvd) reference:[^@:]*@)` + statedLength)
+	xLine = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:x|easting|ew)(?:[ -]coord\w*)?` + statedLength)
+	yLine = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:y|northing|ns)(?:[ -]coord\w*)?` + statedLength)
 	// seaDatumLine says only what is taken for granted.
 	seaDatumLine = regexp.MustCompile(`(?i)^(seismic |time )?(reference )?(datum|srd)\s*[:=]\s*(msl|(mean )?sea level)$`)
 )
@@ -48,14 +52,29 @@ func (b Borehole) open(t *table.Table) error {
 		names = t.Cells(column)
 	}
 	if match := t.Stated(wellLine, "well"); match != nil && names == nil {
-		if wanted := cmp.Or(b.Chosen, b.expected(match[1:])); wanted != "" && !table.SameName(match[1], wanted) {
+		if wanted := cmp.Or(b.Chosen, b.expected(match[1:])); wanted != "" && !namesWell(t, wanted) {
 			t.Say(notice.Warn("table.other-name", "is of {what} {name}, and is used for {wanted}", "well", textfile.Quote(match[1]), textfile.Quote(wanted)).
 				Advise("check that it is the right file"))
 		}
 	}
 	t.PassLines(seaDatumLine, "datum")
-	_, err := t.Choose(table.Well, b.Chosen, b.expected(names), "choose one by adding ,well=NAME after the logs' file")
+	_, err := t.Choose(table.Well, b.Chosen, b.expected(names), ChooseWell)
 	return err
+}
+
+// namesWell reports whether the header gives a well's name. A report may give the well and the wellbore apart, and leave
+// out the block, as in F-12 for 15/9-F-12.
+func namesWell(t *table.Table, wanted string) bool {
+	spaced, joined := strings.NewReplacer("-", " ", "/", " "), ""
+	for _, line := range t.Header() {
+		if match := wellLine.FindStringSubmatch(line.Text); match != nil {
+			joined += " " + match[1]
+			if table.SameName(spaced.Replace(match[1]), spaced.Replace(wanted)) || table.SameName(joined, wanted) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // expected returns the first of the well's names that is among some, or else that of its logs.
@@ -68,6 +87,11 @@ func (b Borehole) expected(names []string) string {
 	return b.Name
 }
 
+// ReadWellhead takes the wellhead from the header's lines of a table whose depths are in some unit, which may be empty.
+func ReadWellhead(t *table.Table, depthUnit string) Wellhead {
+	return readWellhead(t, Depths{unit: depthUnit})
+}
+
 // readWellhead takes the wellhead from the header's lines, and its height otherwise from the depths.
 func readWellhead(t *table.Table, d Depths) (head Wellhead) {
 	stated := func(line *regexp.Regexp, c table.Column, role string) *float64 {
@@ -78,6 +102,9 @@ func readWellhead(t *table.Table, d Depths) (head Wellhead) {
 		general, _ := t.StatedUnit(c) // a contradiction is reported where a column is read
 		for _, unit := range []string{match[3], strings.TrimSpace(match[1]), general, d.unit, "m"} {
 			if factor, known := units.Length.Factor(unit); known {
+				if strings.Contains(match[2], ".") {
+					match[2] = strings.ReplaceAll(match[2], ",", "")
+				}
 				value, _ := textfile.Number(match[2])
 				return new(value * factor)
 			}

@@ -53,7 +53,7 @@ var (
 	slantTime    = regexp.MustCompile(`raw|observed|measured|slant|uncorr|firstbreak`)
 	wayLine      = regexp.MustCompile(`(?i)\b(twt|owt|(?:one|two).?way)\b`)
 	// shotAsides are worked out from the depths and times, or only place the levels.
-	shotAsides = regexp.MustCompile(`vel|^v(avg|ave|int|rms)|^(curvename|level|levelno|shot|station|drift)$`)
+	shotAsides = regexp.MustCompile(`vel|^v(avg|ave|int|rms)|^(tvdgl|curvename|level|levelno|shot|station|drift)$`)
 )
 
 // timeColumn returns the column that best gives a checkshot's times, or -1.
@@ -301,7 +301,7 @@ func checkVelocities(t *table.Table, levels []Level) {
 		if math.Abs(level.verticalM-above.verticalM) < thinnestM {
 			continue
 		}
-		if v := velocity(above, level); v < slowest || v > fastest {
+		if v := velocity(above, level); level.TimeMs > 0 && (v < slowest || v > fastest) { // above the datum there is no rock
 			t.Say(notice.Warn("checkshot.velocity", "line {line}: the interval from {top_m:.0f} to {base_m:.0f} m has {velocity_m_s:.0f} m/s, which no rock has", level.Line, above.DepthM, level.DepthM, v).
 				Advise("check the level and the units, and give deviation=FILE for a slanting hole"))
 			return

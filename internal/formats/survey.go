@@ -74,6 +74,7 @@ func ReadSurvey(t *table.Table, b Borehole) (s *Survey, err error) {
 		return nil, err
 	}
 	keepStations(t)
+	readReportLines(t)
 	s = &Survey{Rough: t.Stated(roughAngles, "the positions are exact") != nil}
 	if s.Depths, err = readDepths(t, nil); err != nil {
 		return nil, err
@@ -84,10 +85,20 @@ func ReadSurvey(t *table.Table, b Borehole) (s *Survey, err error) {
 		}
 	}
 	s.Wellhead = readWellhead(t, s.Depths)
-	if err := cmp.Or(s.readAngles(t), s.readPositions(t, b)); err != nil {
+	if err := s.readAngles(t); err != nil {
 		return nil, err
 	}
+	said := len(t.Notices)
+	err = s.readPositions(t, b)
 	vertical, _ := s.Vertical()
+	if err == nil && s.MeasuredM != nil {
+		s.checkPositions(t, vertical)
+	}
+	if b.Placed && s.MeasuredM != nil { // neither the times nor the location depend on them
+		t.Notices = t.Notices[:said]
+	} else if err != nil {
+		return nil, err
+	}
 	if s.MeasuredM == nil && vertical != nil && s.EastM != nil && (s.BelowRigM != nil || vertical[0] <= 0) {
 		s.MeasuredM = chordLengths(s.EastM, s.NorthM, vertical)
 		for row := 0; s.BelowRigM != nil && row < len(vertical); row++ {
@@ -111,6 +122,20 @@ func ReadSurvey(t *table.Table, b Borehole) (s *Survey, err error) {
 		passLike(t, pattern, "derived, or a label")
 	}
 	return s, nil
+}
+
+// checkPositions leaves out offsets that do not add up, with the vertical depths, to the length of the hole.
+func (s *Survey) checkPositions(t *table.Table, vertical []float64) {
+	if s.EastM == nil || vertical == nil {
+		return
+	}
+	last := len(vertical) - 1
+	along, chords := s.MeasuredM[last]-s.MeasuredM[0], chordLengths(s.EastM, s.NorthM, vertical)[last]
+	if chords > 1.03*along+2 || chords < 0.9*along {
+		t.Say(notice.Warn("deviation.offsets-unfit", "its positions give a hole of {length_m:.0f} m where the measured depths give {along_m:.0f} m, so the offsets are not used", chords, along).
+			Advise("check the units of X, Y and the depths"))
+		s.EastM, s.NorthM = nil, nil
+	}
 }
 
 // keepStations leaves out the rows that hold only a remark, with or without its depth.
@@ -194,11 +219,8 @@ func (s *Survey) readAngles(t *table.Table) (err error) {
 	return nil
 }
 
-// readPositions reads the stations' offsets and map coordinates, where they are needed.
+// readPositions reads the stations' offsets and map coordinates.
 func (s *Survey) readPositions(t *table.Table, b Borehole) (err error) {
-	if b.Placed && s.MeasuredM != nil {
-		return nil
-	}
 	pair := func(east, north *regexp.Regexp, role, unit string) (values [2][]float64) {
 		for i, column := range []int{columnLike(t, east), columnLike(t, north)} {
 			if column < 0 || err != nil {

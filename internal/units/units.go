@@ -1,7 +1,10 @@
 // Package units knows the spellings of units in users' files, and their factors to the product's units.
 package units
 
-import "strings"
+import (
+	"math"
+	"strings"
+)
 
 // Kind is a physical quantity.
 type Kind int
@@ -33,16 +36,14 @@ var kinds = [...]struct {
 }{
 	None: {"value", []string{""}, nil},
 	Time: {"time", []string{"ms", "s"}, []unit{
-		{1, "ms msec msecs millisec millisecond milliseconds"}, {1000, "s sec secs second seconds"}, {1e-3, "us usec microseconds"}}},
+		{1, "ms msec msecs millisec millisecond milliseconds"}, {1000, "s sec secs second seconds"}, {1e-3, "us usec usecs microsec microsecond microseconds"}}},
 	Length: {"length", []string{"m", "ft", "km", "0.1in"}, []unit{
 		{1, "m meter meters metre metres mtr"}, {foot, "f ft feet foot"}, {1200.0 / 3937, "usft ftus"}, {1000, "km"}, {0.01, "cm"},
 		{0.001, "mm"}, {foot / 12, "in inch inches"}, {foot / 120, "01in 1in 01inch 1inch in/10"}}},
 	Velocity: {"velocity", []string{"m/s", "km/s", "ft/s"}, []unit{
-		{1, "m/s m/sec mps ms1 meters/second metres/second"}, {1000, "km/s km/sec kmps kms kms1 m/ms"},
-		{foot, "ft/s f/s ft/sec f/sec fps fts feet/s feet/sec feet/second"}, {1000 * foot, "kft/s kf/s ft/ms"}}},
+		{1, "mps ms1"}, {1000, "kmps kms kms1"}, {foot, "fps fts"}, {1000 * foot, "kft/s kf/s"}}},
 	Slowness: {"slowness", []string{"s/km", "us/ft", "us/m"}, []unit{
-		{1, "s/km ms/m"}, {1000, "s/m"}, {1e-3, "us/m usec/m uspm usm us/meter us/metre"},
-		{1e-3 / foot, "us/f us/ft usec/f usec/ft uspf usf usft us/foot us/feet microsec/ft"}}},
+		{1e-3, "uspm usm"}, {1e-3 / foot, "uspf usf usft"}}},
 	Density: {"density", []string{"g/cm3", "kg/m3"}, []unit{
 		{1, "g/cm3 g/cc g/c3 gm/cc gr/cc gm/cm3 gr/cm3 gcc gcm3 g/ml t/m3 kg/l kg/dm3"}, {1e-3, "kg/m3 k/m3 kgm3"}}},
 	Angle:       {"angle", []string{"deg", "rad"}, []unit{{1, "deg degs dega degree degrees °"}, {57.29577951308232, "rad radian radians"}}},
@@ -51,6 +52,8 @@ var kinds = [...]struct {
 }
 
 var plain = strings.NewReplacer("µ", "u", "μ", "u", "³", "3", "⁻", "", "¹", "1", "ω", "ohm", "º", "°", " per ", "/", "_per_", "/",
+	"мкс", "us", "см", "cm", "м", "m", "с", "s", "к", "k", "г", "g", "фут", "ft",
+	"ìêñ", "us", "ñì", "cm", "ì", "m", "ñ", "s", "ê", "k", "ã", "g", // the same in Windows-1251, read as Windows-1252
 	" ", "", "\u00a0", "", ".", "", "-", "", "^", "", "*", "", "·", "", "⋅", "", "(", "", ")", "", "[", "", "]", "", "{", "", "}", "")
 
 // Factor returns what turns a value in the unit so spelled into the product's unit of this kind.
@@ -65,6 +68,20 @@ func (k Kind) Factor(spelling string) (float64, bool) {
 			if known == divided || known == joined {
 				return u.factor, true
 			}
+		}
+	}
+	if over, under, isRatio := strings.Cut(divided, "/"); isRatio && (k == Velocity || k == Slowness) {
+		if k == Slowness {
+			over, under = under, over
+		}
+		m, isLength := Length.Factor(over)
+		ms, isTime := Time.Factor(under)
+		switch {
+		case !isLength || !isTime:
+		case k == Velocity:
+			return 1000 / ms * m, true
+		default:
+			return ms / m, true
 		}
 	}
 	return 0, false
@@ -83,7 +100,7 @@ func Known(spelling string) bool { return Same(spelling, spelling) }
 func Same(a, b string) bool {
 	for k := Time; int(k) < len(kinds); k++ {
 		if x, ok := k.Factor(a); ok {
-			if y, _ := k.Factor(b); x == y {
+			if y, _ := k.Factor(b); math.Abs(x-y) <= 1e-12*x {
 				return true
 			}
 		}
