@@ -238,5 +238,8 @@ func (l loader) locate(head formats.Wellhead, p *path) {
 	}
 	east, north := p.offsetAt(l.middleM)
 	l.Spec.X, l.Spec.Y = new(*l.Spec.X+east), new(*l.Spec.Y+north)
+	if math.Hypot(east, north) < 1 {
+		return
+	}
 	l.note("deviation.located", "the middle of the logs lies {east_m:.0f} m east and {north_m:.0f} m north of the wellhead, and the well is located there", east, north)
 }

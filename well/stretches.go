@@ -82,7 +82,6 @@ func washouts(depth, vp, rho []float64) (found []stretch) {
 // coarsely sampled throughout is a model, and has none.
 func fills(depth, log []float64) (found []stretch) {
 	const shortestM, leastRows = 10, 30
-	const rounding = 2e-6
 	var others []int
 	for row := 0; row < len(log); row++ {
 		end := row
@@ -114,6 +113,9 @@ func fills(depth, log []float64) (found []stretch) {
 	return found
 }
 
+// rounding is the most that a straight line bends once it is written with five digits.
+const rounding = 1.2e-4
+
 // bend returns a log's second difference as a share of its value, or NaN at its ends.
 func bend(log []float64, row int) float64 {
 	if row < 1 || row > len(log)-2 {
@@ -124,6 +126,6 @@ func bend(log []float64, row int) float64 {
 
 // isRough reports whether a log wiggles at most of some rows, as one that was measured does.
 func isRough(log []float64, rows []int) bool {
-	smooth := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return bend(log, row) > 2e-5 })
+	smooth := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return bend(log, row) > rounding })
 	return 3*len(smooth) < len(rows)
 }

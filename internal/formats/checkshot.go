@@ -167,7 +167,9 @@ func nameTime(t *table.Table, column int) {
 
 // stackTables sets tables that are printed side by side one under another.
 func stackTables(t *table.Table) error {
-	key := func(column int) string { return strings.TrimRight(textfile.Key(t.Headings[column].Name), "0123456789") }
+	key := func(column int) string {
+		return strings.TrimRight(textfile.Key(strings.Split(t.Headings[column].Name, "(")[0]), "0123456789")
+	}
 	var named []int // without the empty columns between the tables
 	for column := range t.Headings {
 		if key(column) != "" {
@@ -184,31 +186,48 @@ func stackTables(t *table.Table) error {
 	stacked := table.New(&textfile.Text{Path: t.Path}, make([]string, width)...)
 	cells := make([][]string, len(named))
 	for k, column := range named {
-		if first := t.Headings[named[k%width]]; key(column) != key(named[k%width]) || t.Headings[column].Unit != first.Unit {
+		if first := t.Headings[named[k%width]]; key(column) != key(named[k%width]) || t.Headings[column].Unit != "" && t.Headings[column].Unit != first.Unit {
 			return nil
 		}
 		stacked.Headings[k%width], cells[k] = t.Headings[named[k%width]], t.Cells(column)
 	}
-	var starts []int // each table's first row
-	for block := range slices.Chunk(cells, width) {
-		starts = append(starts, stacked.Len())
+	// The rows continue one another down each table in turn, or else across the page.
+	type place struct{ block, row int }
+	var down []place
+	for block := range len(named) / width {
 		for row := range t.Len() {
-			var own []string
-			for _, column := range block {
-				own = append(own, column[row])
-			}
-			if strings.Join(own, "") != "" {
-				stacked.Add(t.Line(row), own...)
+			if slices.ContainsFunc(cells[block*width:][:width], func(column []string) bool { return column[row] != "" }) {
+				down = append(down, place{block, row})
 			}
 		}
 	}
-	if column := timeColumn(stacked); column >= 0 && !stacked.Has(table.Well) {
-		times, _ := stacked.Values(column, true) // a fault is reported when they are read
-		for _, row := range starts[1:] {
-			if row > 0 && row < len(times) && math.Abs(times[row]) < math.Abs(times[row-1]) {
-				return t.Errorf(0, "%d tables stand side by side, and do not continue one another; keep only the columns of this well", len(starts))
+	across := slices.SortedStableFunc(slices.Values(down), func(a, b place) int { return cmp.Compare(a.row, b.row) })
+	depth := slices.IndexFunc(stacked.Headings, func(h table.Heading) bool { kind, _ := DepthKindOf(h.Name, h.Unit); return kind != NoDepth })
+	if depth < 0 {
+		return nil
+	}
+	deepens := func(order []place) bool {
+		var depths []float64
+		for _, at := range order {
+			if v, ok := textfile.Number(cells[at.block*width+depth][at.row]); ok {
+				depths = append(depths, v)
 			}
 		}
+		count := len(depths) // two wells may share their depths
+		return slices.IsSorted(Downward(depths, nil)) && 3*len(slices.Compact(depths)) > 2*count
+	}
+	order := down
+	if !deepens(down) && !stacked.Has(table.Well) {
+		if order = across; !deepens(across) {
+			return t.Errorf(0, "%d tables stand side by side, and do not continue one another; keep only the columns of this well", len(named)/width)
+		}
+	}
+	for _, at := range order {
+		var own []string
+		for _, column := range cells[at.block*width:][:width] {
+			own = append(own, column[at.row])
+		}
+		stacked.Add(t.Line(at.row), own...)
 	}
 	for _, line := range t.Header() {
 		stacked.AddHeader(line.Line, line.Text)
@@ -218,7 +237,7 @@ func stackTables(t *table.Table) error {
 		stacked.Doubt(rows.FirstLine, rows.Why)
 	}
 	*t = *stacked
-	t.Say(notice.Guess("checkshot.side-by-side", "{count} tables side by side are read as one", len(starts)))
+	t.Say(notice.Guess("checkshot.side-by-side", "{count} tables side by side are read as one", len(named)/width))
 	return nil
 }
 

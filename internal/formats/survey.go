@@ -36,7 +36,7 @@ func likelySurvey(t *table.Table) int {
 	return len(depths) + countOf(angle, columnLike(t, azimuths...), columnLike(t, mapX), columnLike(t, mapY))
 }
 
-const azimuthWord = `(hole|well)?(azimuth|azim|azi|azm|az|hazi|direction|bearing)`
+const azimuthWord = `(hole|well)?(azimuth|azi\w{1,2}h|azim|azi|azm|az|hazi|direction|bearing)`
 
 var (
 	_ = table.Named(units.Angle, "azim gn, azim tn, azimuth grid, azimuth true, grid azimuth, true azimuth, azim grid, azim true, hole angle, dls, dx, dy, ns, ew")
@@ -70,7 +70,7 @@ type Survey struct {
 
 // ReadSurvey reads a well's stations, as angles, as positions or as both.
 func ReadSurvey(t *table.Table, b Borehole) (s *Survey, err error) {
-	if err := cmp.Or(b.open(t), nameSurvey(t)); err != nil {
+	if err := cmp.Or(stackTables(t), b.open(t), nameSurvey(t)); err != nil {
 		return nil, err
 	}
 	keepStations(t)

@@ -38,7 +38,7 @@ var kinds = [...]struct {
 	Time: {"time", []string{"ms", "s"}, []unit{
 		{1, "ms msec msecs millisec millisecond milliseconds"}, {1000, "s sec secs second seconds"}, {1e-3, "us usec usecs microsec microsecond microseconds"}}},
 	Length: {"length", []string{"m", "ft", "km", "0.1in"}, []unit{
-		{1, "m meter meters metre metres mtr"}, {foot, "f ft feet foot"}, {1200.0 / 3937, "usft ftus"}, {1000, "km"}, {0.01, "cm"},
+		{1, "m meter meters metre metres mtr"}, {foot, "f ft feet foot"}, {1200.0 / 3937, "usft ftus"}, {1000, "km kilometer kilometers kilometre kilometres"}, {0.01, "cm"},
 		{0.001, "mm"}, {foot / 12, "in inch inches"}, {foot / 120, "01in 1in 01inch 1inch in/10"}}},
 	Velocity: {"velocity", []string{"m/s", "km/s", "ft/s"}, []unit{
 		{1, "mps ms1"}, {1000, "kmps kms kms1"}, {foot, "fps fts"}, {1000 * foot, "kft/s kf/s"}}},
