@@ -106,13 +106,11 @@ func (e *export) chooseWellTrace(index int, logs *well.Well) (err error) {
 		return nil
 	case len(trace) == 1 && trace[0] >= 0 && trace[0] < float64(e.count):
 		e.first = int(trace[0])
-	case trace != nil:
-		return notice.WrongCallf("%s: lacks the trace at well %s; merge the shards or invert that location, or choose another trace with ‹cdp›, or ‹inline› and ‹crossline›",
-			e.Input, e.layout.Extra("well_name").Text[index])
 	case logs != nil:
 		e.first, err = e.traceAt(logs.Spec)
 	default:
-		err = e.needOneTrace("")
+		err = notice.WrongCallf("%s: has no trace at which well %s is tied; merge the shards, or choose a trace with ‹cdp›, or ‹inline› and ‹crossline›",
+			e.Input, e.layout.Extra("well_name").Text[index])
 	}
 	e.count = 1
 	return err
@@ -123,7 +121,7 @@ func (e *export) traceAt(spec well.Spec) (int, error) {
 	search := *e
 	search.first, search.count = 0, e.result.Len()
 	search.Options = Options{Input: e.Input, CDP: spec.CDP, Inline: spec.Inline, Crossline: spec.Crossline}
-	if err := search.chooseTrace(); err != nil || search.count == 1 {
+	if err := search.chooseTrace(); err != nil || search.chosen || search.count == 1 && spec.X == nil {
 		return search.first, err
 	} else if spec.X == nil || spec.Y == nil {
 		return 0, notice.WrongCallf("%s: the well's location among the %d traces is not known; add ,cdp=N or ,inline=N,crossline=N or ,x=X,y=Y after its name", spec.Path, search.count)
