@@ -14,7 +14,7 @@ func (w *Well) SubseaM() []float64 {
 	}
 	quiet := *w // to which the datum's notice goes
 	quiet.Notices = nil
-	l := loader{&quiet, new(File)}
+	l := loader{&quiet, &File{Curves: make([]Curve, 1)}} // with no header, and so no height
 	if info, err := os.Stat(w.Spec.Path); err == nil && info.Mode().IsRegular() && w.Spec.KBM == nil {
 		if file, err := ReadFile(w.Spec.Path); err == nil {
 			l.file = file

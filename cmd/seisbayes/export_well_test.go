@@ -81,12 +81,13 @@ func TestAMarkerComesBackAtItsDepthInADeviatedAndShiftedWell(t *testing.T) {
 		markerMs      float64
 		stored        variables
 	}{
-		"a bulk shift":      {logs, "", markerLogMs + 12, variables{"well_shift": fixed(12), "well_stretch": fixed(0)}},
-		"a stored relation": {"a-1", "", markerLogMs + 16, variables{"well_md": stretched, "well_tvdss": func(ms float64) float64 { return stretched(ms)/2 - 25 }}},
-		"a lost stretch":    {logs, "holds only its mean shift", markerLogMs - 8, variables{"well_shift": fixed(-8), "well_stretch": fixed(0.02)}},
-		"other logs":        {logs, "differ in time", markerLogMs, variables{"well_shift": fixed(0), "well_zp": fixed(7000)}},
-		"no tie, by CDP":    {logs + ",cdp=102", "holds no tie", markerLogMs, nil},
-		"no tie, by X, Y":   {logs + ",x=435014,y=6478003", "holds no tie", markerLogMs, nil},
+		"a bulk shift":        {logs, "", markerLogMs + 12, variables{"well_shift": fixed(12), "well_stretch": fixed(0)}},
+		"a stored relation":   {"a-1", "", markerLogMs + 16, variables{"well_md": stretched, "well_tvdss": func(ms float64) float64 { return stretched(ms)/2 - 25 }}},
+		"a datum given later": {logs, "", markerLogMs + 16, variables{"well_md": stretched, "well_tvdss": fixed(math.NaN())}},
+		"a lost stretch":      {logs, "holds only its mean shift", markerLogMs - 8, variables{"well_shift": fixed(-8), "well_stretch": fixed(0.02)}},
+		"other logs":          {logs, "differ in time", markerLogMs, variables{"well_shift": fixed(0), "well_zp": fixed(7000)}},
+		"no tie, by CDP":      {logs + ",cdp=102", "holds no tie", markerLogMs, nil},
+		"no tie, by X, Y":     {logs + ",x=435014,y=6478003", "holds no tie", markerLogMs, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			out := filepath.Join(t.TempDir(), "out.las")

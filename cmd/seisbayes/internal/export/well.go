@@ -71,13 +71,18 @@ func (e *export) chooseWell() (err error) {
 	if err := e.chooseWellTrace(index, logs); err != nil {
 		return err
 	}
-	if e.well = e.storedTimes(index); e.well != nil {
-		return nil
-	} else if logs == nil {
+	if e.well = e.storedTimes(index, logs); e.well == nil && logs == nil {
 		return notice.WrongCallf("%s: holds no depths for well %s; give ‹well› the file and the keys that the inversion was given", e.Input, names[index])
+	} else if e.well == nil {
+		if e.well, err = e.shiftedTimes(index, logs); err != nil {
+			return err
+		}
 	}
-	e.well, err = e.shiftedTimes(index, logs)
-	return err
+	if index < 0 || slices.ContainsFunc(e.ofWell("well_correlation", index), math.IsNaN) {
+		e.warnings.Add(notice.Warn("export.untied", "the result holds no tie for well {well}, so its times have not been matched to the seismic", e.well.name).
+			Advise("if the well needs a tie, invert with it, or correct its times"))
+	}
+	return nil
 }
 
 // storedWell returns which of the result's wells some logs are, or -1.
@@ -143,7 +148,8 @@ func (e *export) traceAt(spec well.Spec) (int, error) {
 }
 
 // storedTimes returns the relation that the result holds for a well, with all of its tie, or nil.
-func (e *export) storedTimes(index int) *tiedWell {
+// Where the inversion had no datum, any logs may give one.
+func (e *export) storedTimes(index int, logs *well.Well) *tiedWell {
 	times, measured, subsea := e.layout.Vertical.Values, e.ofWell("well_md", index), e.ofWell("well_tvdss", index)
 	if len(measured) != len(times) || len(subsea) != len(times) {
 		return nil
@@ -155,29 +161,38 @@ func (e *export) storedTimes(index int) *tiedWell {
 	if len(t.timesMs) < 2 {
 		return nil
 	}
+	if math.IsNaN(t.subseaM[0]) && logs != nil {
+		if own := ownTimes(logs, 0); len(own.timesMs) > 1 {
+			for i, depthM := range t.measuredM {
+				t.subseaM[i] = dsp.Linear(own.measuredM, own.subseaM, depthM)
+			}
+		}
+	}
+	return t
+}
+
+// ownTimes returns the logs' relation with a bulk shift.
+func ownTimes(logs *well.Well, shiftMs float64) *tiedWell {
+	t, subsea := &tiedWell{name: logs.Name}, logs.SubseaM()
+	if subsea == nil {
+		subsea = slices.Repeat([]float64{math.NaN()}, len(logs.TimeMs))
+	}
+	for i, timeMs := range logs.TimeMs {
+		measuredM, _, _ := logs.DepthsAt(timeMs)
+		t.add(measuredM, subsea[i], timeMs+shiftMs)
+	}
 	return t
 }
 
 // shiftedTimes returns the logs' own relation, moved by as much of the tie as the result holds.
 func (e *export) shiftedTimes(index int, logs *well.Well) (*tiedWell, error) {
-	t, shiftMs := &tiedWell{name: logs.Name, how: "the well's own times, with no tie"}, 0.0
-	if shift := e.ofWell("well_shift", index); len(shift) != 1 || math.IsNaN(shift[0]) {
-		e.warnings.Add(notice.Warn("export.untied", "the result holds no tie for well {well}, so the depths follow its own times, with no shift or stretch", logs.Name).
-			Advise("if the well needs a tie, invert with it, or correct its times"))
-	} else {
-		shiftMs, t.how = shift[0], fmt.Sprintf("the well's times, shifted by the tie's %+.1f ms", shift[0])
+	shiftMs, how := 0.0, "the well's own times, with no tie"
+	if shift := e.ofWell("well_shift", index); len(shift) == 1 && !math.IsNaN(shift[0]) {
+		shiftMs, how = shift[0], fmt.Sprintf("the well's times, shifted by the tie's %+.1f ms", shift[0])
 		e.checkTie(index, logs, shiftMs)
 	}
-	subsea := logs.SubseaM()
-	for i, timeMs := range logs.TimeMs {
-		measuredM, _, _ := logs.DepthsAt(timeMs)
-		if subsea == nil {
-			t.add(measuredM, math.NaN(), timeMs+shiftMs)
-		} else {
-			t.add(measuredM, subsea[i], timeMs+shiftMs)
-		}
-	}
-	if len(t.timesMs) < 2 {
+	t := ownTimes(logs, shiftMs)
+	if t.how = how; len(t.timesMs) < 2 {
 		return nil, fmt.Errorf("%s: has no measured depths; add a curve of them, or deviation=FILE to logs in vertical depth, or leave out ‹well› for logs in time", logs.Spec.Path)
 	}
 	return t, nil
