@@ -139,7 +139,7 @@ func waveletFormatFlag(c *cmdline.Call, format *formats.WaveletFormat) *cmdline.
 }
 
 func velocityFlag(c *cmdline.Call, path *string) {
-	c.Flag(path, "velocity", "a `TABLE` of time_ms and vrms in m/s, with cdp, or inline and crossline, where they vary laterally").
+	c.Flag(path, "velocity", "a `TABLE` of time_ms and vrms in m/s, with cdp, inline and crossline, or x and y where they vary laterally; or velocity cards, or a SEG-Y volume").
 		Required("give --velocity, a table of time_ms and vrms").Input()
 }
 

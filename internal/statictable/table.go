@@ -146,7 +146,7 @@ func (t *Table) readStations() error {
 	t.Stations = make([]Station, len(kinds))
 	for i, kind := range kinds {
 		s := Station{X: columns[0][i], DelayMs: columns[2][i], StdMs: math.NaN()}
-		switch textfile.Key(kind) {
+		switch textfile.Key(textfile.Narrow(kind)) {
 		case "source", "shot", "src", "s":
 			s.Kind = Source
 		case "receiver", "group", "geophone", "rec", "r", "g":

@@ -8,14 +8,17 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/survey"
+	"github.com/seisbayes/seisbayes/well"
 )
 
 // Facts describes a file. Its JSON keys are fixed, since users' scripts read them.
@@ -33,19 +36,37 @@ func (s *said) say(notices notice.List) (estimates []string) {
 	return append([]string{}, notices.Lines(notice.Estimate)...)
 }
 
-// Read tells the kinds of file apart by their first bytes, and by the name only where those do not settle it.
+// Options say how to take a file where its content does not.
+type Options struct {
+	survey.Options
+	As formats.Kind
+}
+
+// Read describes a file, or a well with its keys. It tells the kinds of file apart by their first bytes, and by the name
+// only where those do not settle it.
 // What cannot be looked at, such as a pipe or a missing file, goes to the reader of traces, which takes or explains it.
-func Read(ctx context.Context, r *record.Record, path string, o survey.Options) (Facts, error) {
+func Read(ctx context.Context, r *record.Record, path string, o Options) (Facts, error) {
+	if _, err := os.Stat(path); err != nil && strings.Contains(path, "=") {
+		if spec, err := well.ParseSpec(path); err != nil {
+			return nil, notice.WrongCall{Err: err}
+		} else if spec.Path != path {
+			return readWellFacts(r, spec)
+		}
+	}
 	head, extension := inputs.FirstBytes(path), inputs.ExtensionOf(path)
 	switch {
+	case o.As == formats.KindVelocities && len(head) > 0 && !inputs.IsText(head):
+		return readVolumeFacts(ctx, r, path, o.Options)
+	case o.As != "":
+		return readTextFacts(r, path, o.As)
 	case o.Segy.Kind != "":
 	case inputs.IsHDF5(head):
 		return readHDF5Facts(ctx, path)
 	case inputs.IsText(head) && (len(head) > inputs.SEGYHeaderBytes || !slices.Contains([]string{".sgy", ".segy", ".su"}, extension)),
 		len(head) == 0 && (extension == ".las" || extension == ".csv"):
-		return readLogFacts(r, path)
+		return readTextFacts(r, path, "")
 	}
-	summary, err := survey.Summarize(ctx, path, o)
+	summary, err := survey.Summarize(ctx, path, o.Options)
 	if err != nil {
 		return nil, err
 	}

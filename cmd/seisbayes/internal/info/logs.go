@@ -7,14 +7,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/well"
 )
 
-// logFacts describes a LAS file or a table of logs.
+// logFacts describes a text file: as logs, and as whatever it holds.
 type logFacts struct {
 	Path    string       `json:"path"`
 	Kind    string       `json:"kind"`
@@ -29,6 +29,8 @@ type logFacts struct {
 	Sounding bool              `json:"sounding,omitempty"`
 	Header   []itemFacts       `json:"header"`
 	Guesses  []string          `json:"guesses"`
+	sideFacts
+	wellFacts
 	said
 }
 
@@ -57,20 +59,26 @@ type rangeFacts struct {
 // logKeys are the keys that choose a well's curves.
 var logKeys = []string{"vp", "vs", "rho", "time"}
 
-func readLogFacts(r *record.Record, path string) (Facts, error) {
+func newLogFacts(path string) *logFacts {
+	return &logFacts{Path: path, Kind: "table", Curves: []curveFacts{}, Uses: map[string]string{}, Header: []itemFacts{}}
+}
+
+func readLogFacts(r *record.Record, path string) (*logFacts, error) {
 	file, err := well.ReadFile(path)
-	if extension := inputs.ExtensionOf(path); err != nil && extension != ".las" && extension != ".csv" {
-		return nil, fmt.Errorf("%w (it is text, so it was read as logs and not as traces or a result)", err)
-	} else if err != nil {
+	if err != nil {
 		return nil, err
 	}
+	f := fileAsLogs(file)
+	f.tryAsWell(r, file)
+	return f, nil
+}
+
+func fileAsLogs(file *well.File) *logFacts {
 	name, _ := file.Item("WELL", "UWI")
-	f := &logFacts{
-		Path: path, Kind: "las", Version: file.Version, Well: name.Value, Rows: file.Rows(),
-		Uses: map[string]string{}, Header: []itemFacts{},
-	}
-	if file.Version == "" {
-		f.Kind = "table"
+	f := newLogFacts(file.Path)
+	f.Version, f.Well, f.Rows = file.Version, name.Value, file.Rows()
+	if file.Version != "" {
+		f.Kind = "las"
 	}
 	for _, c := range file.Curves {
 		f.Curves = append(f.Curves, newCurveFacts(c))
@@ -80,8 +88,37 @@ func readLogFacts(r *record.Record, path string) (Facts, error) {
 			f.Header = append(f.Header, itemFacts(item))
 		}
 	}
-	f.tryAsWell(r, file)
-	return f, nil
+	return f
+}
+
+// accountForLogs gives each curve its role. A log that no key chooses is harmless.
+func (f *logFacts) accountForLogs() {
+	f.Holds = formats.KindLogs
+	f.enter(table.Account{Layout: "LAS", Header: []table.HeaderLine{}, Skipped: []table.Skipped{}})
+	if f.Kind != "las" {
+		if t, err := formats.Open(f.Path, formats.KindLogs); err == nil {
+			for _, c := range []table.Column{table.MD, table.Time, table.Vrms} {
+				_, _ = t.StatedUnit(c) // which counts its line as used; the logs' reader reports a contradiction
+			}
+			f.enter(t.Account())
+		}
+	}
+	f.Columns = nil
+	for _, c := range f.Curves {
+		use := table.ColumnUse{Name: c.Mnemonic, Standing: table.Harmless, Role: "curve", Unit: c.Unit, RangeUnit: c.Unit}
+		if kind, _ := formats.DepthKindOf(c.Mnemonic, c.Unit); kind != formats.NoDepth {
+			use.Standing, use.Role = table.Used, "depth"
+		}
+		for _, key := range logKeys {
+			if f.Uses[key] == c.Mnemonic && c.Mnemonic != "" {
+				use.Standing, use.Role = table.Used, key
+			}
+		}
+		if !math.IsNaN(float64(c.Min)) {
+			use.Min, use.Max = new(float64(c.Min)), new(float64(c.Max))
+		}
+		f.Columns = append(f.Columns, use)
+	}
 }
 
 func newCurveFacts(c well.Curve) curveFacts {
@@ -105,17 +142,11 @@ func (f *logFacts) tryAsWell(r *record.Record, file *well.File) {
 	w, err := well.Load(well.Spec{Path: f.Path})
 	if err != nil {
 		f.Problem = r.Spell(strings.TrimPrefix(err.Error(), f.Path+": "))
-		if f.Kind == "table" {
-			t, err := table.Read(f.Path)
-			f.Sounding = err == nil && inputs.HasColumn(t, table.Rhoa)
-		}
 		sources, notices := file.Preview()
 		f.add(sources, notices.Reworded(r.Spell))
 		return
 	}
-	first, last := w.SpanMs()
-	f.TimeMs = &rangeFacts{nullable(first), nullable(last)}
-	f.add(w.Sources, w.Notices.Reworded(r.Spell))
+	f.addWell(r, w)
 }
 
 func (f *logFacts) add(sources well.Sources, notices notice.List) {
@@ -124,18 +155,29 @@ func (f *logFacts) add(sources well.Sources, notices notice.List) {
 			f.Uses[logKeys[i]] = curve.Mnemonic
 		}
 	}
-	for i := range notices {
-		if notices[i].Subject == f.Path {
-			notices[i].Subject = ""
-		}
-	}
-	if len(f.Uses) > 0 {
+	if notices = aboutOthers(f.Path, notices); len(f.Uses) > 0 {
 		notices = slices.Insert(notices, 0, notice.Guess("well.read", "the logs are read as {curves}", sources))
 	}
 	f.Guesses = f.say(notices)
 }
 
 func (f *logFacts) describe(s *sheet) {
+	if f.describeKind(s); f.Holds == formats.KindLogs || f.Holds == unknown {
+		f.describeLogs(s)
+		return
+	}
+	s.row("Layout", f.Layout)
+	s.rowf("Rows", "%d", f.Rows)
+	if f.Refusal != "" {
+		s.row("Refused", f.Refusal)
+	}
+	describeColumns(s, "Columns", f.Columns)
+	describeLines(s, "", f.HeaderLines, f.Skipped)
+	s.list("Guesses", f.Guesses)
+	s.list("Warnings", f.Warnings)
+}
+
+func (f *logFacts) describeLogs(s *sheet) {
 	if f.Kind == "las" {
 		s.row("Format", "LAS "+f.Version)
 		s.row("Well", cmp.Or(f.Well, "not named"))
@@ -153,9 +195,7 @@ func (f *logFacts) describe(s *sheet) {
 	if f.TimeMs != nil {
 		s.rowf("Time", "%s ms", table.FromTo(float64(f.TimeMs.Min), float64(f.TimeMs.Max), 6))
 	}
-	if f.Sounding {
-		s.row("Holds", "apparent resistivities, for invert ves")
-	} else if f.Problem != "" {
+	if f.Problem != "" {
 		s.row("As a well", "not ready: "+f.Problem)
 	}
 	s.heading("Curves")
@@ -169,6 +209,8 @@ func (f *logFacts) describe(s *sheet) {
 		}
 		s.row(c.Mnemonic, c.Unit, values, fmt.Sprint(c.Nulls), c.Description)
 	}
+	describeLines(s, "", f.HeaderLines, f.Skipped)
+	f.describeWell(s)
 	s.list("Guesses", f.Guesses)
 	s.list("Warnings", f.Warnings)
 	if len(f.Header) > 0 {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/seisbayes/seisbayes/segy"
 )
@@ -45,6 +46,9 @@ func FirstBytes(path string) []byte {
 func IsText(head []byte) bool {
 	if bytes.IndexByte(head, 0) < 0 {
 		return bytes.ContainsAny(head, "\r\n") || len(head) > 0 && head[0] < 0x80
+	}
+	if bytes.Count(head, []byte{0}) < bytes.Count(head, []byte{'\n'}) && utf8.Valid(head) {
+		return true // with a stray zero, which its reader reports
 	}
 	return bytes.HasPrefix(head, []byte{0xff, 0xfe}) || bytes.HasPrefix(head, []byte{0xfe, 0xff}) ||
 		!bytes.Contains(head, []byte{0, 0}) && 3*bytes.Count(head, []byte{0}) > len(head)

@@ -135,14 +135,14 @@ func parseReadings(t *table.Table, s *ves.Sounding) (err error) {
 }
 
 // stationRows returns the stations in the order in which they appear, and the rows of each. A row with no station
-// belongs to the one above, and letter case does not count. A table that names none is one station, under the file's name.
+// belongs to the one above, and letter case and spacing do not count. A table that names none is one station, under the file's name.
 func stationRows(t *table.Table) (names []string, rows map[string][]int, err error) {
 	stations, err := t.Texts(stationColumn)
 	name, rows := strings.TrimSuffix(filepath.Base(t.Path), filepath.Ext(t.Path)), map[string][]int{}
 	spelling := map[string]string{} // the first of each station's
 	for row := range t.Len() {
 		if stations != nil && stations[row] != "" {
-			key := strings.ToLower(textfile.Narrow(stations[row]))
+			key := strings.ToLower(strings.Join(strings.Fields(textfile.Narrow(stations[row])), " "))
 			name = cmp.Or(spelling[key], stations[row])
 			spelling[key] = name
 		}

@@ -1,8 +1,8 @@
 package process
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -13,7 +13,6 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/record"
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/segy"
 )
@@ -21,7 +20,7 @@ import (
 // NMOOptions are those of NMO.
 type NMOOptions struct {
 	Options
-	Velocities     string  // a table
+	Velocities     string  // a file of picks, or a volume
 	StretchPercent float64 // beyond which a sample is muted; 0 mutes nothing
 }
 
@@ -30,7 +29,7 @@ var nmoCard = regexp.MustCompile(`seisbayes (-\S+ )*nmo `)
 
 // NMO corrects traces for normal moveout.
 func NMO(ctx context.Context, r *record.Record, o NMOOptions) error {
-	velocities, err := loadVelocities(r, o.Velocities)
+	velocities, err := inputs.ReadVelocities(ctx, r, o.Velocities)
 	if err != nil {
 		return err
 	}
@@ -43,11 +42,11 @@ func NMO(ctx context.Context, r *record.Record, o NMOOptions) error {
 		return err
 	}
 	defer p.close()
-	if err := cmp.Or(p.needOffsets(), velocities.fit(p)); err != nil {
+	if err := p.place(velocities); err != nil {
 		return err
 	}
 	if err := velocities.CheckDix(); err != nil {
-		r.Tell(notice.Warn("velocities.no-dix", "{}", err).About(velocities.path))
+		r.Tell(notice.Warn("velocities.no-dix", "{}", err).About(velocities.Path))
 	}
 	if slices.ContainsFunc(p.Text(), nmoCard.MatchString) {
 		p.warn(notice.Warn("nmo.twice", "its textual header says that it has been through nmo already").Advise("give the uncorrected traces"))
@@ -55,7 +54,7 @@ func NMO(ctx context.Context, r *record.Record, o NMOOptions) error {
 	options := gather.NMOOptions{MaxStretch: o.StretchPercent / 100}
 	return p.run(ctx, func() step {
 		return func(_ context.Context, e ensemble) (ensemble, error) {
-			return ensemble{gather.NMO(e.Gather, velocities.Velocities, options), e.headers}, nil
+			return ensemble{gather.NMO(e.Gather, velocities.At(e.Place), options), e.headers}, nil
 		}
 	})
 }
@@ -64,7 +63,7 @@ func NMO(ctx context.Context, r *record.Record, o NMOOptions) error {
 type AngleOptions struct {
 	Options
 	gather.AngleOptions
-	Velocities string // a table
+	Velocities string // a file of picks, or a volume
 }
 
 // Angles turns NMO-corrected offset gathers into angle gathers.
@@ -72,19 +71,19 @@ func Angles(ctx context.Context, r *record.Record, o AngleOptions) error {
 	for a, angle := range o.AnglesDeg {
 		o.AnglesDeg[a] = math.Round(100*angle) / 100 // as a header holds it
 	}
-	velocities, err := loadVelocities(r, o.Velocities)
+	velocities, err := inputs.ReadVelocities(ctx, r, o.Velocities)
 	if err != nil {
 		return err
 	}
 	if err := velocities.CheckDix(); err != nil {
-		return fmt.Errorf("%s: %w", velocities.path, err)
+		return fmt.Errorf("%s: %w", velocities.Path, err)
 	}
 	p, err := o.openMidpoints(ctx, r)
 	if err != nil {
 		return err
 	}
 	defer p.close()
-	if err := cmp.Or(p.needOffsets(), velocities.fit(p)); err != nil {
+	if err := p.place(velocities); err != nil {
 		return err
 	}
 	p.output.Fold, p.output.Sorting, p.output.Offsets = len(o.AnglesDeg), 0, segy.Angle
@@ -94,7 +93,7 @@ func Angles(ctx context.Context, r *record.Record, o AngleOptions) error {
 	reached := make([]atomic.Bool, len(o.AnglesDeg))
 	err = p.run(ctx, func() step {
 		return func(_ context.Context, e ensemble) (ensemble, error) {
-			g, err := gather.Angles(e.Gather, velocities.Velocities, o.AngleOptions)
+			g, err := gather.Angles(e.Gather, velocities.At(e.Place), o.AngleOptions)
 			if err != nil {
 				return e, err
 			}
@@ -146,47 +145,14 @@ func Stack(ctx context.Context, r *record.Record, o Options) error {
 	})
 }
 
-// velocityTable is a field of stacking velocities, and where it came from.
-type velocityTable struct {
-	*gather.Velocities
-	path  string
-	picks []gather.VelocityPick
-}
-
-func loadVelocities(r *record.Record, path string) (*velocityTable, error) {
-	picks, err := inputs.Table(r, path, formats.KindVelocities, formats.Velocities)
-	if err != nil {
-		return nil, err
+// place relates velocities to the traces.
+func (p *process) place(v *inputs.Velocities) error {
+	if err := p.needOffsets(); err != nil {
+		return err
 	}
-	field, err := gather.NewVelocities(picks)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	err := v.Place(p.record, p.Survey, p.o.BinM > 0)
+	if errors.Is(err, inputs.ErrNoCDPs) {
+		return p.noCDPs("the velocities of " + v.Path + " cannot be placed")
 	}
-	return &velocityTable{field, path, picks}, nil
-}
-
-// fit checks that the table's times and locations can be those of the traces.
-func (v *velocityTable) fit(p *process) error {
-	first := v.picks[0].Place
-	least, greatest, lastMs := first.CDP, first.CDP, 0.0
-	for _, pick := range v.picks {
-		least, greatest, lastMs = min(least, pick.Place.CDP), max(greatest, pick.Place.CDP), max(lastMs, pick.TimeMs)
-	}
-	if endMs := p.Axis().EndMs(); lastMs > 0 && lastMs < endMs/100 {
-		return fmt.Errorf("%s: its times end at %g ms and the traces at %g ms; if they are seconds, name the column time_s", v.path, lastMs, endMs)
-	}
-	varies := slices.ContainsFunc(v.picks, func(pick gather.VelocityPick) bool { return pick.Place != first })
-	switch from, to := p.CDPRange(); {
-	case !varies:
-	case least == greatest && (!p.HasLines() || p.o.BinM > 0):
-		return fmt.Errorf("%s: gives velocities by inline and crossline, and %s has none; say where they are with "+
-			"‹header byte› inline=BYTE,crossline=BYTE, or give the velocities by cdp", v.path, p.name())
-	case least == greatest || p.o.BinM > 0:
-	case from == 0 && to == 0:
-		return p.noCDPs("the velocities of " + v.path + " cannot be placed")
-	case to < least || from > greatest:
-		p.record.Tell(notice.Warn("velocities.elsewhere", "its CDPs run from {first_cdp} to {last_cdp} and those of {} from {data_first_cdp} to {data_last_cdp}, "+
-			"so the nearest function serves them all", least, greatest, p.name(), from, to).Advise("check that the two are numbered alike").About(v.path))
-	}
-	return nil
+	return err
 }
