@@ -21,10 +21,13 @@ var (
 	binLongInterval = Position{3273, Float64}
 	binByteOrder    = Position{3297, Uint32}
 	binTextBlocks   = Position{3505, Int16}
-	binExtraHeaders = Position{3507, Uint16} // revision 2.0 gave it four bytes
+	binExtraHeaders = Position{3507, Uint16}
 	binTraces       = Position{3513, Int64}
 	binFirstTrace   = Position{3521, Int64}
 	binTrailers     = Position{3529, Int32}
+
+	// Revision 2.0 gave the count of extra headers four bytes, of which 2.1 took the last two for the survey's type.
+	binExtraHeaders20 = Position{3507, Uint32}
 )
 
 // detector lists the shapes that a file's headers allow, and picks the one that the file bears out best.
@@ -116,9 +119,9 @@ func (d *detector) asSEGY() (shape, error) {
 func (d *detector) bestSEGY(orders []binary.ByteOrder) (best shape) {
 	for _, order := range orders {
 		s := d.base(SEGY, order, Format(binFormat.read(d.head, order)))
-		ends, extras := d.ends(order), d.extras(order)
+		ends := d.ends(order)
 		for _, s.start = range d.starts(order) {
-			for _, s.extra = range extras {
+			for _, s.extra = range d.extras(order, s.start) {
 				for _, s.end = range ends {
 					if tried := d.withSamples(s); tried.support > best.support {
 						best = tried
@@ -212,21 +215,28 @@ func (d *detector) starts(order binary.ByteOrder) []int64 {
 	return starts
 }
 
-// extras lists how many extra headers each trace may have.
-func (d *detector) extras(order binary.ByteOrder) []int {
+// extras lists how many extra headers each trace may have, the likeliest first. A size that fits proves little, since
+// a trace with extra headers can be as long as two without.
+func (d *detector) extras(order binary.ByteOrder, start int64) []int {
 	if d.o.ExtraHeaders != nil {
 		return []int{*d.o.ExtraHeaders}
 	}
-	var stated []int
-	for _, at := range []Position{binExtraHeaders, {binExtraHeaders.Byte, Uint32}} {
-		if n := at.read(d.head, order); n > 0 && n <= MaxExtraHeaders && !slices.Contains(stated, int(n)) {
-			stated = append(stated, int(n))
+	count := func(at Position) []int {
+		if n := at.read(d.head, order); n > 0 && n <= MaxExtraHeaders {
+			return []int{int(n)}
 		}
+		return nil
 	}
-	if d.revision() >= "2" {
-		return append(stated, 0)
+	short, long, none := count(binExtraHeaders), count(binExtraHeaders20), []int{0}
+	switch named := extension(d.read(start, 2*headerBytes)) != nil; {
+	case d.revision() < "2":
+		return slices.Concat(none, short, long)
+	case named:
+		return slices.Concat(short, long, none)
+	case d.revision() == "2":
+		return slices.Concat(short, none, long)
 	}
-	return append([]int{0}, stated...)
+	return slices.Concat(short, none)
 }
 
 // ends lists where the last trace may end: at the end of the file, or before a trailer.

@@ -54,7 +54,7 @@ func (r *Reader) settle(d *detector) error {
 		if at.Byte+at.Type.bytes()-1 > s.headerBytes() {
 			return fmt.Errorf("‹header byte› %s=%d: a trace header ends at byte %d", name, at.Byte, s.headerBytes())
 		}
-		r.moved = append(r.moved, move{at, fieldNamed[name]})
+		r.moved = append(r.moved, move{from: at, to: fieldNamed[name]})
 	}
 	if s.kind == SEGY {
 		l.Revision, l.Encoding = d.revision(), cmp.Or(r.o.Encoding, encodingOf(d.head[:textBytes]))
@@ -65,9 +65,7 @@ func (r *Reader) settle(d *detector) error {
 	if err := r.settleInterval(d, first); err != nil {
 		return err
 	}
-	if len(first) == s.headerBytes() {
-		r.explainHeader(&Trace{Raw: first, headers: len(first), reader: r})
-	}
+	r.settleMeanings(d)
 	return nil
 }
 
@@ -104,8 +102,11 @@ func (r *Reader) explainShape(first []byte) {
 		r.guess("segy.first-trace", "‹first trace byte›", fmt.Sprintf("the text ends there; bytes 3505-3506 count %.0f extended headers", blocks),
 			"the first trace starts at byte {byte}", s.start+1)
 	}
-	if stated := r.binary(Position{binExtraHeaders.Byte, Uint32}); o.ExtraHeaders == nil &&
-		(s.extra > 0) != (stated != 0 && r.layout.Revision >= "2") {
+	stated := r.binary(binExtraHeaders)
+	if r.layout.Revision == "2" {
+		stated = r.binary(binExtraHeaders20)
+	}
+	if o.ExtraHeaders == nil && (s.extra > 0) != (stated != 0 && r.layout.Revision >= "2") {
 		r.guess("segy.extra-headers", "‹extra headers›", fits, "{headers} extra trace headers", s.extra)
 	}
 	if s.support == sizeOnly && o.Samples == 0 {
@@ -116,6 +117,13 @@ func (r *Reader) explainShape(first []byte) {
 
 func (r *Reader) endsByStanza() bool {
 	return r.binary(binTextBlocks) == -1 && len(r.head) > fileHeaderBytes && endsText(r.head[len(r.head)-textBytes:])
+}
+
+func (r *Reader) metresPerUnit() float64 {
+	if r.layout.Unit == Feet {
+		return 0.3048
+	}
+	return 1
 }
 
 func (r *Reader) settleUnits() {
@@ -155,9 +163,22 @@ func (r *Reader) settleInterval(d *detector, first []byte) error {
 	}
 	stated := fmt.Sprintf("the binary header gives %g µs and the trace header %g µs", inFile, inTrace)
 	us, long := inFile, r.binary(binLongInterval)
+	wide := cmp.Or(unsignedInterval(inFile, inTrace), unsignedInterval(inTrace, inFile))
+	extended := r.layout.Revision >= "2" && long >= 1e-6 && long <= 1e9
 	switch {
-	case r.layout.Revision >= "2" && long >= 1e-6 && long <= 1e9 && (inFile <= 0 || inTrace != inFile || math.Abs(long-inFile) < 1):
+	case extended && (inFile <= 0 || inTrace != inFile || math.Abs(math.Mod(long, 1<<16)-inFile) < 1 || inFile == math.MaxInt16):
 		us = long
+	case extended:
+		if long < 16*inFile && inFile < 16*long { // as the standard has it, unless the number is wild
+			us = long
+		}
+		r.warn(notice.Warn("segy.two-intervals", "two sample intervals: {}", fmt.Sprintf("bytes 3273-3280 give %g µs and the other fields %g µs", long, inFile)).
+			Advise("{interval_ms:g} ms is used, so give {} if that is wrong", us/1000, option))
+	case s.kind == SU && inTrace < -1:
+		us = inTrace + 1<<16 // SU's field has no sign
+	case wide > 0:
+		us = wide
+		r.guess("segy.interval", option, "the headers give that when read without a sign", "a sample interval of {interval_ms:g} ms", us/1000)
 	case inFile > 0 && inTrace > 0 && math.Abs(inFile-inTrace) >= 1:
 		if s.samples != int(r.binary(binSamples)) {
 			us = inTrace // the binary header is wrong about the count too
@@ -169,9 +190,6 @@ func (r *Reader) settleInterval(d *detector, first []byte) error {
 	case inFile > 0 || inTrace > 0:
 		us = max(inFile, inTrace)
 		r.guess("segy.interval", option, stated, "a sample interval of {interval_ms:g} ms", us/1000)
-	case inTrace < -1 && (inFile == inTrace || s.kind == SU):
-		us = inTrace + 1<<16
-		r.guess("segy.interval", option, "the headers agree on it when read without a sign", "a sample interval of {interval_ms:g} ms", us/1000)
 	case r.o.AllowNoInterval:
 		us = 0
 		r.warn(notice.Warn("segy.no-interval", "{} in the headers", ErrNoInterval).Advise("give it in ms with {}", option))
@@ -181,6 +199,21 @@ func (r *Reader) settleInterval(d *detector, first []byte) error {
 	}
 	r.layout.IntervalMs = us / 1000
 	return nil
+}
+
+// unsignedInterval returns an interval above 32,767 µs that has been read as negative, or 0 where the number is more
+// likely rubbish. The other header must have the same bits, or else the interval must be a round one and the other
+// header have none, or what a signed field would make of it.
+func unsignedInterval(stated, other float64) float64 {
+	us := stated + 1<<16
+	switch {
+	case stated >= -1:
+		return 0
+	case other == stated && math.Mod(stated, 250) != 0, // -4000 is a slip of the sign
+		math.Mod(us, 100) == 0 && (other <= 0 || other == us-1<<15 || other == -stated || other == math.MaxInt16):
+		return us
+	}
+	return 0
 }
 
 // statedInterval returns a trace header's interval in µs. Its two standard bytes are read with a sign, since a
@@ -194,29 +227,6 @@ func (r *Reader) statedInterval(header []byte) float64 {
 		at.Type = Int16
 	}
 	return at.read(header, r.shape.order)
-}
-
-// explainHeader looks at the scalars and units of the first trace.
-func (r *Reader) explainHeader(t *Trace) {
-	h := t.Header()
-	scalar := h.int16(timeScalarAt)
-	switch {
-	case r.o.DelayMs != nil || r.o.TimeScalar != 0 || h.DelayMs == 0 || scalar == 0 || scalar == 1:
-	case powerOfTen(scalar):
-		r.guess("segy.time-scalar", "‹time scalar›", fmt.Sprintf("bytes 215-216 hold the scalar %d", scalar), "the first trace starts at {delay_ms:g} ms", h.DelayMs)
-	default:
-		r.guess("segy.time-scalar", "‹time scalar›", fmt.Sprintf("%d in bytes 215-216 is no power of ten", scalar), "the delay has no scalar")
-	}
-	far := max(math.Abs(h.CDPX), math.Abs(h.CDPY), math.Abs(h.SourceX), math.Abs(h.SourceY))
-	if scalar := h.int16(coordinateScalarAt); far > 0 && scalar != 0 && !powerOfTen(scalar) {
-		r.warn(notice.Warn("segy.coordinate-scalar", "the coordinate scalar in bytes 71-72 is {scalar}, which is no power of ten", scalar).
-			Advise("it is applied, so give ‹coordinate scalar› if it is wrong"))
-	}
-	if code := h.int16(coordinateUnitsAt); far > 0 && r.o.Unit == "" &&
-		(code == 2 && far <= 180*3600 || code == 3 && far <= 180 || code == 4 && far <= 180e4) {
-		r.warn(notice.Warn("segy.geographic", "bytes 89-90 say that the coordinates are latitude and longitude, and they are not projected").
-			Advise("locate wells by CDP or by inline and crossline, or give ‹length unit› if they are lengths"))
-	}
 }
 
 func powerOfTen(scalar int) bool {

@@ -1,5 +1,5 @@
 // Package segy reads SEG-Y (revisions 0 to 2.1) and Seismic Unix files as a stream of traces, and writes
-// SEG-Y revision 1 and SU.
+// SEG-Y revision 1 (or 2, where that cannot hold the traces) and SU.
 //
 // A [Reader] works out a file's layout from its headers and its size, lists what it had to guess, and takes an
 // override for each guess in [Options]. Byte positions count from 1, as in the standard. Errors and notices name an override
@@ -112,6 +112,12 @@ type Options struct {
 	Offsets OffsetKind
 	// UsualOffsets is what bytes 37-40 hold where the textual header does not say. The default is [Distance].
 	UsualOffsets OffsetKind
+	// Domain, if it is [Time], overrules the trace codes and the textual header. It can be nothing else.
+	Domain Domain
+	// TraceCode replaces the identification code, in bytes 29-30, of every trace that is not dead.
+	TraceCode int
+	// IgnoreWeighting leaves integer samples as they are stored, whatever bytes 169-170 hold.
+	IgnoreWeighting bool
 	// AllowCut reads the whole traces of a file that is cut short, with a warning.
 	AllowCut bool
 	// AllowNoInterval reads a file that gives no sample interval; the interval is then zero.
@@ -130,6 +136,8 @@ func (o *Options) check() error {
 		return fmt.Errorf("‹first trace byte› %d: give 1 to %d", o.FirstTraceByte, mostHeadBytes+1)
 	case o.ExtraHeaders != nil && (*o.ExtraHeaders < 0 || *o.ExtraHeaders > MaxExtraHeaders):
 		return fmt.Errorf("‹extra headers› %d: give 0 to %d", *o.ExtraHeaders, MaxExtraHeaders)
+	case o.Domain != "" && o.Domain != Time:
+		return fmt.Errorf("‹domain› %s: give time, or leave it out", o.Domain)
 	case o.Format != 0 && o.Format.Bytes() == 0:
 		return fmt.Errorf("‹sample format› %d: %w; give 1-3, 5-12, 15 or 16", int(o.Format), ErrUnsupported)
 	}
@@ -162,6 +170,8 @@ type Layout struct {
 	Traces         int // -1 for a long stream whose end has not been reached
 	Unit           Unit
 	Offsets        OffsetKind
+	Domain         Domain
+	Geographic     bool // see [Header.Geographic]
 }
 
 // Guess is something that a file does not say, or says in two ways.

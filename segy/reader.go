@@ -40,6 +40,12 @@ type Reader struct {
 	firstCount   int  // the count of samples in the first trace header
 	gzipCut      bool
 
+	sample           []*Trace // see SampleHeaders
+	notTime          string   // why the domain is not time
+	noTimeScalar     bool     // bytes 215-216 hold something else
+	noCDPCoordinates bool     // and so do bytes 181-188
+	startsAtLag      bool     // lag time A stands for the delay
+
 	trace Trace
 	index int   // of the next trace
 	at    int64 // where it starts, counted from 0

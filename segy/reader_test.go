@@ -126,7 +126,7 @@ func TestTheValidIntervalIsUsed(t *testing.T) {
 }
 
 func TestDelaysGiveTheRightTimes(t *testing.T) {
-	f := plainFixture().trace(0, 109, 2, 10005).trace(0, 215, 2, -10).trace(1, 109, 2, -40).
+	f := plainFixture().revision(1, 0).trace(0, 109, 2, 10005).trace(0, 215, 2, -10).trace(1, 109, 2, -40).
 		trace(2, 109, 2, 18).trace(2, 215, 2, 100).trace(3, 109, 2, 8).trace(3, 215, 2, 1234)
 	for i, h := range readsRight(t, f, Options{}).headers {
 		if want := []float64{1000.5, -40, 1800, 8}[i]; h.DelayMs != want {

@@ -43,6 +43,9 @@ func (f Format) Bytes() int {
 	return formats[f].bytes
 }
 
+// whole says whether the samples are integers.
+func (f Format) whole() bool { return formats[f].kind == signed || formats[f].kind == unsigned }
+
 // String names the format, as in "4-byte IBM float".
 func (f Format) String() string {
 	if f.Bytes() == 0 {

@@ -12,7 +12,7 @@ type Header struct {
 	CDP, Inline, Crossline int
 	Offset                 float64 // m, degrees or s/km; see [OffsetKind]
 
-	SourceX, SourceY, ReceiverX, ReceiverY, CDPX, CDPY float64 // m
+	SourceX, SourceY, ReceiverX, ReceiverY, CDPX, CDPY float64 // m, or degrees if [Header.Geographic]
 
 	ReceiverElevation, SourceElevation, SourceDepth float64 // m
 	ReceiverDatum, SourceDatum                      float64 // m
@@ -26,7 +26,9 @@ type Header struct {
 	// the fields that are not named above. SU's own fields, from byte 181 on, are left out.
 	Standard [headerBytes]byte
 
-	feet bool // the lengths in Standard are in feet
+	feet     bool // the lengths in Standard are in feet
+	lengths  bool // the coordinates are lengths, whatever bytes 89-90 say
+	weighted bool // the factor of bytes 169-170 is in the samples, or is to be ignored
 }
 
 // Places in [Header.Standard], counted from 0.
@@ -37,9 +39,11 @@ const (
 	coordinateScalarAt = 70
 	coordinateUnitsAt  = 88
 	firstTimeAt        = 94
+	lagAt              = 104
 	delayAt            = 108
 	samplesAt          = 114
 	intervalAt         = 116
+	weightingAt        = 168
 	suOwnAt            = 180
 	timeScalarAt       = 214
 )
@@ -101,11 +105,11 @@ func scaled(value float64, scalar int) float64 {
 	return value * float64(max(scalar, 1))
 }
 
-// notSeismic covers the trace identification codes for dead, dummy, time break, uphole, sweep, timing and water break.
-func notSeismic(code int) bool { return code >= 2 && code <= 8 }
-
-// move is a field that the user has placed at other bytes.
-type move struct{ from, to Position }
+// move is a field that the user has placed at other bytes, or that was found there.
+type move struct {
+	from, to Position
+	unscaled bool
+}
 
 // Trace is a trace as the file stores it. It is valid until its [Reader] is next used.
 type Trace struct {
@@ -130,17 +134,24 @@ func (t *Trace) Len() int { return len(t.RawSamples()) / t.reader.shape.format.B
 func (t *Trace) At(p Position) float64 { return p.read(t.RawHeader(), t.reader.shape.order) }
 
 // Samples decodes the samples into dst, which it grows if need be. A value beyond float32 becomes infinite.
+// Integers are multiplied by [Trace.Weight].
 func (t *Trace) Samples(dst []float32) []float32 {
 	dst = slices.Grow(dst[:0], t.Len())[:t.Len()]
 	decode(dst, t.RawSamples(), t.reader.shape.format, t.reader.big)
+	if weight := float32(t.Weight()); weight != 1 {
+		for i := range dst {
+			dst[i] *= weight
+		}
+	}
 	return dst
 }
 
 // Samples64 is like Samples, and is exact for every format but integers beyond 2^53.
 func (t *Trace) Samples64(dst []float64) []float64 {
 	dst = slices.Grow(dst[:0], t.Len())[:t.Len()]
+	weight := t.Weight()
 	for i := range dst {
-		dst[i] = sampleAt(t.RawSamples(), i, t.reader.shape.format, t.reader.big)
+		dst[i] = weight * sampleAt(t.RawSamples(), i, t.reader.shape.format, t.reader.big)
 	}
 	return dst
 }
@@ -148,16 +159,14 @@ func (t *Trace) Samples64(dst []float64) []float64 {
 // Header decodes the trace's headers.
 func (t *Trace) Header() Header {
 	r := t.reader
-	h := Header{IntervalMs: r.layout.IntervalMs, feet: r.layout.Unit == Feet}
+	h := Header{IntervalMs: r.layout.IntervalMs, feet: r.layout.Unit == Feet, lengths: !r.layout.Geographic, weighted: r.shape.format.whole()}
 	t.standardise(&h)
 	for i, number := range h.numbers() {
 		*number = h.int32(numbersAt[i])
 	}
-	h.Dead = notSeismic(h.int16(traceIDAt))
-	ext, metres := extension(t.RawHeader()), 1.0
-	if h.feet {
-		metres = 0.3048
-	}
+	h.Dead = h.notSeismic()
+	r.noteDomain(t.Index, &h)
+	ext, metres := extension(t.RawHeader()), r.metresPerUnit()
 	if shot := (Position{17, Int64}).read(ext, r.shape.order); shot != 0 && r.o.Fields["shot"].Byte == 0 {
 		h.Shot = int(shot)
 	}
@@ -165,7 +174,14 @@ func (t *Trace) Header() Header {
 		h.CDP = int(cdp)
 	}
 	for i, value := range h.coordinates() {
-		*value = metres * t.length(&h, ext, coordinatesAt[i], extendedCoordinatesAt[i], h.int16(coordinateScalarAt))
+		if *value = t.length(&h, ext, coordinatesAt[i], extendedCoordinatesAt[i], h.int16(coordinateScalarAt)); h.Geographic() {
+			*value = toDegrees(*value, h.int16(coordinateUnitsAt))
+		} else {
+			*value *= metres
+		}
+	}
+	if r.noCDPCoordinates {
+		h.CDPX, h.CDPY = 0, 0
 	}
 	for i, value := range h.elevations() {
 		*value = metres * t.length(&h, ext, elevationsAt[i], extendedElevationsAt[i], h.int16(elevationScalarAt))
@@ -197,6 +213,15 @@ func (t *Trace) standardise(h *Header) {
 	for _, m := range r.moved {
 		h.Set(Field{Position: m.to}, int(math.Round(max(math.MinInt32, min(math.MaxInt32, t.At(m.from))))))
 	}
+	if r.noTimeScalar {
+		h.setInt16(timeScalarAt, 0)
+	}
+	if code := h.Code(); r.o.TraceCode != 0 && code != 2 && code != 3 {
+		h.setInt16(traceIDAt, r.o.TraceCode)
+	}
+	if domain, _ := h.domain(r.shape.kind); domain != Time && r.o.Domain == Time {
+		h.setInt16(traceIDAt, 1)
+	}
 	for _, given := range [...][2]int{{coordinateScalarAt, r.o.CoordinateScalar}, {elevationScalarAt, r.o.ElevationScalar},
 		{timeScalarAt, r.o.TimeScalar}} {
 		if given[1] != 0 {
@@ -205,20 +230,22 @@ func (t *Trace) standardise(h *Header) {
 	}
 }
 
-// movedTo returns the unrounded value of the field whose standard place is at, if the user has moved it.
-func (t *Trace) movedTo(at int) (float64, bool) {
+// movedTo returns the move of the field whose standard place is at, if there is one.
+func (t *Trace) movedTo(at int) (move, bool) {
 	for _, m := range t.reader.moved {
 		if m.to.Byte == at+1 {
-			return t.At(m.from), true
+			return m, true
 		}
 	}
-	return 0, false
+	return move{}, false
 }
 
 // length returns a length in the file's unit: from where the user says, else from extension 1, else from its own bytes.
 func (t *Trace) length(h *Header, ext []byte, at, extendedAt, scalar int) float64 {
-	if value, moved := t.movedTo(at); moved {
-		return scaled(value, scalar)
+	if m, moved := t.movedTo(at); m.unscaled {
+		return t.At(m.from)
+	} else if moved {
+		return scaled(t.At(m.from), scalar)
 	}
 	if ext != nil {
 		if value := (Position{extendedAt + 1, Float64}).read(ext, t.reader.shape.order); value != 0 {
@@ -233,11 +260,12 @@ func (t *Trace) delayMs(h *Header) float64 {
 	if o.DelayMs != nil {
 		return *o.DelayMs
 	}
-	delay, moved := t.movedTo(delayAt)
-	if !moved {
-		delay = float64(h.int16(delayAt))
+	delay := float64(h.int16(delayAt))
+	if m, moved := t.movedTo(delayAt); moved {
+		delay = t.At(m.from)
+	} else if delay == 0 && t.reader.startsAtLag {
+		delay = float64(-h.int16(lagAt))
 	}
-	// Revision 0 left the scalar's bytes unassigned, so only a power of ten is believed.
 	if scalar := h.int16(timeScalarAt); powerOfTen(scalar) || o.TimeScalar != 0 {
 		return scaled(delay, scalar)
 	}

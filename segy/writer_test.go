@@ -97,7 +97,7 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 }
 
 func TestTheInputsOtherFieldsAreKept(t *testing.T) {
-	f := newFixture(little, IEEE, 5).file(3205, 4, 77).file(3255, 2, 2).traces(157, 2, 1999).traces(197, 4, 123456).
+	f := newFixture(little, IEEE, 5).revision(1, 0).file(3205, 4, 77).file(3255, 2, 2).traces(157, 2, 1999).traces(197, 4, 123456).
 		traces(215, 2, -10).traces(109, 2, 40).traces(111, 2, 1200).traces(73, 4, 10000).traces(71, 2, 1).traces(91, 2, 5000)
 	in := mustRead(t, f.bytes(), Options{})
 	data, err := written(WriterOptions{Samples: 5, IntervalMs: 2, Binary: in.Binary()}, in.headers, in.samples...)
@@ -120,14 +120,14 @@ func TestUsersTextStaysText(t *testing.T) {
 	}
 }
 
-func TestWhatRevisionOneCannotHoldIsRefused(t *testing.T) {
+func TestWhatAFileCannotHoldIsRefused(t *testing.T) {
 	one, nan := WriterOptions{Samples: 1, IntervalMs: 4, Format: IBM, Offsets: Angle}, math.NaN()
 	for word, c := range map[string]struct {
 		o      WriterOptions
 		h      Header
 		sample float64
 	}{
-		"70000": {o: WriterOptions{Samples: 70000, IntervalMs: 1}}, "0.0625": {o: WriterOptions{Samples: 1, IntervalMs: 0.0625}},
+		"70000": {o: WriterOptions{Kind: SU, Samples: 70000, IntervalMs: 1}}, "0.0625": {o: WriterOptions{Samples: 1, IntervalMs: 0.0625}},
 		"unsupported": {o: WriterOptions{Samples: 1, IntervalMs: 1, Format: 3}}, "has 1 samples": {o: WriterOptions{Samples: 2, IntervalMs: 1}},
 		"7.5": {o: one, h: Header{Offset: 7.5}}, "coordinate": {o: one, h: Header{CDPX: nan}},
 		"4000.5": {o: one, h: Header{DelayMs: 4000.5}}, "NaN": {o: one, sample: nan},
