@@ -10,6 +10,7 @@ import (
 type Place struct {
 	CDP, Inline, Crossline int
 	X, Y                   float64 // m
+	Geographic             bool    // X and Y are instead a longitude and a latitude, in degrees
 }
 
 // String names the place as a user would look for it.
@@ -24,7 +25,12 @@ func (p Place) String() string {
 // inline and crossline numbers, or else their CDP numbers, as 25 m apart.
 func (p Place) DistanceM(other Place) float64 {
 	const binM = 25
-	if distance := math.Hypot(p.X-other.X, p.Y-other.Y); distance > 0 {
+	east, north := p.X-other.X, p.Y-other.Y
+	if p.Geographic || other.Geographic {
+		const degreeM = 111_195 // on a sphere of the earth's mean radius
+		east, north = degreeM*math.Remainder(east, 360)*math.Cos((p.Y+other.Y)*math.Pi/360), degreeM*north
+	}
+	if distance := math.Hypot(east, north); distance > 0 {
 		return distance
 	}
 	if bins := math.Hypot(float64(p.Inline-other.Inline), float64(p.Crossline-other.Crossline)); bins > 0 {

@@ -56,7 +56,7 @@ func (t *Traces) load() error {
 		shape  []int
 	}{
 		{timeName, true, []int{t.samples}}, {samplesName, true, []int{t.traces}}, {headerBytesName, true, []int{t.traces}},
-		{rawHeaderName, true, []int{t.traces, t.headerBytes}},
+		{weightName, false, []int{t.traces}}, {rawHeaderName, true, []int{t.traces, t.headerBytes}},
 		{rawSamplesName, false, []int{t.traces, t.samples * t.coding.format.Bytes()}},
 		{rawHeadName, t.Kind() == segy.SEGY, []int{anySize}}, {rawTailName, false, []int{anySize}},
 	} {
@@ -163,7 +163,7 @@ func (t *Traces) restoreBlock(w io.Writer, first, count int, unpack func(data []
 		return damaged(t.path, fmt.Errorf("%s: %w", dataName, err))
 	}
 	unpack(block[dataName])
-	for _, name := range []string{samplesName, headerBytesName, rawHeaderName, rawSamplesName} {
+	for _, name := range []string{samplesName, headerBytesName, rawHeaderName, rawSamplesName, weightName} {
 		if t.find(name) == nil {
 			continue
 		}
@@ -183,6 +183,11 @@ func (t *Traces) restoreBlock(w io.Writer, first, count int, unpack func(data []
 		convert(raw, block[rawHeaderName][i*t.headerBytes:][:headerBytes])
 		if lost := block[rawSamplesName]; lost != nil {
 			convert(raw[headerBytes:], lost[i*t.samples*size:][:samples*size])
+		}
+		if weights := block[weightName]; weights != nil {
+			for j := range samples {
+				block[dataName][i*t.samples+j] /= weights[i]
+			}
 		}
 		if err := t.coding.join(raw[headerBytes:], block[dataName][i*t.samples:][:samples]); err != nil {
 			return fmt.Errorf("%s: trace %d: %w", t.path, first+i+1, err)

@@ -27,6 +27,7 @@ const (
 	timeName        = "time"
 	samplesName     = "samples"
 	headerBytesName = "raw_header_bytes"
+	weightName      = "weight"
 	rawHeaderName   = "raw_header"
 	rawSamplesName  = "raw_samples"
 	rawHeadName     = "raw_head"
@@ -109,7 +110,7 @@ type traceScan struct {
 	traces, headerBytes        int
 	lengths, delays, intervals extent      // the last two of live traces, if there is one
 	inUse                      segy.Header // the bits that are set in any standard header
-	anyLost                    bool
+	anyLost, anyWeight         bool
 	tail                       []byte
 	digest                     string
 }
@@ -147,6 +148,7 @@ func scanTraces(ctx context.Context, r *segy.Reader) (*traceScan, error) {
 		h := t.Header()
 		s.traces, s.headerBytes = s.traces+1, max(s.headerBytes, len(t.RawHeader()))
 		s.lengths.add(float64(t.Len()))
+		s.anyWeight = s.anyWeight || t.Weight() != 1
 		if allDelays.add(h.DelayMs); !h.Dead {
 			s.delays.add(h.DelayMs)
 			s.intervals.add(h.IntervalMs)
@@ -202,6 +204,10 @@ func (s *traceScan) headerColumns() []headerColumn {
 	case segy.RayParameter:
 		offsetUnit, offsetTitle = "s/km", "ray parameter"
 	}
+	xUnit, yUnit := "m", "m"
+	if s.layout.Geographic {
+		xUnit, yUnit = "degree_east", "degree_north"
+	}
 	list := []headerColumn{
 		whole("shot", "field record number", func(h *header) int { return h.Shot }),
 		whole("channel", "trace number in the field record", func(h *header) int { return h.Channel }),
@@ -209,12 +215,12 @@ func (s *traceScan) headerColumns() []headerColumn {
 		whole("inline", "inline number", func(h *header) int { return h.Inline }),
 		whole("crossline", "crossline number", func(h *header) int { return h.Crossline }),
 		measure("offset", offsetUnit, offsetTitle, func(h *header) float64 { return h.Offset }),
-		measure("cdp_x", "m", "CDP x coordinate", func(h *header) float64 { return h.CDPX }),
-		measure("cdp_y", "m", "CDP y coordinate", func(h *header) float64 { return h.CDPY }),
-		measure("source_x", "m", "source x coordinate", func(h *header) float64 { return h.SourceX }),
-		measure("source_y", "m", "source y coordinate", func(h *header) float64 { return h.SourceY }),
-		measure("receiver_x", "m", "receiver x coordinate", func(h *header) float64 { return h.ReceiverX }),
-		measure("receiver_y", "m", "receiver y coordinate", func(h *header) float64 { return h.ReceiverY }),
+		measure("cdp_x", xUnit, "CDP x coordinate", func(h *header) float64 { return h.CDPX }),
+		measure("cdp_y", yUnit, "CDP y coordinate", func(h *header) float64 { return h.CDPY }),
+		measure("source_x", xUnit, "source x coordinate", func(h *header) float64 { return h.SourceX }),
+		measure("source_y", yUnit, "source y coordinate", func(h *header) float64 { return h.SourceY }),
+		measure("receiver_x", xUnit, "receiver x coordinate", func(h *header) float64 { return h.ReceiverX }),
+		measure("receiver_y", yUnit, "receiver y coordinate", func(h *header) float64 { return h.ReceiverY }),
 		measure("receiver_elevation", "m", "receiver elevation", func(h *header) float64 { return h.ReceiverElevation }),
 		measure("source_elevation", "m", "surface elevation at the source", func(h *header) float64 { return h.SourceElevation }),
 		measure("source_depth", "m", "source depth", func(h *header) float64 { return h.SourceDepth }),
@@ -227,6 +233,10 @@ func (s *traceScan) headerColumns() []headerColumn {
 		{samplesName, "1", "samples in the trace", hdf5.Int64, func(t *segy.Trace, _ *header) float64 { return float64(t.Len()) }},
 		{headerBytesName, "1", "bytes in the trace's headers", hdf5.Int64,
 			func(t *segy.Trace, _ *header) float64 { return float64(len(t.RawHeader())) }},
+	}
+	if s.anyWeight {
+		list = append(list, headerColumn{weightName, "1", "the factor by which data exceeds the stored integers", hdf5.Float64,
+			func(t *segy.Trace, _ *header) float64 { return t.Weight() }})
 	}
 	for _, f := range segy.Fields() {
 		if s.inUse.Get(f) != 0 && !slices.ContainsFunc(list, func(c headerColumn) bool { return c.name == f.Name }) {

@@ -185,8 +185,9 @@ func (w *traceWriter) append(t *segy.Trace) bool {
 		w.appendRow(rawSamplesName, w.lost)
 	}
 	w.row = w.row[:0]
+	weight := t.Weight()
 	for i, value := range w.values {
-		if i >= t.Len() {
+		if value *= weight; i >= t.Len() {
 			value = math.NaN()
 		}
 		if w.wide {

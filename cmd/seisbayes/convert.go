@@ -26,7 +26,7 @@ Reads: All, {line_sequence..unassigned_237}. HDF5 has a variable for each that i
 Writes: From HDF5 to the kind that it came from, all as they were. Otherwise they are kept, and a field that
 --header-byte moves goes to its standard bytes. {ALWAYS}
 
-Limits: SEG-Y is written as revision 1 with IEEE floats, in traces of at most 65,535 samples. That and SU drop extra
+Limits: SEG-Y is written with IEEE floats, as revision 1, or 2 above 32,767 samples or µs. That and SU drop extra
 trace headers, with a warning. Only HDF5 that convert wrote goes back to traces; for a result, use export.
 
 Examples:
@@ -48,6 +48,7 @@ func convertFlags(c *cmdline.Call) cmdline.Body {
 		return nil
 	})
 	forceFlag(c)
+	suOrderFlag(c, &o.Out)
 	reading := readingFlags(c, &o.Segy, nil)
 	o.Recall = func(stored []string) (segy.Options, error) {
 		for _, line := range stored {

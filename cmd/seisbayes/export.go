@@ -75,6 +75,7 @@ func exportFlags(c *cmdline.Call) cmdline.Body {
 	c.Flag(&o.AllTraces, "all-traces", "CSV: write every trace, one under another")
 	c.Flag(&o.Null, "null", "SEG-Y, SU: write `VALUE` where the result has none; nan keeps NaN")
 	c.Flag(&o.WholeMs, "whole-ms", "SEG-Y, SU: start at the next whole ms, interpolating linearly")
+	suOrderFlag(c, &c.Output)
 	waveletFormatFlag(c, &o.WaveletFormat).Else("petrel for .wlt, csv for .csv")
 	c.Flag(&o.AngleDeg, "angle", "only the wavelet at this angle, in `DEGREES`").Else("all in CSV, and otherwise their mean").Within(-90, 90)
 	depthShiftFlag(c, &o.DepthShiftM)

@@ -124,6 +124,7 @@ func choiceFlags(c *cmdline.Call, choice *inputs.Choice) {
 func processFlags(c *cmdline.Call, o *process.Options) {
 	c.SomeFiles(&o.Files, "a file of traces")
 	outputFile(c, "the output `FILE`: SU if it ends in .su, and otherwise SEG-Y")
+	suOrderFlag(c, &c.Output)
 	workersFlag(c, &o.Workers)
 	segyFlags(c, &o.Options)
 }
@@ -159,10 +160,12 @@ func spreadingFlag(c *cmdline.Call, spreading *inputs.Spreading, usual inputs.Sp
 	c.Flag(spreading, "spreading", "the `KIND` of spreading"+usage).OneOf(cmdline.Words(inputs.WithTime, inputs.NoSpreading)...)
 }
 
-// boreholeFlags declares --sensor and --component, and returns the latter.
+// boreholeFlags declares --sensor, --receiver-depths and --component, and returns the last.
 func boreholeFlags(c *cmdline.Call, o *inputs.BoreholeOptions) *cmdline.Flag {
 	o.Sensor = vsp.Geophone
 	c.Flag(&o.Sensor, "sensor", "the `KIND` of receiver: geophone (vertical particle velocity) or hydrophone (pressure)").OneOf(cmdline.Words(vsp.Geophone, vsp.Hydrophone)...)
+	c.Flag(&o.Depths, "receiver-depths", "`HOW` bytes 41-44 give a receiver's depth: magnitude, or below-surface, as an elevation below that of bytes 45-48").
+		Else("below-surface where the headers allow it").OneOf(cmdline.Words(inputs.Magnitude, inputs.BelowSurface)...)
 	return c.Text("component", "of every COUNT traces at a level, in the file's order, use the Nth: `N/COUNT`, as in 1/3", func(text string) error {
 		share, ok := run.ParseShard(text)
 		o.Component = [2]int{share.Index, share.Count}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/survey"
 	"github.com/seisbayes/seisbayes/segy"
@@ -82,10 +83,13 @@ func readingFlags(c *cmdline.Call, o *segy.Options, group *survey.Grouping) []*c
 	scalar(&o.CoordinateScalar, "coordinate-scalar", "the `SCALAR` of the coordinates; a negative one divides")
 	scalar(&o.ElevationScalar, "elevation-scalar", "the `SCALAR` of the elevations and depths")
 	scalar(&o.TimeScalar, "time-scalar", "the `SCALAR` of the delay")
-	c.Text("byte-order", "the `ORDER` of bytes: big or little", func(word string) error {
-		o.ByteOrder = map[string]binary.ByteOrder{"big": binary.BigEndian, "little": binary.LittleEndian}[word]
-		return nil
-	}).Else(found).OneOf("big", "little")
+	byteOrderFlag(c, &o.ByteOrder, "byte-order", "the `ORDER` of bytes: big or little").Else(found)
+	c.Flag(&o.Domain, "domain", "the traces' `DOMAIN`: time overrules headers that say depth or spectra").Else(found).OneOf(string(segy.Time))
+	c.Text("trace-code", "the identification `CODE` of every trace that is not dead; 1 is seismic", func(text string) (err error) {
+		o.TraceCode, err = whole(text, 1, math.MaxInt16)
+		return err
+	}).Else(headers)
+	c.Flag(&o.IgnoreWeighting, "ignore-weighting", "do not multiply integer samples by the weighting factor of bytes 169-170")
 	c.Flag(&o.Kind, "file-kind", "the `KIND` of file: segy or su").Else(found).OneOf(cmdline.Words(segy.SEGY, segy.SU)...)
 	c.Flag(&o.Encoding, "text-encoding", "the textual header's `ENCODING`: ebcdic or ascii").Else(found).OneOf(cmdline.Words(segy.EBCDIC, segy.ASCII)...)
 	c.Text("first-trace-byte", "the `BYTE` at which the first trace starts, counted from 1", func(text string) error {
@@ -99,6 +103,23 @@ func readingFlags(c *cmdline.Call, o *segy.Options, group *survey.Grouping) []*c
 		return err
 	}).Else(found)
 	return slices.Clone(c.Flags[first:])
+}
+
+func byteOrderFlag(c *cmdline.Call, order *binary.ByteOrder, name, usage string) *cmdline.Flag {
+	return c.Text(name, usage, func(word string) error {
+		*order = map[string]binary.ByteOrder{"big": binary.BigEndian, "little": binary.LittleEndian}[word]
+		return nil
+	}).OneOf("big", "little")
+}
+
+// suOrderFlag declares the byte order of those outputs that are SU.
+func suOrderFlag(c *cmdline.Call, outputs ...*string) {
+	byteOrderFlag(c, &c.SUOrder, "su-byte-order", "the `ORDER` of bytes in SU output: little, or big, which Seismic Unix expects if built with XDR").Else("little")
+	c.CheckLast(func() error {
+		return cmdline.Wrong(c.SUOrder != nil && !slices.ContainsFunc(outputs, func(path *string) bool {
+			return inputs.ExtensionOf(strings.TrimSuffix(strings.ToLower(*path), ".gz")) == ".su"
+		}), "--su-byte-order is for an output that ends in .su, and SEG-Y is always big-endian; leave it out")
+	})
 }
 
 func sampleFormats() map[string]segy.Format {

@@ -12,14 +12,15 @@ import (
 
 // fieldSets are the sentences on trace header fields that many commands share, and their names in the reference.
 var fieldSets = []struct{ mark, name, text string }{
-	{"{TIMES}", "Times", "Times come from {delay}, {time_scalar}, {samples} and {interval}, and {trace_id} marks dead traces."},
+	{"{TIMES}", "Times", "Times come from {delay} or else {lag_a}, {time_scalar}, {samples} and {interval}. Integers take their " +
+		"{weighting}, and {trace_id} marks dead and auxiliary traces."},
 	{"{PLACE}", "Location", "A gather's location is {cdp}, {inline}, {crossline} and {cdp_x..cdp_y}, or else the midpoint of " +
 		"{source_x..receiver_y}, with {coordinate_scalar}. Where those are not in use, {shot} or a grid in other bytes may " +
 		"stand in; seisbayes info shows what is taken."},
-	{"{LEVELS}", "Levels", "A receiver's depth is the magnitude of {receiver_elevation}, with {elevation_scalar}, and " +
+	{"{LEVELS}", "Levels", "A receiver's depth is how far {receiver_elevation} is below {source_elevation}, or else its magnitude, with {elevation_scalar}, and " +
 		"{trace_id} tells the components apart."},
 	{"{ALWAYS}", "Every output's", "Every trace gets {file_sequence}, {trace_id}, {elevation_scalar}, " +
-		"{coordinate_scalar}, {delay}, {samples}, {interval} and {time_scalar}, and where they are 0 {line_sequence} and " +
+		"{coordinate_scalar}, {lag_a}, {delay}, {samples}, {interval} and {time_scalar}, and where they are 0 {line_sequence} and " +
 		"{coordinate_units}. The times in bytes 95-114 follow their scalar, lengths are written in m, " +
 		"and SU has nothing from byte 181 on."},
 	{"{FOUND}", "Location as found", "The location that was found goes to {cdp}, {cdp_x..cdp_y}, {inline} and {crossline}."},

@@ -74,6 +74,7 @@ func syntheticFlags(c *cmdline.Call, o *model.Options, usualWavelet string) *cmd
 	waveletFlag(c, &o.Wavelet, usualWavelet)
 	c.Flag(&o.RickerHz, "ricker", "the Ricker wavelet's peak frequency, in `HZ`").Within(1, 1000).Sets(&o.RickerSet)
 	outputFile(c, "the traces, a `FILE`: SU if it ends in .su, and otherwise SEG-Y")
+	suOrderFlag(c, &c.Output)
 	segyFlags(c, &o.Reading.Options)
 	return interval
 }

@@ -36,6 +36,7 @@ func separateFlags(c *cmdline.Call) cmdline.Body {
 	spreadingFlag(c, &o.Spreading, inputs.NoSpreading, " to correct: none, or time, which multiplies each sample by its time first; the outputs keep it")
 	boreholeFlags(c, &o.BoreholeOptions)
 	forceFlag(c)
+	suOrderFlag(c, &o.Up, &o.Down)
 	segyFlags(c, &o.Options)
 	return cmdline.With(&o, process.Separate)
 }

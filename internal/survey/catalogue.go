@@ -22,7 +22,7 @@ import (
 )
 
 // catalogueVersion is part of a catalogue's name. Raise it when the format changes, or what a scan concludes.
-const catalogueVersion = 2
+const catalogueVersion = 3
 
 // CatalogueEnding ends the name of a catalogue.
 const CatalogueEnding = ".catalogue"
@@ -49,13 +49,13 @@ type findings struct {
 }
 
 type fileFindings struct {
-	ID            File
-	Traces        int
-	Group         Grouping
-	Lines         *[2]segy.Position
-	Coordinates   coordinates
-	Offsets, CDPs Range
-	Distinct      map[float64]bool
+	ID                File
+	Traces, Auxiliary int
+	Group             Grouping
+	Lines             *[2]segy.Position
+	Coordinates       coordinates
+	Offsets, CDPs     Range
+	Distinct          map[float64]bool
 }
 
 const (
@@ -88,7 +88,7 @@ func (s *Survey) cataloguePath(o Options) string {
 func (s *Survey) findings() findings {
 	found := findings{InStep: s.index == nil, Count: s.count, Fold: s.fold, Axis: s.axis, Notices: s.notices}
 	for _, f := range s.files {
-		own := fileFindings{ID: f.id, Traces: f.scan.traces, Group: f.group, Coordinates: f.coordinates,
+		own := fileFindings{ID: f.id, Traces: f.scan.traces, Auxiliary: f.scan.auxiliary, Group: f.group, Coordinates: f.coordinates,
 			Offsets: f.scan.offsets.Range, CDPs: f.scan.groups[ByCDP].keys[0].Range, Distinct: f.scan.distinct}
 		if f.lines != nil {
 			own.Lines = &f.lines.at
@@ -106,6 +106,7 @@ func (s *Survey) restore(c *catalogue) {
 		f.startRuns()
 		f.id, f.group, f.coordinates, f.runs = own.ID, own.Group, own.Coordinates, f.scan.groups[own.Group]
 		f.scan.traces, f.scan.offsets, f.scan.distinct = own.Traces, extent{own.Offsets, true}, own.Distinct
+		f.scan.auxiliary = own.Auxiliary
 		f.scan.groups[ByCDP].keys[0] = extent{own.CDPs, true}
 		if own.Lines != nil {
 			f.lines = &runs{group: ByLine, at: *own.Lines}

@@ -47,7 +47,9 @@ func (s *Survey) Place(i int) (gather.Place, error) {
 	case i >= 0 && i < len(s.places):
 		return s.places[i], nil
 	case i >= 0 && i < s.count && s.catalogue != nil:
-		return s.catalogue.place(i)
+		place, err := s.catalogue.place(i)
+		place.Geographic = s.geographic()
+		return place, err
 	}
 	return s.visit(i, func(int, *segy.Trace, *segy.Header) {})
 }
@@ -149,6 +151,10 @@ func (s *Survey) FindLine(inline, crossline int) (int, error) {
 // bin is the distance from that gather to its nearest neighbour in the file's order, and at least 12.5 m.
 func (s *Survey) FindXY(x, y float64) (int, error) {
 	const bins, leastBin = 3, 12.5
+	if s.geographic() {
+		return 0, fmt.Errorf("%s: its coordinates are latitude and longitude, so x=%.10g,y=%.10g in m cannot be found; "+
+			"give cdp=N or inline=N,crossline=N, or ‹length unit› if bytes 89-90 are wrong", s.name(), x, y)
+	}
 	var xs, ys extent
 	var nearest, last gather.Place
 	found, distance, bin, lastIndex := -1, math.Inf(1), 0.0, -1

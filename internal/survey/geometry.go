@@ -10,9 +10,9 @@ import (
 )
 
 // usualLineBytes are where programs put the inline and the crossline, the standard's place first.
-var usualLineBytes = [mostLinePairs][2]int{{189, 193}, {189, 21}, {221, 21}, {9, 21}, {5, 21}}
+var usualLineBytes = [mostLinePairs][2]int{{189, 193}, {189, 21}, {221, 225}, {221, 21}, {9, 21}, {5, 21}}
 
-const mostLinePairs = 5
+const mostLinePairs = 6
 
 // mostLineNumber is above any real line number, and below nearly any float or text read as an integer.
 const mostLineNumber = 1 << 23
@@ -29,11 +29,14 @@ func (f *file) startRuns() {
 		s.groups[group] = &runs{group: group, stride: 1}
 		s.tried = append(s.tried, s.groups[group])
 	}
-	for _, bytes := range usualLineBytes {
+	for n, bytes := range usualLineBytes {
 		pair := &runs{group: ByLine, stride: 1}
 		for i, name := range []string{"inline", "crossline"} {
 			if pair.at[i] = f.options.Fields[name]; !f.moved(name) {
 				pair.at[i] = segy.Position{Byte: bytes[i], Type: segy.Int32}
+			}
+			if n == 0 {
+				pair.at[i] = f.reader.Position(name)
 			}
 		}
 		s.pairs, s.tried = append(s.pairs, pair), append(s.tried, pair)
@@ -57,10 +60,13 @@ func (r *runs) placelike() bool {
 // counts says whether the key's first number is a counter, such as the trace's number.
 func (r *runs) counts() bool { return r.firstChanges == r.count-1 && !r.orders[0].broken }
 
+// forLines says whether the key's bytes have no other use that could form a grid.
+func (r *runs) forLines() bool { return r.at[1].Byte == 225 }
+
 // gridlike says whether numbers outside the standard's bytes form a 3-D grid.
 func (r *runs) gridlike(cdp *runs) bool {
 	panel := r.offsetsInRuns == 0 && r.firstsWithOffset == r.firstChanges // numbers each offset's section
-	enough := cdp.sorted() && cdp.count == r.count                        // the CDP alone tells the places apart
+	enough := !r.forLines() && cdp.sorted() && cdp.count == r.count       // the CDP alone tells the places apart
 	return r.lineNumbers() && r.keys[0].varies() && r.keys[1].varies() && r.steps >= r.jumps && r.placelike() &&
 		!r.counts() && !panel && !enough
 }
@@ -109,6 +115,13 @@ func (f *file) chooseGeometry(group Grouping) error {
 		return err
 	}
 	f.findCoordinates()
+	f.crossCheck()
+	if !f.scan.inBorehole() { // where the commands for a VSP choose one
+		f.notices.Add(f.scan.codes.mixed()...)
+	}
+	if n := f.scan.auxiliary; n > 0 {
+		f.guess("survey.auxiliary", "{traces} traces are in no gather, since bytes 29-30 mark them as auxiliary (‹trace code› overrides)", n)
+	}
 	return nil
 }
 
@@ -193,7 +206,7 @@ func (f *file) findCoordinates() {
 // header returns a trace's header, with the angle that the user gave for a stack.
 func (f *file) header(t *segy.Trace) segy.Header {
 	h := t.Header()
-	if f.HasAngle && !blank(&h) {
+	if f.HasAngle && !blank(&h) && !h.Auxiliary() {
 		h.Offset = f.AngleDeg
 	}
 	return h

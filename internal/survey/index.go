@@ -154,6 +154,9 @@ func (s *Survey) BinMidpoints(ctx context.Context, sizeM float64) ([]gather.Plac
 		return nil, fmt.Errorf("%s: has no source and receiver coordinates in bytes 73-88, so there are no midpoints to bin; "+
 			"say where they are with ‹header byte› source_x=BYTE,source_y=BYTE,receiver_x=BYTE,receiver_y=BYTE", f.Path)
 	}
+	if err := s.NeedLengths("to bin midpoints by"); err != nil {
+		return nil, err
+	}
 	if !f.reader.RandomAccess() {
 		return nil, fmt.Errorf("%s: is gzipped, so its traces cannot be fetched by midpoint; unpack it with gunzip", f.Path)
 	}

@@ -54,7 +54,7 @@ func (s *Survey) read(i int, origins *[]Origin) (*gather.Gather, error) {
 // visit calls use for each trace of gather i, and returns the gather's place: the numbers of its first trace and the
 // mean of its traces' coordinates, which for a shot are the source's.
 func (s *Survey) visit(i int, use func(file int, t *segy.Trace, h *segy.Header)) (gather.Place, error) {
-	var place gather.Place
+	place := gather.Place{Geographic: s.geographic()}
 	if i < 0 || i >= s.count {
 		return place, fmt.Errorf("%s: there is no gather %d among its %d", s.name(), i+1, s.count)
 	}

@@ -44,13 +44,17 @@ func (c *cutter) keyOf(t *segy.Trace, h *segy.Header) key {
 		if x == 0 && y == 0 {
 			x, y = (h.SourceX+h.ReceiverX)/2, (h.SourceY+h.ReceiverY)/2
 		}
-		return key{int(math.Round(100 * x)), int(math.Round(100 * y))}
+		perUnit := 100.0
+		if h.Geographic() {
+			perUnit = 1e7 // about 1 cm too
+		}
+		return key{int(math.Round(perUnit * x)), int(math.Round(perUnit * y))}
 	default:
 		return key{}
 	}
 }
 
-func (c *cutter) skips(h *segy.Header) bool { return blank(h) && c.group.keyed() }
+func (c *cutter) skips(h *segy.Header) bool { return h.Auxiliary() || blank(h) && c.group.keyed() }
 
 // starts takes the next trace, and says whether it starts a run.
 func (c *cutter) starts(t *segy.Trace, h *segy.Header) bool {

@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -89,7 +90,7 @@ func (s *Survey) scanSample(ctx context.Context, o Options, share func(int) (fir
 			}
 		}
 		f.id = File{Path: f.Path, Bytes: f.stat.Size(), SHA256: hex.EncodeToString(f.digest.Sum(nil)), Partial: true}
-		if err := f.chooseGeometry(o.Group); err != nil {
+		if err := cmp.Or(f.needSeismic(), f.chooseGeometry(o.Group)); err != nil {
 			return nil, err
 		}
 		all[i] = f.traits(fold)
@@ -122,6 +123,7 @@ type keyTraits struct {
 	lineNumbers bool
 	gathers     bool // the key's runs are the gathers
 	counter     bool
+	forLines    bool
 }
 
 func (k keyTraits) constant() bool { return !k.numbers[0].varies && !k.numbers[1].varies }
@@ -131,11 +133,11 @@ func (f *file) traits(fold int) traits {
 	ofExtent := func(e extent) extentTraits { return extentTraits{e.used(), e.varies()} }
 	ofKey := func(r *runs) keyTraits {
 		return keyTraits{[2]extentTraits{ofExtent(r.keys[0]), ofExtent(r.keys[1])}, r.lineNumbers(),
-			r.fold == fold && r.even(s.traces), r.counts()}
+			r.fold == fold && r.even(s.traces), r.counts(), r.forLines()}
 	}
 	t := traits{cdp: ofKey(s.groups[ByCDP]), chosen: ofKey(f.runs), cdpSorted: s.groups[ByCDP].sorted(), live: s.live.any,
 		broken: [2]bool{f.runs.orders[0].broken, f.runs.orders[1].broken},
-		rest:   fmt.Sprint(s.times(), s.delays.varies(), s.offsets, len(s.distinct), f.notices.At(notice.Estimate))}
+		rest:   fmt.Sprint(s.times(), s.delays.varies(), s.offsets, len(s.distinct), s.codes, f.notices.At(notice.Estimate))}
 	for i, pair := range s.pairs {
 		t.pairs[i] = ofKey(pair)
 	}
@@ -155,7 +157,7 @@ func (t traits) settle(f *file) bool {
 		return standard.constant() || splitsNoCDP
 	}
 	return !slices.ContainsFunc(t.pairs[:], func(pair keyTraits) bool {
-		cdpIsEnough := pair.gathers && t.cdp.gathers && t.cdpSorted
+		cdpIsEnough := !pair.forLines && pair.gathers && t.cdp.gathers && t.cdpSorted
 		return pair.lineNumbers && pair.numbers[0].varies && pair.numbers[1].varies && !pair.counter && !cdpIsEnough
 	})
 }

@@ -55,6 +55,9 @@ type file struct {
 	// firstTrace says where a gather starts, where arithmetic or a catalogue can tell.
 	firstTrace func(gather int) (int, error)
 
+	aside     *segy.Reader // of the auxiliary traces, once they are asked for
+	nextAside int
+
 	fingerprint string
 	stat        os.FileInfo
 }
@@ -98,24 +101,28 @@ type scan struct {
 	thorough bool     // the amplitudes and the fields are wanted, for a Summary
 	share    *stretch // if set, the only traces whose samples are checked, so that no two shares count the same
 
-	traces, dead, empty          int
-	badSamples, firstBad         int
-	samples                      int64 // finite ones, of live traces
-	sumOfSquares                 float64
-	amplitudes                   extent
-	delays, lengths              extent // of live traces
-	live, all                    extent // times in ms
-	depths, receiverX, receiverY extent
-	offsets                      extent
-	offsetChanges                int
-	distinct                     map[float64]bool // offsets, up to one more than MaxOffsets
-	otherInterval                notice.List      // of the first trace with another sample interval
-	fields                       []extent         // by segy.Fields
-	xy                           [3][2]extent     // of the CDP, the source and the receiver
-	groups                       map[Grouping]*runs
-	pairs                        []*runs // the places where an inline and a crossline may be
-	tried                        []*runs // groups and pairs together
-	last                         segy.Header
+	traces, dead, empty         int
+	auxiliary                   int   // of the traces, and not among the dead
+	codes                       codes // of live traces
+	ensembles                   Ensembles
+	badSamples, firstBad        int
+	samples                     int64 // finite ones, of live traces
+	sumOfSquares                float64
+	amplitudes                  extent
+	delays, lengths             extent // of live traces
+	live, all                   extent // times in ms
+	receiverZ, surfaceZ, depths extent // of live traces: bytes 41-44 and 45-48, and the first's magnitude
+	receiverX, receiverY        extent
+	offsets                     extent
+	offsetChanges               int
+	distinct                    map[float64]bool // offsets, up to one more than MaxOffsets
+	otherInterval               notice.List      // of the first trace with another sample interval
+	fields                      []extent         // by segy.Fields
+	xy                          [3][2]extent     // of the CDP, the source and the receiver
+	groups                      map[Grouping]*runs
+	pairs                       []*runs // the places where an inline and a crossline may be
+	tried                       []*runs // groups and pairs together
+	last                        segy.Header
 }
 
 var standardFields = segy.Fields()
@@ -193,10 +200,14 @@ func (s *scan) addHeader(t *segy.Trace, h *segy.Header, intervalMs float64) {
 			s.fields[i].add(float64(h.Get(standardFields[i])))
 		}
 	}
-	s.depths.add(math.Abs(h.ReceiverElevation))
-	s.receiverX.add(h.ReceiverX)
-	s.receiverY.add(h.ReceiverY)
 	s.traces++
+	if s.ensembles.Add(h); h.Auxiliary() {
+		s.auxiliary++
+		for _, r := range s.tried {
+			r.skipped = true
+		}
+		return
+	}
 	end := h.DelayMs + float64(t.Len()-1)*intervalMs
 	s.all.add(h.DelayMs)
 	s.all.add(end)
@@ -206,6 +217,12 @@ func (s *scan) addHeader(t *segy.Trace, h *segy.Header, intervalMs float64) {
 	if h.Dead {
 		s.dead++
 	} else {
+		s.codes.add(h)
+		s.receiverZ.add(h.ReceiverElevation)
+		s.surfaceZ.add(h.SourceElevation)
+		s.depths.add(math.Abs(h.ReceiverElevation))
+		s.receiverX.add(h.ReceiverX)
+		s.receiverY.add(h.ReceiverY)
 		s.live.add(h.DelayMs)
 		s.live.add(end)
 		s.delays.add(h.DelayMs)
@@ -226,7 +243,7 @@ func (s *scan) addHeader(t *segy.Trace, h *segy.Header, intervalMs float64) {
 		s.xy[i][0].add(xy[0])
 		s.xy[i][1].add(xy[1])
 	}
-	if t.Index > 0 && h.Offset != s.last.Offset {
+	if s.traces > s.auxiliary+1 && h.Offset != s.last.Offset {
 		s.offsetChanges++
 	}
 	s.last = *h
@@ -272,5 +289,5 @@ func (s *scan) addSamples(index int, samples []float32) {
 
 // inBorehole says whether the receivers differ in depth by more than they do in place, as those of a VSP do.
 func (s *scan) inBorehole() bool {
-	return s.depths.varies() && s.depths.Max-s.depths.Min > max(s.receiverX.Max-s.receiverX.Min, s.receiverY.Max-s.receiverY.Min, s.offsets.Max-s.offsets.Min)
+	return s.receiverZ.varies() && s.receiverZ.Max-s.receiverZ.Min > max(s.receiverX.Max-s.receiverX.Min, s.receiverY.Max-s.receiverY.Min, s.offsets.Max-s.offsets.Min)
 }

@@ -36,16 +36,18 @@ type Summary struct {
 	ExtraHeaders int       `json:"extra_headers"`
 	Unit         segy.Unit `json:"length_unit"` // of the file; the ranges below are in m
 
-	Traces      int `json:"traces"`
-	DeadTraces  int `json:"dead_traces"`  // marked so
-	EmptyTraces int `json:"empty_traces"` // not marked, but all zeros
-	BadSamples  int `json:"bad_samples"`  // NaN, infinite or beyond float32
+	Traces          int `json:"traces"`
+	DeadTraces      int `json:"dead_traces"`      // marked so
+	AuxiliaryTraces int `json:"auxiliary_traces"` // which are in no gather
+	EmptyTraces     int `json:"empty_traces"`     // not marked, but all zeros
+	BadSamples      int `json:"bad_samples"`      // NaN, infinite or beyond float32
 
-	Samples    Range   `json:"samples"`     // in a trace
-	IntervalMs float64 `json:"interval_ms"` // 0 where the file gives none
-	TimeMs     Range   `json:"time_ms"`
-	Amplitude  Range   `json:"amplitude"`
-	RMS        float64 `json:"rms"`
+	Domain     segy.Domain `json:"domain"`      // unless it is time, the two below are the file's own numbers, whatever they stand for
+	Samples    Range       `json:"samples"`     // in a trace
+	IntervalMs float64     `json:"interval_ms"` // 0 where the file gives none
+	TimeMs     Range       `json:"time_ms"`
+	Amplitude  Range       `json:"amplitude"`
+	RMS        float64     `json:"rms"`
 
 	Grouping Grouping `json:"grouping,omitempty"`
 	Sorted   bool     `json:"sorted"`
@@ -60,6 +62,7 @@ type Summary struct {
 	CrosslineByte  int             `json:"crossline_byte,omitempty"`
 	X              *Range          `json:"x,omitempty"` // for midpoints, the area of the sources and receivers
 	Y              *Range          `json:"y,omitempty"`
+	Geographic     bool            `json:"geographic,omitempty"` // X and Y are in degrees
 	CoordinatesIn  string          `json:"coordinates_in,omitempty"`
 	Holds          segy.OffsetKind `json:"offset_holds"`
 	Offset         Range           `json:"offset"`
@@ -88,7 +91,7 @@ func Summarize(ctx context.Context, path string, o Options) (*Summary, error) {
 	s, l := &f.scan, f.reader.Layout()
 	m := &Summary{Path: path, Kind: l.Kind, Revision: l.Revision, Gzip: l.Gzip, BigEndian: l.ByteOrder == binary.BigEndian,
 		FormatCode: int(l.Format), Format: l.Format.String(), ExtraHeaders: l.ExtraHeaders, Unit: l.Unit,
-		Traces: s.traces, DeadTraces: s.dead, EmptyTraces: s.empty, BadSamples: s.badSamples,
+		Traces: s.traces, DeadTraces: s.dead, AuxiliaryTraces: s.auxiliary, Domain: l.Domain, Geographic: l.Geographic, EmptyTraces: s.empty, BadSamples: s.badSamples,
 		Samples: s.lengths.Range, IntervalMs: l.IntervalMs, TimeMs: s.times().Range, Amplitude: s.amplitudes.Range,
 		RMS: math.Sqrt(s.sumOfSquares / float64(max(s.samples, 1))), Holds: f.holds(), Offset: s.offsets.Range,
 		Fields: []FieldUse{}, Text: f.reader.Text()}
@@ -99,15 +102,15 @@ func Summarize(ctx context.Context, path string, o Options) (*Summary, error) {
 		m.DistinctOffset = slices.Sorted(maps.Keys(s.distinct))
 	}
 	for i, field := range standardFields {
-		if f.moved(field.Name) {
-			field.Position = o.Segy.Fields[field.Name]
-		}
+		field.Position = f.reader.Position(field.Name)
 		if s.fields[i].used() {
 			m.Fields = append(m.Fields, FieldUse{field.Name, field.String(), s.fields[i].Range})
 		}
 	}
 	if s.traces == 0 {
 		f.notices.Add(noTraces)
+	} else if s.auxiliary == s.traces {
+		f.notices.Add(notice.Warn("survey.all-auxiliary", "bytes 29-30 mark every trace as auxiliary").Advise("give ‹trace code› 1 if they are seismic traces"))
 	} else if err := m.addGeometry(ctx, f, o.Group); err != nil {
 		return nil, err
 	}
@@ -142,13 +145,16 @@ func (m *Summary) addGeometry(ctx context.Context, f *file, group Grouping) erro
 			}
 		}
 	}
-	if xy[0].used() || xy[1].used() {
-		if m.X, m.Y, m.CoordinatesIn = &xy[0].Range, &xy[1].Range, f.coordinates.String(); f.moved("cdp_x") {
-			m.CoordinatesIn = "bytes " + f.options.Fields["cdp_x"].String()
+	if x := f.reader.Position("cdp_x"); xy[0].used() || xy[1].used() {
+		if m.X, m.Y, m.CoordinatesIn = &xy[0].Range, &xy[1].Range, f.coordinates.String(); f.coordinates == ofCDP && (f.moved("cdp_x") || x.Byte != 181) {
+			m.CoordinatesIn = "bytes " + x.String()
 		}
 	}
 	if f.scan.inBorehole() {
 		m.Depth = &f.scan.depths.Range
+		if z, surface := f.scan.receiverZ, f.scan.surfaceZ; BelowSurface(z.Range, surface.Range) {
+			m.Depth = &Range{surface.Max - z.Max, surface.Max - z.Min}
+		}
 	} else if n, missing := f.missingOffsets(); missing {
 		f.notices.Add(n)
 	}

@@ -143,7 +143,7 @@ func (s *Survey) add(input Input, o Options) error {
 		return err
 	}
 	s.files = append(s.files, f)
-	return f.takeFingerprint()
+	return cmp.Or(f.reader.RequireTime(), f.takeFingerprint())
 }
 
 func (s *Survey) scanWhole(ctx context.Context, o Options) error {
@@ -154,7 +154,7 @@ func (s *Survey) scanWhole(ctx context.Context, o Options) error {
 		if f.scan.traces == 0 {
 			return fmt.Errorf("%s: %v", f.Path, noTraces)
 		}
-		if err := f.identify(); err != nil {
+		if err := cmp.Or(f.needSeismic(), f.identify()); err != nil {
 			return err
 		}
 		if err := f.chooseGeometry(o.Group); err != nil {
@@ -244,10 +244,10 @@ func (s *Survey) name() string { return s.files[0].Path }
 // Len returns the number of gathers.
 func (s *Survey) Len() int { return s.count }
 
-// Traces returns the number of traces in all the files.
+// Traces returns the number of traces in all the files, less the auxiliary ones.
 func (s *Survey) Traces() (count int) {
 	for _, f := range s.files {
-		count += f.scan.traces
+		count += f.scan.traces - f.scan.auxiliary
 	}
 	return count
 }
@@ -315,7 +315,9 @@ func (s *Survey) Text() []string { return s.files[0].reader.Text() }
 // Close closes the files.
 func (s *Survey) Close() (err error) {
 	for _, f := range s.files {
-		err = cmp.Or(err, f.reader.Close())
+		if err = cmp.Or(err, f.reader.Close()); f.aside != nil {
+			err = cmp.Or(err, f.aside.Close())
+		}
 	}
 	if s.catalogue != nil {
 		err = cmp.Or(err, s.catalogue.file.Close())

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/process"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
@@ -34,9 +35,10 @@ func (e *export) writeVolume(w io.Writer, kind segy.Kind) error {
 	if err != nil {
 		return err
 	}
-	writer, err := segy.NewWriter(w, segy.WriterOptions{Samples: axis.Samples, IntervalMs: axis.IntervalMs, Kind: kind, Text: e.volumeText(axis, numbers)})
+	o := segy.WriterOptions{Samples: axis.Samples, IntervalMs: axis.IntervalMs, Kind: kind, Domain: segy.Time, Text: e.volumeText(axis, numbers)}
+	writer, err := process.NewTraceWriter(e.record, w, e.record.Output, o, notice.Stored(e.layout.Attributes, "estimates"))
 	if err != nil {
-		return fmt.Errorf("%s: %w", e.Input, err)
+		return err
 	}
 	bar := e.record.Count("traces", e.count)
 	defer bar.Close()
@@ -62,6 +64,7 @@ func (e *export) writeVolume(w io.Writer, kind segy.Kind) error {
 	if nulls > 0 && e.Null == nil {
 		e.warnings.Add(notice.Warn("export.nulls", "{samples} samples have no value and were written as 0", nulls).Advise("choose another value with ‹null›"))
 	}
+	e.warnings.Add(writer.Notices()...)
 	return cmp.Or(err, writer.Flush())
 }
 

@@ -24,13 +24,19 @@ func headerRange(r survey.Range) string { return table.FromTo(r.Min, r.Max, 11) 
 func (f traceFacts) describe(s *sheet) {
 	s.row("Format", f.format())
 	s.rowf("Traces", "%d, of which %d marked dead and %d all zero", f.Traces, f.DeadTraces, f.EmptyTraces)
-	if f.IntervalMs > 0 && f.Traces > 0 {
+	if f.AuxiliaryTraces > 0 {
+		s.rowf("Auxiliary traces", "%d, which are in no gather", f.AuxiliaryTraces)
+	}
+	if f.Domain == segy.Depth && f.IntervalMs > 0 {
+		s.rowf("Samples", "%s, every %g", headerRange(f.Samples), f.IntervalMs)
+		s.rowf("Depth", "%s, in the file's own unit", headerRange(f.TimeMs))
+	} else if f.Domain == segy.Time && f.IntervalMs > 0 && f.Traces > f.AuxiliaryTraces {
 		s.rowf("Samples", "%s, every %g ms", headerRange(f.Samples), f.IntervalMs)
 		s.rowf("Time", "%s ms", headerRange(f.TimeMs))
 	} else {
 		s.row("Samples", headerRange(f.Samples))
 	}
-	if f.Traces > 0 {
+	if f.Traces > f.AuxiliaryTraces {
 		s.rowf("Amplitude", "%s, rms %s", table.FromTo(f.Amplitude.Min, f.Amplitude.Max, 5), table.Figures(f.RMS, 4))
 		if f.BadSamples > 0 {
 			s.rowf("Bad samples", "%d NaN or infinite", f.BadSamples)
@@ -99,7 +105,9 @@ func (f traceFacts) describeGeometry(s *sheet) {
 		s.rowf("Inline", "%s, from byte %d", headerRange(*f.Inline), f.InlineByte)
 		s.rowf("Crossline", "%s, from byte %d", headerRange(*f.Crossline), f.CrosslineByte)
 	}
-	if f.X != nil {
+	if f.X != nil && f.Geographic {
+		s.rowf("Coordinates", "longitude %s°, latitude %s°, from %s", headerRange(*f.X), headerRange(*f.Y), f.CoordinatesIn)
+	} else if f.X != nil {
 		s.rowf("Coordinates", "x %s m, y %s m, from %s", headerRange(*f.X), headerRange(*f.Y), f.CoordinatesIn)
 	} else {
 		s.row("Coordinates", "none")

@@ -31,7 +31,8 @@ const (
 type BoreholeOptions struct {
 	Traces
 	Sensor    vsp.Sensor
-	Component [2]int // of every so many traces at a level, the second number, use the first; zeros go by the traces' codes
+	Depths    DepthRule // empty to go by the headers
+	Component [2]int    // of every so many traces at a level, the second number, use the first; zeros go by the traces' codes
 }
 
 // Spreading says how a VSP's amplitudes fall off.
@@ -86,17 +87,16 @@ func (o BoreholeOptions) Profile(ctx context.Context, r *record.Record, path str
 
 // Borehole is a VSP's file as it is stored, and the levels that its traces belong to.
 type Borehole struct {
-	path       string
-	Binary     [60]byte
-	IntervalMs float64
-	Headers    []segy.Header
-	Traces     [][]float32
+	path         string
+	Binary       [60]byte
+	IntervalMs   float64
+	Headers      []segy.Header
+	Traces       [][]float32
+	belowSurface bool // see DepthRule
 
 	DepthsM []float64 // of the levels, rising
 	Levels  [][]int   // the traces of each
 }
-
-func (f *Borehole) depthM(i int) float64 { return math.Abs(f.Headers[i].ReceiverElevation) }
 
 // AxisOf returns the times of a trace.
 func (f *Borehole) AxisOf(i int) gather.Axis {
@@ -111,12 +111,13 @@ func (o BoreholeOptions) Read(ctx context.Context, r *record.Record, path string
 	}
 	defer func() { _ = reader.Close() }() // only read from
 	f := &Borehole{path: path, Binary: reader.Binary(), IntervalMs: reader.Layout().IntervalMs}
-	if err := f.readTraces(ctx, reader); err != nil {
+	if err := cmp.Or(f.readTraces(ctx, reader), reader.RequireTime()); err != nil {
 		return nil, err
 	}
 	if err := r.Input(path); err != nil {
 		return nil, err
 	}
+	f.settleDepths(r, o.Depths)
 	if err := f.findLevels(r, o); err != nil {
 		return nil, err
 	}
@@ -158,7 +159,8 @@ func (f *Borehole) warnOfOffset(r *record.Record) {
 		h := &f.Headers[i]
 		distance := math.Abs(h.Offset)
 		if (h.SourceX != 0 || h.SourceY != 0) && (h.ReceiverX != 0 || h.ReceiverY != 0) {
-			distance = cmp.Or(math.Hypot(h.SourceX-h.ReceiverX, h.SourceY-h.ReceiverY), distance)
+			source, receiver := gather.Place{X: h.SourceX, Y: h.SourceY, Geographic: h.Geographic()}, gather.Place{X: h.ReceiverX, Y: h.ReceiverY}
+			distance = cmp.Or(source.DistanceM(receiver), distance)
 		}
 		if degrees := math.Atan2(distance, f.depthM(i)) * 180 / math.Pi; degrees > mostDegrees {
 			oblique, offsetM, deepestM = max(oblique, degrees), max(offsetM, distance), f.depthM(i)

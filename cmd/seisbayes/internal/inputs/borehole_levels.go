@@ -22,7 +22,7 @@ const (
 	pressureCode        = 11
 	verticalCode        = 12
 	rotatedVerticalCode = 15
-	lastSourceCode      = 21 // the codes up to here that are not named above are horizontal components and auxiliary traces
+	lastSourceCode      = 24 // the codes up to here that are not named above are horizontal components and auxiliary traces
 )
 
 // The limits of the levels.
@@ -33,7 +33,7 @@ const (
 
 // code returns a trace's identification code; one that tells nothing is seismicCode.
 func (f *Borehole) code(i int) int {
-	if code := f.Headers[i].Get(segy.Field{Byte: 29, Type: segy.Int16}); code > 0 && code <= lastSourceCode {
+	if code := f.Headers[i].Code(); code > 0 && code <= lastSourceCode {
 		return code
 	}
 	return seismicCode
@@ -101,7 +101,7 @@ func (f *Borehole) findLevels(r *record.Record, o BoreholeOptions) error {
 	if used == 0 {
 		return fmt.Errorf("%s: no level has a vertical or pressure trace as its component %d of %d; change ‹component›", f.path, n, count)
 	}
-	if above && below {
+	if above && below && !f.belowSurface {
 		r.Tell(notice.Warn("vsp.elevations", "bytes 41-44 have both signs, as elevations across sea level do, but their magnitude is taken as the depth").
 			Advise("give ‹header byte› receiver_elevation=BYTE for the depths below the source").About(f.path))
 	}
@@ -134,7 +134,7 @@ func (f *Borehole) Stack(r *record.Record) (vsp.Profile, error) {
 	}
 	h := &f.Headers[live[0]]
 	p.Axis = gather.Axis{StartMs: startMs, IntervalMs: f.IntervalMs, Samples: int(samples)}
-	p.Place = gather.Place{CDP: h.CDP, Inline: h.Inline, Crossline: h.Crossline, X: h.ReceiverX, Y: h.ReceiverY}
+	p.Place = gather.Place{CDP: h.CDP, Inline: h.Inline, Crossline: h.Crossline, X: h.ReceiverX, Y: h.ReceiverY, Geographic: h.Geographic()}
 	var unlike []string
 	repeated := 0
 	for level, members := range f.Levels {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -211,7 +212,9 @@ func (v *conversion) fromHDF5(ctx context.Context) error {
 		}
 		return err
 	}
-	if file.Kind() != v.kind {
+	// The order is stored as big or little.
+	order, _ := file.Attributes()["source_byte_order"].(string)
+	if wanted := v.record.SUOrder; file.Kind() != v.kind || wanted != nil && (wanted == binary.BigEndian) != (order == "big") {
 		stored, _ := file.Attributes()["overrides"].(string)
 		if v.Segy, err = v.Recall(strings.Split(stored, "\n")); err != nil {
 			return fmt.Errorf("%s: %w", v.In, err)

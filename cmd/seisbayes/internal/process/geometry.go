@@ -98,6 +98,7 @@ func (p *process) needOffsets() error {
 				e.Offsets[i] = math.Hypot(h.ReceiverX-h.SourceX, h.ReceiverY-h.SourceY)
 			}
 		})
+		return p.NeedLengths("to take offsets from")
 	case least == 0 && greatest == 0 && p.HasStations():
 		return fmt.Errorf("%s: has no offsets, since bytes 37-40 are zero on every live trace; "+
 			"give ‹offsets from coordinates›, or say where they are with ‹header byte› offset=BYTE", p.name())

@@ -86,7 +86,7 @@ func Angles(ctx context.Context, r *record.Record, o AngleOptions) error {
 	if err := p.place(velocities); err != nil {
 		return err
 	}
-	p.output.Fold, p.output.Sorting, p.output.Offsets = len(o.AnglesDeg), 0, segy.Angle
+	p.sums, p.output.Fold, p.output.Sorting, p.output.Offsets = true, len(o.AnglesDeg), 0, segy.Angle
 	if slices.ContainsFunc(o.AnglesDeg, func(angle float64) bool { return angle != math.Round(angle) }) {
 		p.output.Offsets = segy.Centidegrees
 	}
@@ -128,7 +128,7 @@ func Stack(ctx context.Context, r *record.Record, o Options) error {
 	if p.Fold() == 1 {
 		p.warn(notice.Warn("stack.single-fold", "every gather has one trace, so the stack is a copy").Advise("check ‹bin›, ‹group by› and ‹header byte›"))
 	}
-	p.output.Fold, p.output.Sorting, p.output.Offsets = 1, 0, segy.Distance
+	p.sums, p.output.Fold, p.output.Sorting, p.output.Offsets = true, 1, 0, segy.Distance
 	foldField := HeaderField("horizontal_stack")
 	return p.run(ctx, func() step {
 		return func(_ context.Context, e ensemble) (ensemble, error) {

@@ -27,23 +27,62 @@ func WriteTraces(r *record.Record, path string, o segy.WriterOptions, fill func(
 	if err := checkKind(path); err != nil {
 		return err
 	}
-	o.Kind = inputs.TraceExtensions[inputs.ExtensionOf(path)]
+	o.Kind, o.Domain = inputs.TraceExtensions[inputs.ExtensionOf(path)], segy.Time
+	var notices notice.List
 	err := r.Write(path, func(w io.Writer) error {
-		writer, err := segy.NewWriter(w, o)
+		out, err := NewTraceWriter(r, w, path, o, r.Notices)
 		if err != nil {
-			return fmt.Errorf("%s: %w", path, err)
+			return err
 		}
-		return cmp.Or(fill(func(h *segy.Header, trace []float32) error {
-			if err := writer.Write(h, trace); err != nil {
-				return fmt.Errorf("%s: %w", path, err)
-			}
-			return nil
-		}), writer.Flush())
+		err = cmp.Or(fill(out.Write), out.Flush())
+		notices = out.Notices()
+		return err
 	})
 	if err == nil {
-		r.Tell(unmarked(path, o)...)
+		r.Tell(notices...)
 	}
 	return err
+}
+
+// TraceWriter is a segy.Writer that heeds the call's byte order, and whose errors and notices name its file.
+type TraceWriter struct {
+	*segy.Writer
+	path  string
+	o     segy.WriterOptions
+	units int // for bytes 89-90 of a header that has none; 0 for lengths
+}
+
+// NewTraceWriter starts a file. The notices are those of reading the traces that the coordinates come from, and tell
+// whether they are degrees.
+func NewTraceWriter(r *record.Record, w io.Writer, path string, o segy.WriterOptions, read notice.List) (*TraceWriter, error) {
+	o.SUByteOrder = r.SUOrder
+	writer, err := segy.NewWriter(w, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	out := &TraceWriter{Writer: writer, path: path, o: o}
+	if i := slices.IndexFunc(read, func(n notice.Notice) bool { return n.Code == segy.GeographicNotice }); i >= 0 {
+		out.units = int(read[i].Number("coordinate_units"))
+	}
+	return out, nil
+}
+
+var coordinateUnits = HeaderField("coordinate_units")
+
+// Write writes one trace.
+func (w *TraceWriter) Write(h *segy.Header, trace []float32) error {
+	if h.Get(coordinateUnits) == 0 {
+		h.Set(coordinateUnits, w.units)
+	}
+	if err := w.Writer.Write(h, trace); err != nil {
+		return fmt.Errorf("%s: %w", w.path, err)
+	}
+	return nil
+}
+
+// Notices lists what to tell the user once the file is whole.
+func (w *TraceWriter) Notices() notice.List {
+	return append(w.Writer.Notices().About(w.path), unmarked(w.path, w.o)...)
 }
 
 // unmarked warns where SU loses what bytes 37-40 hold.
@@ -58,7 +97,7 @@ func unmarked(path string, o segy.WriterOptions) notice.List {
 func WriteBorehole(r *record.Record, path string, f *inputs.Borehole, traces [][]float32, text ...string) error {
 	samples := len(slices.MaxFunc(traces, func(a, b []float32) int { return len(a) - len(b) }))
 	o := segy.WriterOptions{Samples: samples, IntervalMs: f.IntervalMs, Fold: len(traces), Sorting: asRecorded, Binary: f.Binary,
-		Text: append(text, "Receiver depth: the magnitude of bytes 41-44, with the scalar in 69-70")}
+		Text: append(text, "Receiver depth: "+f.DepthRule()+", with the scalar in 69-70")}
 	return WriteTraces(r, path, o, func(write func(*segy.Header, []float32) error) (err error) {
 		for i := 0; i < len(traces) && err == nil; i++ {
 			err = write(&f.Headers[i], append(slices.Clip(traces[i]), make([]float32, samples-len(traces[i]))...))

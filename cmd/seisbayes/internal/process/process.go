@@ -48,6 +48,10 @@ type process struct {
 	output segy.WriterOptions
 	// read returns ensemble i of Len.
 	read func(i int) (ensemble, error)
+	// readFrom is the first trace of the ensemble last read, counted from 0 in its file.
+	readFrom int
+	// sums says that the output's traces are not the input's own, so that auxiliary traces have no place among them.
+	sums bool
 }
 
 // openGathers starts a process that takes a gather at a time, whatever order the traces are in. The caller closes it.
@@ -68,7 +72,7 @@ func (o Options) openGathers(ctx context.Context, r *record.Record, holds segy.O
 		g, origins, err := s.ReadWithOrigins(i)
 		e := ensemble{g, make([]segy.Header, len(origins))}
 		for j := range origins {
-			e.headers[j] = origins[j].Header
+			e.headers[j], p.readFrom = origins[j].Header, origins[0].Trace
 		}
 		return e, err
 	}
@@ -91,7 +95,7 @@ func (o Options) openTraces(ctx context.Context, r *record.Record) (*process, er
 	if err != nil {
 		return nil, err
 	}
-	p.output.Fold = int(binary.BigEndian.Uint16(p.output.Binary[12:]))
+	p.output.Fold = p.EnsembleFold()
 	p.output.Sorting = cmp.Or(int(binary.BigEndian.Uint16(p.output.Binary[28:])), asRecorded)
 	return p, nil
 }
@@ -104,7 +108,9 @@ func (p *process) name() string { return p.Files()[0].Path }
 // run puts every ensemble through a step and writes the output. Each worker calls newStep once.
 func (p *process) run(ctx context.Context, newStep func() step) error {
 	r, written := p.record, 0
-	r.Release()
+	if r.Release(); !p.sums {
+		p.output.Auxiliary = p.AuxiliaryPerEnsemble()
+	}
 	err := WriteTraces(r, r.Output, p.output, func(write func(*segy.Header, []float32) error) error {
 		return p.stream(ctx, newStep, func(e ensemble) (err error) {
 			for i := 0; i < len(e.Traces) && err == nil; i++ {
@@ -135,31 +141,57 @@ func (p *process) stream(ctx context.Context, newStep func() step, write func(en
 	return invert.Job[[]ensemble, []ensemble]{
 		Count: (p.Len() + batch - 1) / batch, Workers: p.o.Workers,
 		Read: func(item int) (in []ensemble, err error) {
-			in = make([]ensemble, min(batch, p.Len()-item*batch))
-			for i := 0; i < len(in) && err == nil; i++ {
-				in[i], err = p.read(item*batch + i)
+			for i := item * batch; i < min((item+1)*batch, p.Len()); i++ {
+				e, err := p.read(i)
+				if err != nil {
+					return nil, err
+				}
+				if in, err = p.withAuxiliary(in, p.readFrom); err != nil {
+					return nil, err
+				}
+				if in = append(in, e); i == p.Len()-1 {
+					return p.withAuxiliary(in, math.MaxInt)
+				}
 			}
-			return in, err
+			return in, nil
 		},
 		NewWorker: func() func(context.Context, int, []ensemble) ([]ensemble, error) {
 			change := newStep()
 			return func(ctx context.Context, _ int, all []ensemble) (_ []ensemble, err error) {
 				for i := 0; i < len(all) && err == nil; i++ {
-					inputs.MuteNonFinite(all[i].Traces)
-					all[i], err = change(ctx, all[i])
+					if !all[i].auxiliary() {
+						inputs.MuteNonFinite(all[i].Traces)
+						all[i], err = change(ctx, all[i])
+					}
 				}
 				return all, err
 			}
 		},
-		Write: func(_ int, out []ensemble) (err error) {
+		Write: func(item int, out []ensemble) (err error) {
 			for i := 0; i < len(out) && err == nil; i++ {
 				err = write(out[i])
 			}
-			progress.Add(len(out))
+			progress.Add(min(batch, p.Len()-item*batch))
 			return err
 		},
 	}.Run(ctx)
 }
+
+// withAuxiliary adds the auxiliary traces that come before a trace of the input, each as an ensemble that no step sees.
+func (p *process) withAuxiliary(all []ensemble, before int) ([]ensemble, error) {
+	if p.sums {
+		return all, nil
+	}
+	err := p.Auxiliary(before, func(h segy.Header, samples []float32) {
+		trace := make([]float32, p.output.Samples)
+		copy(trace, samples)
+		g := &gather.Gather{Axis: gather.Axis{StartMs: h.DelayMs}, Offsets: []float64{h.Offset}, Traces: [][]float32{trace}}
+		all = append(all, ensemble{g, []segy.Header{h}})
+	})
+	return all, err
+}
+
+func (e ensemble) auxiliary() bool { return len(e.headers) > 0 && e.headers[0].Auxiliary() }
 
 // summed returns the ensemble of a gather whose traces each draw on many of e's, as a stack's or an angle's do. Each
 // takes the header of e's nearest live trace, with its source and its receiver moved to the gather's location.

@@ -30,7 +30,7 @@ func Separate(ctx context.Context, r *record.Record, o SeparateOptions) error {
 		return err
 	}
 	for i := range f.Traces {
-		if o.Spreading == inputs.WithTime {
+		if o.Spreading == inputs.WithTime && !f.Headers[i].Auxiliary() {
 			(&vsp.Profile{Axis: f.AxisOf(i), Traces: f.Traces[i : i+1]}).CorrectSpreading()
 		}
 	}

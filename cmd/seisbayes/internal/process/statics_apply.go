@@ -62,6 +62,9 @@ func ApplyStatics(ctx context.Context, r *record.Record, o ApplyOptions) error {
 		return err
 	}
 	defer p.close()
+	if err := p.NeedLengths("to look the stations up by"); err != nil && o.Table != "" {
+		return err
+	}
 	checkStaticsOnReading(p, source)
 	err = p.run(ctx, func() step {
 		axis := p.Axis()

@@ -33,6 +33,9 @@ func EstimateStatics(ctx context.Context, r *record.Record, o EstimateOptions) e
 	}
 	p, phases := &process{Survey: s, o: o.Options}, &phaseRequest{}
 	defer p.close()
+	if err := s.NeedLengths("to place the stations by"); err != nil {
+		return err
+	}
 	if o.Statics.Seed, o.Statics.Workers = r.Seed, o.Workers; o.Bands != nil {
 		for _, hz := range o.Bands.Values() {
 			phases.bands = append(phases.bands, math.Round(hz*1e6)/1e6) // it names a column

@@ -48,7 +48,7 @@ func ForwardTaup(ctx context.Context, r *record.Record, options TaupOptions) err
 	}
 	lead := int(math.Ceil(options.LeadMs / p.Axis().IntervalMs))
 	tau, read, fit := p.Axis().Slice(-lead, p.Axis().Samples+lead), p.read, &taupFit{}
-	p.output.Offsets, p.output.Fold, p.output.Samples = segy.RayParameter, o.Count, tau.Samples
+	p.sums, p.output.Offsets, p.output.Fold, p.output.Samples = true, segy.RayParameter, o.Count, tau.Samples
 	p.output.Text = slices.Insert(p.output.Text, 0, fmt.Sprintf(taupCard, o.Source, o.SurfaceVelocity))
 	p.read = func(i int) (ensemble, error) {
 		e, err := read(i)

@@ -5,6 +5,7 @@ package record
 import (
 	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"maps"
@@ -51,7 +52,8 @@ type Record struct {
 	Job
 	Listener
 	Output  string
-	Replace bool // an output that exists
+	Replace bool             // an output that exists
+	SUOrder binary.ByteOrder // of an output that is SU; nil for the usual one
 	Start   time.Time
 	Inputs  []Input
 	Notices notice.List // the estimates and warnings so far
