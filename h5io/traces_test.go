@@ -116,6 +116,16 @@ func TestDataKeepsEveryDigitAndNeedsNoRawSamplesWhereItCan(t *testing.T) {
 	}
 }
 
+func TestWeightedIntegersAreStoredAsAmplitudesAndComeBackAsTheyWere(t *testing.T) {
+	big, path := binary.BigEndian, filepath.Join(t.TempDir(), "traces.h5")
+	weighted := sourceTrace(big, 3, 1, 0, []byte{0, 3, 0xff, 0xf0})
+	weighted[169] = 2
+	source := slices.Concat(sourceHead(big, 3, 2, 0), weighted, sourceTrace(big, 3, 2, 0, []byte{0, 3, 0, 5}))
+	must(t, store(t.Context(), path, source, segy.Options{}, nil))
+	checkValues(t, path, map[string]string{"data": "[0.75 -4 3 5]", "weight": "[0.25 1]", "raw_samples": "absent"})
+	checkRestores(t.Context(), t, path, source)
+}
+
 func TestAnySourceComesBackByteForByte(t *testing.T) {
 	if testing.Short() {
 		t.Skip("writes a hundred files")

@@ -38,10 +38,12 @@ func (h *Header) Auxiliary() bool {
 // notSeismic covers the codes of dead, dummy and auxiliary traces.
 func (h *Header) notSeismic() bool { return h.Code() == 2 || h.Code() == 3 || h.Auxiliary() }
 
+const suDepthCode = 130
+
 // domain goes by the trace's code. Those from 109 on are Seismic Unix's (segy.h), whose early releases had 30 for depth.
 func (h *Header) domain(kind Kind) (_ Domain, holds string) {
 	switch code := h.Code(); {
-	case code == 25 || code == 130 || code == 30 && kind == SU:
+	case code == 25 || code == suDepthCode || code == 30 && kind == SU:
 		return Depth, "depth data"
 	case code == 109:
 		return Other, "an autocorrelation"

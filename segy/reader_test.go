@@ -351,7 +351,10 @@ func TestReadingATraceAllocatesNothing(t *testing.T) {
 
 func FuzzReader(f *testing.F) {
 	for _, seed := range []*fixture{plainFixture(), newFixture(little, 7, 3, 9).su(), newFixture(little, IBM, 5, 9, 2),
-		plainFixture().revision(2, 1).file(3507, 2, 1).extend(1), plainFixture().file(3505, 2, -1).text(asciiBlock("((SEG: EndText))"))} {
+		plainFixture().revision(2, 1).file(3507, 2, 1).extend(1), plainFixture().file(3505, 2, -1).text(asciiBlock("((SEG: EndText))")),
+		newFixture(big, 3, 4, 4).traces(169, 2, 3).traces(105, 2, -8).traces(215, 2, -10).trace(0, 29, 2, 9).cards("DOMAIN: DEPTH"),
+		plainFixture().traces(181, 4, 0x48f42400).traces(185, 4, 0x4ab71b00), plainFixture().traces(89, 2, 4).traces(73, 4, 583000),
+		plainFixture().traces(181, 4, 7).traces(185, 4, 9).traces(189, 4, 500000).traces(193, 4, 6000000)} {
 		f.Add(seed.bytes(), false)
 	}
 	f.Add(gzipped(f, plainFixture().bytes()), true)

@@ -174,7 +174,11 @@ func (t *Trace) Header() Header {
 		h.CDP = int(cdp)
 	}
 	for i, value := range h.coordinates() {
-		if *value = t.length(&h, ext, coordinatesAt[i], extendedCoordinatesAt[i], h.int16(coordinateScalarAt)); h.Geographic() {
+		*value = t.length(&h, ext, coordinatesAt[i], extendedCoordinatesAt[i], h.int16(coordinateScalarAt))
+		if _, moved := t.movedTo(coordinatesAt[i]); !moved && t.extended(ext, extendedCoordinatesAt[i^1]) != 0 {
+			*value = t.extended(ext, extendedCoordinatesAt[i]) // a point is not made of both headers, so this may be 0
+		}
+		if h.Geographic() {
 			*value = toDegrees(*value, h.int16(coordinateUnitsAt))
 		} else {
 			*value *= metres
@@ -240,6 +244,14 @@ func (t *Trace) movedTo(at int) (move, bool) {
 	return move{}, false
 }
 
+// extended returns a length of extension 1, which is 0 where that is nil.
+func (t *Trace) extended(ext []byte, at int) float64 {
+	if ext == nil {
+		return 0
+	}
+	return Position{at + 1, Float64}.read(ext, t.reader.shape.order)
+}
+
 // length returns a length in the file's unit: from where the user says, else from extension 1, else from its own bytes.
 func (t *Trace) length(h *Header, ext []byte, at, extendedAt, scalar int) float64 {
 	if m, moved := t.movedTo(at); m.unscaled {
@@ -247,10 +259,8 @@ func (t *Trace) length(h *Header, ext []byte, at, extendedAt, scalar int) float6
 	} else if moved {
 		return scaled(t.At(m.from), scalar)
 	}
-	if ext != nil {
-		if value := (Position{extendedAt + 1, Float64}).read(ext, t.reader.shape.order); value != 0 {
-			return value
-		}
+	if value := t.extended(ext, extendedAt); value != 0 {
+		return value
 	}
 	return scaled(float64(h.int32(at)), scalar)
 }

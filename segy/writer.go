@@ -229,6 +229,9 @@ func (w *Writer) complete(h *Header) error {
 	case !h.Dead && (h.Code() == 0 || h.notSeismic()):
 		h.setInt16(traceIDAt, 1)
 	}
+	if w.o.Kind == SU && w.o.Domain == Depth && !h.Dead {
+		h.setInt16(traceIDAt, suDepthCode) // as it has no textual header to say so
+	}
 	offset := h.Offset * w.o.Offsets.perUnit()
 	if !(math.Abs(offset) <= math.MaxInt32) || w.o.Offsets == Angle && math.Abs(offset-math.Round(offset)) > 1e-6 {
 		return fmt.Errorf("the %s %g does not fit bytes 37-40, which hold a whole number", w.o.Offsets, h.Offset)

@@ -121,7 +121,8 @@ func (e *Ensembles) Add(h *segy.Header) {
 
 // Fold returns the most traces in an ensemble, which is 1 for a stack.
 func (e *Ensembles) Fold() int {
-	if e.places.most > 1 && (e.places.count > 1 || e.offsets.varies()) {
+	// In shot order, the odd pair of neighbours shares a location too.
+	if 4*e.places.count <= 3*e.seismic && e.places.most > 1 && (e.places.count > 1 || e.offsets.varies()) {
 		return e.places.most
 	}
 	return max(e.shots.most, 1)

@@ -15,7 +15,7 @@ import (
 // crossCheck holds the coordinates against the offsets and the line numbers. It goes by the reader's sample of the
 // headers, so that every shard says the same.
 func (f *file) crossCheck() {
-	if f.reader.Layout().Geographic {
+	if f.reader.Layout().Geographic || f.reader.Notices().Has("segy.headers-unlike") { // which says enough
 		return
 	}
 	var headers []segy.Header

@@ -66,10 +66,7 @@ func (v *conversion) planRewrite(ctx context.Context, r *segy.Reader) (o segy.Wr
 		o.Samples = max(o.Samples, t.Len())
 		hasPlaces = hasPlaces || h.Inline != 0 || h.Crossline != 0 || h.CDPX != 0 || h.CDPY != 0
 	}
-	o.Fold, o.Auxiliary = ensembles.Fold(), ensembles.Auxiliary()
-	if domain := r.Layout().Domain; domain == segy.Depth || v.Segy.Domain != "" {
-		o.Domain = domain
-	}
+	o.Fold, o.Auxiliary, o.Domain = ensembles.Fold(), ensembles.Auxiliary(), r.Layout().Domain
 	if v.kind == segy.SU && r.Layout().Traces == 0 {
 		return o, false, fmt.Errorf("%s: holds no traces, and SU holds nothing else; write HDF5", v.In)
 	}
