@@ -8,6 +8,7 @@ import (
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
+	"github.com/seisbayes/seisbayes/internal/horizon"
 	"github.com/seisbayes/seisbayes/invert/prestack"
 	"github.com/seisbayes/seisbayes/well"
 )
@@ -27,10 +28,15 @@ func tieFlags(c *cmdline.Call, o *inputs.GatherOptions) []*cmdline.Flag {
 		spec, err := well.ParseSpec(text)
 		return spec.Files(), err
 	})
-	c.Text("window", "use only the times `T0:T1`, in ms; either may be a horizon's file with an offset, as in top.csv-20:base.csv+20", func(text string) (err error) {
+	c.Text("window", "use only the times `T0:T1`, in ms; either may be a horizon's file, or a formation top of the well that has tops=FILE, "+
+		"with an offset in ms, as in top.csv-20:base.csv+20 or \"Top Hugin-20:Base Hugin+20\"", func(text string) (err error) {
 		o.Window, err = inputs.ParseWindow(text)
 		return err
 	}).Else("what the wells cover")
+	c.Check(func() error {
+		err := o.Window.CheckTops(o.Wells)
+		return cmdline.Wrong(err != nil, "--window: %v", err)
+	})
 	defer choiceFlags(c, &o.Choice)
 	c.Check(func() error { s.MaxStretch = new(stretchPercent / 100); return nil })
 	return []*cmdline.Flag{
@@ -70,7 +76,9 @@ func priorFlags(c *cmdline.Call, o *inputs.GatherOptions) {
 		Inputs(func(folder string) ([]string, error) { return []string{atomicfile.In(folder, inputs.TieShifts)}, nil }).Name)
 	c.Flag(&o.Noise, "noise", "a `FILE` from seisbayes noise, or wells, neighbours or white").Else("wells, or neighbours where there are none").
 		Inputs(func(noise string) ([]string, error) { return []string{inputs.NoiseFile(noise)}, nil })
-	c.Flag(&o.Horizons, "horizon", "a `TABLE` of two-way times that steers the trend; repeat it for each horizon").Input()
+	c.Flag(&o.Horizons, "horizon", "a `FILE` of two-way times that steers the trend, as a table or a workstation's export; "+
+		"add ,horizon=NAME or ,line=NAME where it holds several. Repeat it for each horizon").
+		Inputs(func(text string) ([]string, error) { return []string{horizon.ParseSource(text).Path}, nil })
 	c.Flag(&s.BackgroundHz, "background-hz", "krige the logs into the low-frequency model up to this frequency, in `HZ`; 0 keeps them out").Alias("low-frequency-hz").
 		Else(fmt.Sprintf("%d Hz with a horizon or a second well, else 0", prestack.DefaultBackgroundHz)).Read(func(string) error {
 		return unless(*s.BackgroundHz == 0 || *s.BackgroundHz >= 0.5 && *s.BackgroundHz <= 250, "out of range; give a value from 0.5 to 250 Hz")

@@ -81,6 +81,55 @@ func Parse(text *textfile.Text, kind Kind) (*table.Table, error) {
 	return t, nil
 }
 
+// Scan hands on a horizon's table with the rows of one part of the file after another, so that the file's size does not
+// count towards memory. It returns the table, whose account covers them all.
+func Scan(path string, each func(*table.Table) error) (t *table.Table, err error) {
+	err = textfile.Scan(path, func(text *textfile.Text) (err error) {
+		if t == nil {
+			t, err = Parse(text, KindHorizon)
+		} else {
+			err = t.Next(text)
+		}
+		if err != nil || t.Len() == 0 {
+			return err
+		}
+		return each(t)
+	})
+	return t, err
+}
+
+// byLines fills a table from the lines after a header, and from those of each later part. A line's number is from 1.
+// The check of the whole, which may be nil, follows the last.
+func byLines(t *table.Table, text *textfile.Text, headerLines int, read func(number int, line string) error, whole func() error) (*table.Table, error) {
+	t.Next = func(text *textfile.Text) error {
+		t.Clear()
+		for i, line := range text.Lines {
+			if number := text.Before + i + 1; number > headerLines && strings.TrimSpace(line) != "" {
+				if err := read(number, line); err != nil {
+					return err
+				}
+			}
+		}
+		if text.More || whole == nil {
+			return nil
+		}
+		return whole()
+	}
+	return t, t.Next(text)
+}
+
+// numbersIn returns the numbers that some words are, or nil if any is none.
+func numbersIn(words []string) []float64 {
+	numbers := make([]float64, len(words))
+	for i, word := range words {
+		var ok bool
+		if numbers[i], ok = textfile.Number(word); !ok {
+			return nil
+		}
+	}
+	return numbers
+}
+
 // Reader is how a kind of file is recognised, and read with no other data at hand.
 type Reader struct {
 	Kind Kind

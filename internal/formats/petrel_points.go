@@ -17,8 +17,8 @@ func init() {
 }
 
 var (
-	petrelType  = regexp.MustCompile(`(?i)^(?:(?:int|integer|float|double|real|string|bool|boolean|date|datetime)\s*,\s*)+`)
-	petrelTitle = regexp.MustCompile(`(?i)^(version \d+|petrel.*|(begin|end) header)$`)
+	petrelType  = regexp.MustCompile(`(?i)^(?:(?:int|integer|float|double|real|string|bool|boolean|date|datetime)(?:\s*,\s*|\s+"))+`)
+	petrelTitle = regexp.MustCompile(`(?i)^(version \d+|petrel.*|lines starting with # are comments|(begin|end) header)$`)
 )
 
 func readPetrelPoints(text *textfile.Text) (*table.Table, error) {
@@ -29,7 +29,7 @@ func readPetrelPoints(text *textfile.Text) (*table.Table, error) {
 	var names []string
 	for _, line := range text.Lines[begin+1 : end] {
 		if line = strings.Trim(line, " \t\""); line != "" {
-			names = append(names, petrelType.ReplaceAllString(line, ""))
+			names = append(names, strings.Trim(petrelType.ReplaceAllString(line, ""), `"`))
 		}
 	}
 	t, err := table.ParseNamed(text, end+1, names)

@@ -1,163 +1,159 @@
-// Package horizon reads interpreted horizons, and gives their time at any location.
+// Package horizon reads interpreted horizons, checks them against the traces, and gives their time at any location.
 package horizon
 
 import (
-	"cmp"
-	"fmt"
 	"math"
-	"slices"
+	"os"
+	"regexp"
+	"runtime"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/spatial/kdtree"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/formats"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/internal/textfile"
 	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
+// Source is a horizon's file, and which horizon and 2-D line to take where it holds several.
+type Source struct{ Path, Name, Line string }
+
+var lastKey = regexp.MustCompile(`^(.+),\s*(horizon|line)=(.*)$`)
+
+// ParseSource reads FILE[,horizon=NAME][,line=NAME].
+func ParseSource(text string) Source {
+	s := Source{Path: text}
+	for {
+		key := lastKey.FindStringSubmatch(s.Path)
+		if _, err := os.Stat(s.Path); err == nil || key == nil {
+			return s
+		}
+		if s.Path = key[1]; key[2] == "line" {
+			s.Line = key[3]
+		} else {
+			s.Name = key[3]
+		}
+	}
+}
+
 // Horizon is a surface of two-way times. It is safe for many goroutines.
 type Horizon struct {
-	Notices notice.List // what was guessed
+	Notices notice.List // what was guessed or is in doubt
 
-	path      string
-	key       key
-	tree      *kdtree.Tree
-	timesMs   map[[2]float64]float64
-	low, high [2]float64 // the corners of the picks
+	key   key
+	picks picks
+	toMs  float64
 }
 
-// key is a way to say where a pick lies.
-type key struct {
-	name    string
-	columns []table.Column
-	at      func(gather.Place) [2]float64
-	slack   float64 // how far beyond the picks a place is still on the horizon
+// reading is a horizon on its way from a file.
+type reading struct {
+	formats.HorizonReader
+	table        *table.Table
+	columns      map[int]*series
+	times, lines series
+	sightings    sightings
 }
 
-var (
-	byLine = key{"inline and crossline", []table.Column{table.Inline, table.Crossline}, func(p gather.Place) [2]float64 { return [2]float64{float64(p.Inline), float64(p.Crossline)} }, 5}
-	byCDP  = key{"CDP", []table.Column{table.CDP}, func(p gather.Place) [2]float64 { return [2]float64{float64(p.CDP)} }, 5}
-	byMap  = key{"x and y", []table.Column{table.X, table.Y}, func(p gather.Place) [2]float64 { return [2]float64{p.X, p.Y} }, 125}
-)
-
-// Read reads a table of times by inline and crossline, by CDP, or by x and y. Where it has several of these, or has no
-// header to say which, it takes the first that covers most of the given places. With no header the time comes last.
-func Read(path string, places []gather.Place) (*Horizon, error) {
-	t, err := table.Read(path)
-	if err != nil {
+// Read reads a horizon in one pass. Where its picks are placed in several ways, or no header says in which, it takes
+// the first that covers most of the traces.
+func Read(s Source, traces formats.Traces) (h *Horizon, err error) {
+	r := &reading{HorizonReader: formats.HorizonReader{Name: s.Name, Line: s.Line, Traces: traces}, columns: map[int]*series{}}
+	if r.table, err = formats.Scan(s.Path, r.addPart); err != nil {
 		return nil, err
 	}
-	timesMs, err := t.Numbers(table.Time.WithGaps().At(len(t.Headings)))
-	if err != nil {
+	h = &Horizon{}
+	if h.toMs, err = r.Finish(r.table); err != nil {
 		return nil, err
 	}
-	var missed error
-	for _, k := range []key{byLine, byCDP, byMap} {
-		h, err := read(t, k, timesMs)
-		if err != nil {
-			return nil, err
-		}
-		if h == nil {
-			continue
-		}
-		covered := len(slices.DeleteFunc(slices.Clone(places), func(p gather.Place) bool { return !h.covers(p) }))
-		if 2*covered >= len(places) {
-			if covered < len(places) {
-				h.guess("horizon.misses", "its picks miss about {missed_percent:.0f}% of the gathers, where the nearest are held", 100-100*float64(covered)/float64(len(places)))
-			}
-			if !t.HasHeader() {
-				h.guess("horizon.no-header", "has no header, and is taken as {columns}, then time, which fits the survey", k.name)
-			}
-			return h, nil
-		}
-		n, first, last := len(k.columns), k.at(places[0]), k.at(places[len(places)-1])
-		missed = cmp.Or(missed, fmt.Errorf("%s: misses the line: its picks run over %s %.10g to %.10g, and the gathers from %.10g to %.10g; "+
-			"give a horizon that covers them, or invert only the part that it covers", path, k.name, h.low[:n], h.high[:n], first[:n], last[:n]))
+	if h.key, err = r.chooseKey(); err != nil {
+		return nil, err
 	}
-	return nil, cmp.Or(missed, fmt.Errorf("%s: has no picks with a location; give columns inline,crossline,time_ms or cdp,time_ms or x,y,time_ms", path))
-}
-
-func (h *Horizon) guess(code notice.Code, wording string, values ...any) {
-	h.Notices.Add(notice.Guess(code, wording, values...).About(h.path))
-}
-
-// read returns the picks by one key, or nil where the table has none.
-func read(t *table.Table, k key, timesMs []float64) (*Horizon, error) {
-	const nullMs = 1e5 // workstations write 1e30 and the like where there is no pick
-	if !t.HasHeader() && (len(t.Headings) == 2) != (len(k.columns) == 1) {
-		return nil, nil
+	if h.picks, err = r.arrange(h.key); err != nil {
+		return nil, err
 	}
-	coordinates := make([][2]float64, t.Len())
-	for axis, column := range k.columns {
-		values, err := t.Numbers(column.OrAbsent().WithGaps().At(axis + 1))
-		if values == nil {
-			return nil, err
-		}
-		for row, value := range values {
-			coordinates[row][axis] = value
-		}
+	if err := r.checkTimes(h); err != nil {
+		return nil, err
 	}
-	h := &Horizon{Notices: slices.Clone(t.Notices), path: t.Path, key: k, timesMs: map[[2]float64]float64{}}
-	var points kdtree.Points
-	downward := true
-	for row, at := range coordinates {
-		if !(math.Abs(timesMs[row]) < nullMs) || math.IsNaN(at[0]+at[1]) {
-			continue
-		}
-		if earlier, again := h.timesMs[at]; again && earlier != timesMs[row] {
-			return nil, t.Errorf(row, "is a second time at %s %.10g; keep one horizon in each file", k.name, at[:len(k.columns)])
-		} else if again {
-			continue
-		}
-		h.timesMs[at], points, downward = timesMs[row], append(points, at[:]), downward && timesMs[row] < 0
-	}
-	if points == nil {
-		return nil, nil
-	}
-	if downward {
-		h.guess("horizon.negative", "its times are all negative, as Petrel writes them, so their sign is changed")
-		for at := range h.timesMs {
-			h.timesMs[at] *= -1
-		}
-	}
-	corners := points.Bounds()
-	h.low, h.high = [2]float64(corners.Min.(kdtree.Point)), [2]float64(corners.Max.(kdtree.Point))
-	h.tree = kdtree.New(points, false)
+	r.checkSpikes(h)
+	h.Notices, h.picks.lines = r.table.Close(), nil
 	return h, nil
 }
 
-func (h *Horizon) covers(place gather.Place) bool {
-	at := h.key.at(place)
-	for axis, value := range at {
-		if value < h.low[axis]-h.key.slack || value > h.high[axis]+h.key.slack {
-			return false
+func (r *reading) addPart(t *table.Table) error {
+	part, err := r.Read(t)
+	if err != nil {
+		return err
+	}
+	for i, time := range part.Times {
+		r.times.add(time)
+		r.lines.add(float64(part.Lines[i]))
+	}
+	for column, values := range part.Columns {
+		s := r.columns[column]
+		if s == nil {
+			s = &series{}
+			r.columns[column] = s
+		}
+		for _, v := range values {
+			s.add(v)
 		}
 	}
-	return true
+	r.sight(part)
+	// Left alone, the collector lets spent text grow as large as the picks. They hold no pointers, so this is quick.
+	if r.times.len > 1<<20 {
+		runtime.GC()
+	}
+	return nil
+}
+
+// arrange makes the tree of the picks that a key places.
+func (r *reading) arrange(k key) (picks, error) {
+	p := picks{times: new(r.times), lines: new(r.lines)}
+	for _, column := range k.Columns {
+		p.axes = append(p.axes, r.columns[column])
+	}
+	r.columns = nil
+	for i := range r.times.len {
+		if at := p.place(i); math.IsNaN(at[0] + at[1]) {
+			r.table.Skip(int(p.lines.at(i)), "a pick with no place")
+			continue
+		} else if i > p.count {
+			p.swap(p.count, i)
+		}
+		p.count++
+	}
+	if p.count == 0 {
+		return p, formats.NoPicks(r.table.Path)
+	}
+	var clash error
+	earliest := math.Inf(1)
+	p.arrange(0, p.count, 0, func(i, j int) {
+		if a, b := p.lines.at(i), p.lines.at(j); p.times.at(i) != p.times.at(j) && max(a, b) < earliest {
+			at := p.place(i)
+			earliest = max(a, b)
+			clash = textfile.Errorf(r.table.Path, int(earliest), "is a second time at %s %.10g, after line %.0f; keep one horizon in each file, or name each in a column",
+				k.By, at[:len(p.axes)], min(a, b))
+		}
+	})
+	return p, clash
 }
 
 // TimeMs returns the pick at a place, or else a plane through the nearest picks, weighted by the inverse fourth power of
 // distance and kept within their range.
 func (h *Horizon) TimeMs(place gather.Place) float64 {
-	const neighbours = 8
 	at := h.key.at(place)
-	if timeMs, picked := h.timesMs[at]; picked {
-		return timeMs
+	if i := h.picks.find(at); i >= 0 {
+		return h.toMs * h.picks.times.at(i)
 	}
-	// The tree's shape is random, so which of several equally distant picks it finds is too. All of them are taken.
-	nearest := kdtree.NewNKeeper(neighbours)
-	h.tree.NearestSet(nearest, kdtree.Point(at[:]))
-	within := kdtree.NewDistKeeper(nearest.Heap[nearest.Len()-1].Dist * (1 + 1e-9))
-	h.tree.NearestSet(within, kdtree.Point(at[:]))
-	slices.SortFunc(within.Heap, func(a, b kdtree.ComparableDist) int {
-		return slices.Compare(a.Comparable.(kdtree.Point), b.Comparable.(kdtree.Point))
-	})
 	var xs, ys, times, weights []float64
-	for _, pick := range within.Heap {
-		point := [2]float64(pick.Comparable.(kdtree.Point))
-		xs, ys = append(xs, point[0]-at[0]), append(ys, point[1]-at[1])
-		times, weights = append(times, h.timesMs[point]), append(weights, 1/(pick.Dist*pick.Dist))
+	for _, pick := range h.picks.nearest(at, math.NaN()) {
+		if pick.squared < 1e-40 { // its weight would overflow
+			return h.toMs * pick.time
+		}
+		xs, ys = append(xs, pick.at[0]-at[0]), append(ys, pick.at[1]-at[1])
+		times, weights = append(times, h.toMs*pick.time), append(weights, 1/(pick.squared*pick.squared))
 	}
 	floats.Scale(1/vec.Sum(weights), weights)
 	x, y, t := floats.Dot(weights, xs), floats.Dot(weights, ys), floats.Dot(weights, times)

@@ -44,7 +44,7 @@ type Gathers struct {
 // Open reads the inputs. The caller closes them.
 func (o GatherOptions) Open(ctx context.Context, r *record.Record) (*Gathers, error) {
 	j := &Gathers{Settings: o.Settings, o: o, record: r, horizons: map[string]prestack.Horizon{}}
-	for _, step := range []func(context.Context) error{j.openTraces, j.loadGeology, j.loadWells, j.loadTie} {
+	for _, step := range []func(context.Context) error{j.openTraces, j.loadHorizons, j.loadVolumes, j.loadWells, j.loadTie} {
 		if err := step(ctx); err != nil {
 			j.Close()
 			return nil, err
