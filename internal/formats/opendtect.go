@@ -23,7 +23,7 @@ func init() {
 var (
 	numberedName   = regexp.MustCompile(`^#\s*(\d+):\s*(.*?)\s*$`)
 	quotedNames    = regexp.MustCompile(`^#\s*("[^"]+"\s*){2,}$`)
-	opendTectTitle = regexp.MustCompile(`^\d+:\s|^\w[^"]*"\s+"`)
+	opendTectTitle = regexp.MustCompile(`^\d+:\s|^"?\w[^"]*"\s+"`)
 )
 
 func hasNumbers(line string) bool {
