@@ -200,12 +200,12 @@ func TestAHorizonAtOddsWithTheTracesDrawsAWarning(t *testing.T) {
 }
 
 func TestAFileOfSeveralPartsIsReadAndCountedWhole(t *testing.T) {
-	text, padding := quotedHeader, strings.Repeat(" ", 1000)
+	text, padding := []byte(quotedHeader), strings.Repeat(" ", 1000)
 	for n := range 1200 {
-		text += fmt.Sprintf("%d\t%d\t%g%s\n", 310+n/5, 2040+n%5, -truth(binAt(n/5, n%5)), padding)
+		text = fmt.Appendf(text, "%d\t%d\t%g%s\n", 310+n/5, 2040+n%5, -truth(binAt(n/5, n%5)), padding)
 	}
 	path := filepath.Join(t.TempDir(), "top.dat")
-	if err := os.WriteFile(path, []byte(text+"550\t2040\t1e30\n"), 0o666); err != nil {
+	if err := os.WriteFile(path, append(text, "550\t2040\t1e30\n"...), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	h, err := Read(Source{Path: path}, cube())

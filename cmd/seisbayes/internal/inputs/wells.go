@@ -34,6 +34,9 @@ func (j *Gathers) loadWells(context.Context) error {
 		}
 		j.Wells, all = append(j.Wells, w), append(all, logs)
 	}
+	if err := j.settleWindow(); err != nil {
+		return err
+	}
 	needed := NeededLogs(j.Settings.Stacked)
 	if window := j.Settings.Window; window != nil {
 		const marginMs = 250 // over which the wells are studied too
