@@ -20,9 +20,9 @@ type Placing string
 
 // The placings.
 const (
-	ByLine Placing = "inline and crossline"
-	ByCDP  Placing = "CDP"
-	ByMap  Placing = "x and y"
+	PlacedByLine Placing = "inline and crossline"
+	PlacedByCDP  Placing = "CDP"
+	PlacedByMap  Placing = "x and y"
 )
 
 // PickKey is some columns that place the picks.
@@ -40,7 +40,7 @@ var (
 	traceNumber = table.Column{Names: []string{"trace", "trace no", "trace nr", "trace number", "trc nr", "trc"}}
 	shotpoint   = table.Column{Names: []string{"shotpoint", "sp", "sp nr", "sp no", "shotpoint number", "shot"}}
 
-	pickTime      = regexp.MustCompile(`twt|owt|(two|one)way|^(elevation|horizon|pick)?time(structure|pick|value)?$`)
+	horizonTime   = regexp.MustCompile(`twt|owt|(two|one)way|^(elevation|horizon|pick)?time(structure|pick|value)?$`)
 	pickOneWay    = regexp.MustCompile(`owt|oneway`)
 	pickDepth     = regexp.MustCompile(`depth|tvd|^elev`)
 	pickAttribute = regexp.MustCompile(`^(attr|amp|rms|column$|row$|segment|confidence|coheren|similarity|sembl|correl|dip|azim|freq|phase|seed)`)
@@ -71,14 +71,14 @@ func (r *HorizonReader) findNamed(t *table.Table) (failure error) {
 		}
 	}
 	inline, line, trace := find(table.Inline), find(lineName), find(traceNumber)
-	add(ByLine, "", inline, find(table.Crossline))
-	add(ByCDP, "", find(table.CDP))
-	add(ByMap, "", find(table.X), find(table.Y))
+	add(PlacedByLine, "", inline, find(table.Crossline))
+	add(PlacedByCDP, "", find(table.CDP))
+	add(PlacedByMap, "", find(table.X), find(table.Y))
 	if line >= 0 && inline < 0 && !t.IsText(line) { // as Kingdom and SeisWorks call a 3-D survey's numbers
-		add(ByLine, "", line, trace)
+		add(PlacedByLine, "", line, trace)
 	}
-	add(ByCDP, "trace numbers", trace)
-	add(ByCDP, "shotpoints", find(shotpoint))
+	add(PlacedByCDP, "trace numbers", trace)
+	add(PlacedByCDP, "shotpoints", find(shotpoint))
 	r.names.column, r.lines.column = find(horizonName), line
 	if r.Keys == nil {
 		return cmp.Or(failure, NoPicks(t.Path))
@@ -86,7 +86,7 @@ func (r *HorizonReader) findNamed(t *table.Table) (failure error) {
 	if r.time = find(table.Time); r.time >= 0 || failure != nil {
 		return failure
 	}
-	z, other := find(zColumn), columnLike(t, pickTime)
+	z, other := find(zColumn), columnLike(t, horizonTime)
 	if r.time, r.bare = z, true; other >= 0 && (z < 0 || inDepth(t, z) != nil) {
 		r.time, r.bare = other, false
 	}

@@ -152,23 +152,23 @@ func (r *HorizonReader) findUnnamedKeys(c []unnamed) (rest []unnamed) {
 	}
 	switch {
 	case len(c) == 2:
-		take(ByCDP, "", c[0])
+		take(PlacedByCDP, "", c[0])
 	case len(c) == 3 || x+1 == len(c) || x >= 2 && len(c) == 4:
-		take(ByLine, "", c[0], c[1])
-		take(ByMap, "", c[0], c[1])
+		take(PlacedByLine, "", c[0], c[1])
+		take(PlacedByMap, "", c[0], c[1])
 	case x >= 2:
-		take(ByLine, "", c[0], c[1])
-		take(ByMap, "", c[x], c[x+1])
+		take(PlacedByLine, "", c[0], c[1])
+		take(PlacedByMap, "", c[x], c[x+1])
 	case x == 1:
-		take(ByMap, "", c[1], c[2])
-		take(ByCDP, "trace numbers", c[0])
+		take(PlacedByMap, "", c[1], c[2])
+		take(PlacedByCDP, "trace numbers", c[0])
 	default:
 		if at := r.linePair(c[2:]); at >= 0 {
-			take(ByLine, "", c[2+at], c[3+at])
+			take(PlacedByLine, "", c[2+at], c[3+at])
 		}
-		take(ByMap, "", c[0], c[1])
+		take(PlacedByMap, "", c[0], c[1])
 		if at := slices.IndexFunc(rest, unnamed.counts); at >= 0 && at < len(rest)-1 {
-			take(ByCDP, "trace numbers", rest[at])
+			take(PlacedByCDP, "trace numbers", rest[at])
 		}
 	}
 	return rest
