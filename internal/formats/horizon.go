@@ -260,7 +260,7 @@ func (r *HorizonReader) Read(t *table.Table) (p Picks, err error) {
 }
 
 func (r *HorizonReader) noteCDP(p Picks, row int) {
-	if key := slices.IndexFunc(r.Keys, func(k PickKey) bool { return k.By == PlacedByCDP }); key >= 0 {
+	if key := slices.IndexFunc(r.Keys, func(k PickKey) bool { return k.By == ByCDP }); key >= 0 {
 		span, known := r.cdps[r.lines.last]
 		if !known {
 			span = noRange
@@ -283,7 +283,7 @@ func (r *HorizonReader) readPlaces(t *table.Table) (map[int][]float64, error) {
 				return nil, err
 			}
 			factor := 1.0
-			if key.By == PlacedByMap && columns[column] == nil {
+			if key.By == ByXY && columns[column] == nil {
 				if r.MapUnit, err = t.Unit(column, table.X, values); err == nil && r.MapUnit != "" {
 					factor, _, err = t.Factor(column, table.X, nil)
 				}
@@ -342,10 +342,10 @@ func (r *HorizonReader) Finish(t *table.Table) (toMs float64, err error) {
 	r.settleDomain(t)
 	toMs = r.settleTimes(t)
 	for _, key := range r.Keys {
-		roles := map[Placing][]table.Column{PlacedByLine: {table.Inline, table.Crossline}, PlacedByCDP: {table.CDP}, PlacedByMap: {table.X, table.Y}}[key.By]
+		roles := map[Key][]table.Column{ByLines: {table.Inline, table.Crossline}, ByCDP: {table.CDP}, ByXY: {table.X, table.Y}}[key.By]
 		unit := ""
-		if key.By == PlacedByMap {
-			if unit = cmp.Or(r.MapUnit, "m"); slices.Equal(key.Columns, r.Keys[0].Columns) && r.Keys[0].By == PlacedByLine && !isMapPlace(r.Ranges[key.Columns[0]][1], r.Ranges[key.Columns[1]][1]) {
+		if key.By == ByXY {
+			if unit = cmp.Or(r.MapUnit, "m"); slices.Equal(key.Columns, r.Keys[0].Columns) && r.Keys[0].By == ByLines && !isMapPlace(r.Ranges[key.Columns[0]][1], r.Ranges[key.Columns[1]][1]) {
 				continue // with no header, they are more likely line numbers
 			}
 		} else if key.Doubt != "" {

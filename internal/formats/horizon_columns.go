@@ -15,19 +15,9 @@ import (
 
 // This file finds a horizon's columns by their names.
 
-// Placing is a way to say where a pick lies.
-type Placing string
-
-// The placings.
-const (
-	PlacedByLine Placing = "inline and crossline"
-	PlacedByCDP  Placing = "CDP"
-	PlacedByMap  Placing = "x and y"
-)
-
 // PickKey is some columns that place the picks.
 type PickKey struct {
-	By      Placing
+	By      Key
 	Columns []int
 	// Doubt is set where the columns may not be numbered as the traces are, and says what they hold.
 	Doubt string
@@ -65,20 +55,20 @@ func (r *HorizonReader) findNamed(t *table.Table) (failure error) {
 		failure = cmp.Or(failure, err)
 		return column
 	}
-	add := func(by Placing, doubt string, columns ...int) {
+	add := func(by Key, doubt string, columns ...int) {
 		if slices.Min(columns) >= 0 {
 			r.Keys = append(r.Keys, PickKey{by, columns, doubt})
 		}
 	}
 	inline, line, trace := find(table.Inline), find(lineName), find(traceNumber)
-	add(PlacedByLine, "", inline, find(table.Crossline))
-	add(PlacedByCDP, "", find(table.CDP))
-	add(PlacedByMap, "", find(table.X), find(table.Y))
+	add(ByLines, "", inline, find(table.Crossline))
+	add(ByCDP, "", find(table.CDP))
+	add(ByXY, "", find(table.X), find(table.Y))
 	if line >= 0 && inline < 0 && !t.IsText(line) { // as Kingdom and SeisWorks call a 3-D survey's numbers
-		add(PlacedByLine, "", line, trace)
+		add(ByLines, "", line, trace)
 	}
-	add(PlacedByCDP, "trace numbers", trace)
-	add(PlacedByCDP, "shotpoints", find(shotpoint))
+	add(ByCDP, "trace numbers", trace)
+	add(ByCDP, "shotpoints", find(shotpoint))
 	r.names.column, r.lines.column = find(horizonName), line
 	if r.Keys == nil {
 		return cmp.Or(failure, NoPicks(t.Path))

@@ -135,7 +135,7 @@ func (r *HorizonReader) findUnnamed(t *table.Table) error {
 // findUnnamedKeys finds the columns that place the picks, and returns the others, of which there is at least one.
 func (r *HorizonReader) findUnnamedKeys(c []unnamed) (rest []unnamed) {
 	rest = slices.Clone(c)
-	take := func(by Placing, doubt string, columns ...unnamed) {
+	take := func(by Key, doubt string, columns ...unnamed) {
 		key := PickKey{By: by, Doubt: doubt}
 		for _, u := range columns {
 			key.Columns = append(key.Columns, u.column)
@@ -152,23 +152,23 @@ func (r *HorizonReader) findUnnamedKeys(c []unnamed) (rest []unnamed) {
 	}
 	switch {
 	case len(c) == 2:
-		take(PlacedByCDP, "", c[0])
+		take(ByCDP, "", c[0])
 	case len(c) == 3 || x+1 == len(c) || x >= 2 && len(c) == 4:
-		take(PlacedByLine, "", c[0], c[1])
-		take(PlacedByMap, "", c[0], c[1])
+		take(ByLines, "", c[0], c[1])
+		take(ByXY, "", c[0], c[1])
 	case x >= 2:
-		take(PlacedByLine, "", c[0], c[1])
-		take(PlacedByMap, "", c[x], c[x+1])
+		take(ByLines, "", c[0], c[1])
+		take(ByXY, "", c[x], c[x+1])
 	case x == 1:
-		take(PlacedByMap, "", c[1], c[2])
-		take(PlacedByCDP, "trace numbers", c[0])
+		take(ByXY, "", c[1], c[2])
+		take(ByCDP, "trace numbers", c[0])
 	default:
 		if at := r.linePair(c[2:]); at >= 0 {
-			take(PlacedByLine, "", c[2+at], c[3+at])
+			take(ByLines, "", c[2+at], c[3+at])
 		}
-		take(PlacedByMap, "", c[0], c[1])
+		take(ByXY, "", c[0], c[1])
 		if at := slices.IndexFunc(rest, unnamed.counts); at >= 0 && at < len(rest)-1 {
-			take(PlacedByCDP, "trace numbers", rest[at])
+			take(ByCDP, "trace numbers", rest[at])
 		}
 	}
 	return rest

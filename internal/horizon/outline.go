@@ -26,9 +26,9 @@ type key struct {
 func (k key) at(p gather.Place) [2]float64 {
 	at := [2]float64{p.X, p.Y}
 	switch {
-	case k.By == formats.PlacedByLine:
+	case k.By == formats.ByLines:
 		at = [2]float64{float64(p.Inline), float64(p.Crossline)}
-	case k.By == formats.PlacedByCDP:
+	case k.By == formats.ByCDP:
 		return [2]float64{float64(p.CDP)}
 	case k.feet:
 		at = [2]float64{p.X / footM, p.Y / footM}
@@ -50,7 +50,7 @@ func (r *reading) corners(k key) (low, high []float64) {
 // covered returns the share of the traces that lie within the picks' corners, or within five bins of them.
 func (r *reading) covered(k key) float64 {
 	slack := 5.0
-	if k.By == formats.PlacedByMap {
+	if k.By == formats.ByXY {
 		slack = 125
 	}
 	low, high := r.corners(k)
@@ -75,11 +75,11 @@ func (r *reading) chooseKey() (key, error) {
 		if low, _ := r.corners(k); math.IsInf(slices.Max(low), 0) {
 			continue
 		}
-		if lines := r.SharedCDPs(); k.By == formats.PlacedByCDP && lines != nil {
+		if lines := r.SharedCDPs(); k.By == formats.ByCDP && lines != nil {
 			missed = textfile.Errorf(t.Path, 0, "holds the lines %s, whose numbers overlap; choose one by adding ,line=NAME after the file's name", textfile.List(lines))
 			continue
 		}
-		if k.By == formats.PlacedByMap && r.MapUnit == "" {
+		if k.By == formats.ByXY && r.MapUnit == "" {
 			inM, inFeet := r.covered(k), r.covered(key{PickKey: own, feet: true})
 			k.feet = inM < 0.5 && inFeet >= 0.5 || r.Traces.InFeet && inFeet >= inM && inFeet > 0
 		}
@@ -102,7 +102,7 @@ func (r *reading) missError(k key) error {
 	places := r.Traces.Places
 	first, last := k.at(places[0]), k.at(places[len(places)-1])
 	cure := "give a horizon that covers them, or invert only the part that it covers"
-	if k.swapped = true; k.By != formats.PlacedByCDP && r.covered(k) >= 0.5 {
+	if k.swapped = true; k.By != formats.ByCDP && r.covered(k) >= 0.5 {
 		cure = "they would fit with the two swapped, so name the columns in the other order in a header"
 	}
 	return fmt.Errorf("%s: misses the line: its picks run over %s %.10g to %.10g, and the gathers from %.10g to %.10g; %s",
@@ -117,7 +117,7 @@ func (r *reading) describe(k key) {
 	}
 	if share < 1 {
 		n := notice.Guess("horizon.misses", "its picks miss about {missed_percent:.0f}% of the gathers, where the nearest are held", 100-100*share)
-		if other := (key{k.PickKey, k.feet, !k.swapped}); k.By != formats.PlacedByCDP && r.covered(other) == 1 {
+		if other := (key{k.PickKey, k.feet, !k.swapped}); k.By != formats.ByCDP && r.covered(other) == 1 {
 			n = n.Advise("with {} swapped they would miss none, so check the columns' order", string(k.By))
 			n.Level = notice.Warning
 		} else if share < 0.9 {
@@ -151,7 +151,7 @@ type sighting struct {
 
 // way is a key's kind and order.
 type way struct {
-	by      formats.Placing
+	by      formats.Key
 	swapped bool
 }
 
@@ -181,7 +181,7 @@ func (r *reading) crossed(k key) bool {
 
 // sight notes how far the coordinates of a part's picks lie from the traces that have their numbers.
 func (r *reading) sight(part formats.Picks) {
-	onMap := slices.IndexFunc(r.Keys, func(k formats.PickKey) bool { return k.By == formats.PlacedByMap })
+	onMap := slices.IndexFunc(r.Keys, func(k formats.PickKey) bool { return k.By == formats.ByXY })
 	if onMap < 1 || r.Keys[0].Columns[0] == r.Keys[onMap].Columns[0] {
 		return
 	}
@@ -203,7 +203,7 @@ func (r *reading) sight(part formats.Picks) {
 			wanted, first, last := r.sightings[w], part.Columns[own.Columns[0]], part.Columns[own.Columns[len(own.Columns)-1]]
 			for i, line := range part.Lines {
 				at := [2]float64{first[i], last[i]}
-				if own.By == formats.PlacedByCDP {
+				if own.By == formats.ByCDP {
 					at[1] = 0
 				}
 				if s := wanted[at]; s != nil && !math.IsNaN(xs[i]+ys[i]) && (xs[i] != 0 || ys[i] != 0) {
