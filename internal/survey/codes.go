@@ -122,7 +122,7 @@ func (e *Ensembles) Add(h *segy.Header) {
 // Fold returns the most traces in an ensemble, which is 1 for a stack.
 func (e *Ensembles) Fold() int {
 	// In shot order, the odd pair of neighbours shares a location too.
-	if 4*e.places.count <= 3*e.seismic && e.places.most > 1 && (e.places.count > 1 || e.offsets.varies()) {
+	if 3*e.places.count <= 2*e.seismic && e.places.most > 1 && (e.places.count > 1 || e.offsets.varies()) {
 		return e.places.most
 	}
 	return max(e.shots.most, 1)
