@@ -32,8 +32,8 @@ hdf5)
 	esac
 	;;
 checks)
-	packages="make netcdf-bin python3-h5py python3-segyio python3-xarray python3-h5netcdf"
-	advice="conda install -c conda-forge make libnetcdf h5py segyio xarray h5netcdf"
+	packages="make netcdf-bin hdf5-tools udunits-bin python3-h5py python3-segyio python3-xarray python3-h5netcdf"
+	advice="conda install -c conda-forge make libnetcdf udunits2 h5py segyio xarray h5netcdf"
 	;;
 browser)
 	packages="chromium"

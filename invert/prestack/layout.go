@@ -131,7 +131,7 @@ func (p *Problem) wellExtras() []posterior.Variable {
 		return nil
 	}
 	var names []string
-	var traces, shifts, stretches, correlations, seismic, synthetic []float64
+	var traces, shifts, stretches, correlations, seismic, synthetic, measured, subsea []float64
 	logs := make([][]float64, len(p.properties))
 	for i, w := range p.wells {
 		match, tied := p.tie.Wells[i], p.tie.Wells[i].Tied()
@@ -141,6 +141,8 @@ func (p *Problem) wellExtras() []posterior.Variable {
 		names, traces = append(names, w.Logs.Name), append(traces, float64(w.Trace))
 		shifts, correlations = append(shifts, match.Warp.MeanMs()), append(correlations, match.Correlation)
 		stretches = append(stretches, match.Warp.Strain())
+		along, below := depthsAt(tied, p.frame.Output.TimesMs())
+		measured, subsea = append(measured, along...), append(subsea, below...)
 		blocked := tied.Upscale(p.frame.Output, 0)
 		for j, q := range p.properties {
 			logs[j] = append(logs[j], q.Of(blocked)...)
@@ -155,6 +157,8 @@ func (p *Problem) wellExtras() []posterior.Variable {
 		variable("well_shift", "ms", "Mean time added to the logs by the tie", shifts, each),
 		variable("well_stretch", "1", "Largest stretch or squeeze of the logs by the tie", stretches, each),
 		variable("well_correlation", "1", "Correlation of the logs' synthetic with the seismic", correlations, each),
+		variable("well_md", "m", "Measured depth, by the tied times", measured, each, time),
+		variable("well_tvdss", "m", "Vertical depth below sea level, by the tied times", subsea, each, time),
 		variable("well_seismic", "1", "Seismic at the well", seismic, each, p.angleDim(), time),
 		variable("well_synthetic", "1", "Synthetic from the logs", synthetic, each, p.angleDim(), time),
 	}

@@ -205,7 +205,7 @@ func (e *export) checkTie(index int, logs *well.Well, shiftMs float64) {
 		first, last := logs.SpanMs()
 		e.warnings.Add(notice.Warn("export.stretch-lacking", "the tie stretched well {well} by up to {percent:.1f}%, but the result holds only its mean shift, "+
 			"so the depths may be off by as much as {off_ms:.0f} ms of two-way time", logs.Name, 100*stretch[0], math.Ceil(stretch[0]*(last-first)/2)).
-			Advise("invert again with ‹max stretch› 0"))
+			Advise("invert again, since a result now holds the whole tie"))
 		return
 	}
 	blocked, stored := logs.Upscale(axis, shiftMs), e.ofWell("well_zp", index)
