@@ -114,6 +114,13 @@ func TestWhatMayChangeATablesMeaningDrawsAWarning(t *testing.T) {
 	}
 }
 
+func TestUnitsInALogsCellsAreRefusedByLine(t *testing.T) {
+	_, err := loadDelivered(t, "sonic-start=0", map[string]string{"a.las": "MD,VP (m/s)\n10 m,2000\n20 m,2000\n"})
+	if err == nil || !strings.Contains(err.Error(), `line 2: "10 m"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestABinaryLogIsNamed(t *testing.T) {
 	for head, want := range map[string]string{"   1V1.00RECORD 8192Default": "a DLIS file", "\x00\x84\x00\x00\x84\x00SERVICE NAME": "a LIS file"} {
 		if _, err := loadDelivered(t, "cdp=1", map[string]string{"a.las": head + strings.Repeat("\x00\x00\x07", 99)}); err == nil || !strings.Contains(err.Error(), want) {

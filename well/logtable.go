@@ -30,7 +30,7 @@ func (f *File) readTable(text *textfile.Text, well *string) error {
 	t.PassColumns(table.Well)
 	for column, h := range t.Headings {
 		c := Curve{Mnemonic: h.Name, Unit: h.Unit}
-		if t.IsText(column) {
+		if t.IsText(column) && (well == nil || !hasUnitsInCells(t, column, &c)) {
 			c.Texts, c.Values = t.Cells(column), nans(t.Len())
 		} else if c.Values, err = t.Values(column, true); err != nil {
 			return err
@@ -58,6 +58,13 @@ func (f *File) readTable(text *textfile.Text, well *string) error {
 		}
 	}
 	return nil
+}
+
+// hasUnitsInCells reports a depth or an elastic log whose cells are such as "1000 m", which is a fault and not text.
+func hasUnitsInCells(t *table.Table, column int, c *Curve) bool {
+	number, unit, _ := strings.Cut(t.Cells(column)[0], " ")
+	_, numeric := textfile.Number(number)
+	return numeric && units.Known(unit) && roleOf(c).Kind != units.None
 }
 
 // roleOf says what a curve measures by its name, so that a unit in a header line or in another column can reach it.

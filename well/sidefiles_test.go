@@ -95,6 +95,9 @@ func surveyLayouts() map[string]string {
 		"a printed report": reportHead + reportNames + stations(reportRow, usFoot, 0, 500) + "   Start of hold\n" + stations(reportRow, usFoot, 550, 800) +
 			"Page 2\n" + reportHead + reportNames + strings.ReplaceAll(stations(reportRow, usFoot, 850, 1600), "   3280.83", "  3,280.83") +
 			"\nCasing Points\n  Measured  Vertical\n   Depth     Depth    Size\n   (usft)    (usft)   (in)\n   1000.0     996.1   13.375\n",
+		"remarks first": "Vertical Section Azimuth: 90.000\nTVD Reference Elevation: 30.0 m above MSL\n\nComments      MD      Incl  Azim Grid     TVD\n             (m)     (deg)      (deg)     (m)\n" +
+			stations("Tie-In  {md:}{inc:}     90.00{tvd:}", 1, 0, 0) + stations("        {md:}{inc:}     90.00{tvd:}", 1, 50, 1350) + stations("Casing shoe {md:}{inc:}     90.00{tvd:}", 1, 1400, 1600),
+		"wells last": "Azimuth Reference: grid\nMD INC AZI Well\n" + everyStation("{md} 0 0 7/1-A-1") + everyStation("{md} {inc} 90 7/1-A-2"),
 		"an exported report": "HEADER INFORMATION\n------\nWELL NAME: 7/1-A-2\nDatum Name: Rotary Table\nDatum Elevation: 30.00 m\nSurface EW: 500,000.00 m\nSurface NS: 6,000,000.00 m\n" +
 			"North Reference: Grid\n\nSURVEY LIST\n  MD        Inc       Azim      TVD       Y-offset  X-offset  UTM E/W   UTM N/S\n  m RKB     deg       deg       m RKB     m         m         m         m\n" +
 			everyStation("{md:}{inc:}     90.00{tvd:}    0.00 N{dx:}E{x:} 6000000.00"),

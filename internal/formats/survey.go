@@ -202,7 +202,7 @@ func (s *Survey) readAngles(t *table.Table) (err error) {
 	if row := slices.IndexFunc(s.InclinationDeg, func(angle float64) bool { return angle < 0 || angle > 180 }); row >= 0 {
 		return t.Errorf(row, "an inclination of %g° cannot be; give measured depth, inclination and azimuth, in that order or under those names", s.InclinationDeg[row])
 	}
-	if column = columnLike(t, azimuths...); column < 0 {
+	if column = columnLike(t, azimuths...); column < 0 || isBlank(t, column) {
 		return nil
 	}
 	keepUnit(&t.Headings[column], units.Angle, northWord)

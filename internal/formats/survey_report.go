@@ -14,7 +14,7 @@ import (
 // A directional contractor's report, as Landmark's Compass prints it, has a long header of keys and values. Its stations
 // stand in columns below names of several lines, between page headers, remarks and smaller tables.
 func init() {
-	Register(Layout{Name: "survey report", Holds: KindSurvey, Read: readSurveyReport, Fits: func(head []string) bool {
+	Register(Layout{Name: "survey report", Read: readSurveyReport, Fits: func(head []string) bool {
 		if lineWith(head, "~") >= 0 || lineWith(head, "# WELL TRACE FROM") >= 0 || lineWith(head, "BEGIN HEADER") >= 0 {
 			return false
 		}
@@ -31,6 +31,7 @@ var (
 	subseaReference = regexp.MustCompile(`(?i)\btvd reference( datum)?\s*:[\s,;]*(msl|(mean )?sea level)\b`)
 
 	reportWord   = regexp.MustCompile(`\S+`)
+	remarksName  = regexp.MustCompile(`(?i)^(comments?|remarks?|annotations?|(survey )?(tool|type))$`)
 	reportPhrase = regexp.MustCompile(`\S+( \S+)*`)
 	// reportNumber is as in 1,250.00, 12.5N or 12.5 W.
 	reportNumber = regexp.MustCompile(`^\s*([-+]?(?:\d{1,3}(?:,\d{3})+\.\d*|\d+\.?\d*|\.\d+))(?: ?([NESW]))?(?:\s|$)`)
@@ -72,6 +73,34 @@ func leadingNumbers(line string) (numbers []printed) {
 	return numbers
 }
 
+// stationOn returns the numbers on a line. A remark, such as "Tie-in", may stand before a whole row of so many columns.
+func stationOn(line string, columns int) []printed {
+	if numbers := leadingNumbers(line); len(numbers) >= 3 || strings.Contains(line, ":") {
+		return numbers
+	}
+	for _, at := range reportPhrase.FindAllStringIndex(line, 3) {
+		if numbers := leadingNumbers(strings.Repeat(" ", len([]rune(line[:at[1]]))) + line[at[1]:]); len(numbers) == columns {
+			return numbers
+		}
+	}
+	return nil
+}
+
+// namesOn returns the phrases on a line if there is one for each column, and else its words. Remarks have no column.
+func namesOn(line string, columns []printed) (names []printed) {
+	line = strings.Replace(line, "#", " ", 1)
+	for _, pattern := range []*regexp.Regexp{reportPhrase, reportWord} {
+		names = nil
+		for _, at := range pattern.FindAllStringIndex(line, -1) {
+			names = append(names, printedAt(line, at[0], at[1], line[at[0]:at[1]]))
+		}
+		if names = slices.DeleteFunc(names, func(name printed) bool { return remarksName.MatchString(name.text) }); len(names) == len(columns) {
+			break
+		}
+	}
+	return names
+}
+
 // setUnder returns what stands in each column: in order where there is a piece for each, and else by what is nearest.
 func setUnder(columns, pieces []printed) []string {
 	cells := make([]string, len(columns))
@@ -103,6 +132,9 @@ func readHeading(lines []string, first int) *reportPage {
 		}
 	}
 	t := table.New(&textfile.Text{}, make([]string, len(p.columns))...)
+	for ; first > 0 && len(stationOn(lines[first-1], len(p.columns))) == len(p.columns); first-- {
+		p.rows = slices.Insert(p.rows, 0, first-1)
+	}
 	for i := first - 1; i >= max(0, first-8) && len(p.heading) < 4; i-- {
 		if textfile.Key(lines[i]) == "" && (p.heading == nil || columnLike(t, inclination) < 0) {
 			continue
@@ -110,16 +142,8 @@ func readHeading(lines []string, first int) *reportPage {
 		if textfile.Key(lines[i]) == "" || strings.Contains(lines[i], ":") || leadingNumbers(lines[i]) != nil {
 			break
 		}
-		var pieces []printed
-		for _, pattern := range []*regexp.Regexp{reportPhrase, reportWord} {
-			if len(pieces) != len(p.columns) {
-				pieces = nil
-				for _, at := range pattern.FindAllStringIndex(lines[i], -1) {
-					pieces = append(pieces, printedAt(lines[i], at[0], at[1], lines[i][at[0]:at[1]]))
-				}
-			}
-		}
-		if len(reportPhrase.FindAllString(lines[i], 2)) == 1 && len(pieces) != len(p.columns) && len(depthColumns(t)) > 0 && columnLike(t, inclination) >= 0 && !strings.EqualFold(pieces[0].text, "measured") {
+		pieces := namesOn(lines[i], p.columns)
+		if len(reportPhrase.FindAllString(lines[i], 2)) == 1 && len(pieces) != len(p.columns) && len(depthColumns(t)) > 0 && columnLike(t, inclination) >= 0 {
 			break // a title
 		}
 		cells := setUnder(p.columns, pieces)
@@ -134,12 +158,15 @@ func readHeading(lines []string, first int) *reportPage {
 		p.heading = append(p.heading, i)
 	}
 	for _, h := range t.Headings {
+		if h.Name == "" || slices.ContainsFunc(strings.Fields(strings.ToLower(h.Name)), func(word string) bool { return strings.HasPrefix(word, "well") }) {
+			return nil // the names do not stand over the columns, or are those of a plain table of wells
+		}
 		if h.Unit != "" {
 			h.Name += " (" + h.Unit + ")"
 		}
 		p.names = append(p.names, h.Name)
 	}
-	if t = table.New(&textfile.Text{}, p.names...); len(depthColumns(t)) == 0 || columnLike(t, inclination) < 0 || columnLike(t, notOfAHole) >= 0 {
+	if t = table.New(&textfile.Text{}, p.names...); len(depthColumns(t)) == 0 || columnLike(t, inclination) < 0 || columnLike(t, notOfAHole) >= 0 || timeColumn(t) >= 0 {
 		return nil
 	}
 	return p
@@ -154,7 +181,9 @@ func findStations(lines []string) (longest []*reportPage) {
 	var page *reportPage
 	for i, line := range lines {
 		if len(leadingNumbers(line)) < 3 {
-			if otherHeading.MatchString(line) {
+			if page != nil && len(stationOn(line, len(page.columns))) >= 3 {
+				page.rows = append(page.rows, i)
+			} else if otherHeading.MatchString(line) {
 				page = nil
 			}
 			continue
@@ -162,6 +191,9 @@ func findStations(lines []string) (longest []*reportPage) {
 		if i > 0 && leadingNumbers(lines[i-1]) == nil {
 			if next := readHeading(lines, i); next != nil {
 				key := strings.Join(next.names, "|")
+				if page != nil { // a remark's row at the head of this page is not the last one's
+					page.rows = slices.DeleteFunc(page.rows, func(row int) bool { return slices.Contains(next.rows, row) })
+				}
 				page, tables[key] = next, append(tables[key], next)
 			}
 		}
@@ -185,15 +217,15 @@ func readSurveyReport(text *textfile.Text) (*table.Table, error) {
 			taken[i] = true
 		}
 		for _, i := range p.rows {
-			t.Add(i+1, setUnder(p.columns, leadingNumbers(text.Lines[i]))...)
+			t.Add(i+1, setUnder(p.columns, stationOn(text.Lines[i], len(p.columns)))...)
 		}
 	}
 	seen := map[string]bool{} // each page repeats the header
 	for i, line := range text.Lines {
 		switch numbers := len(leadingNumbers(line)); {
 		case taken[i]:
-		case numbers > 0 && i+1 > t.Line(0) && i+1 < t.Line(t.Len()-1) && taken[i-1] && taken[i+1]:
-			t.Doubt(i+1, "a station that lacks values")
+		case (numbers > 0 || len(leadingNumbers(strings.ReplaceAll(line, ",", ""))) > 0) && taken[i-1] && taken[i+1]:
+			t.Doubt(i+1, "a station that cannot be read")
 		case numbers >= 2:
 			t.Skip(i+1, "a row of another table")
 		case !seen[line]:
