@@ -169,7 +169,7 @@ func (f *logFacts) describe(s *sheet) {
 	s.row("Layout", f.Layout)
 	s.rowf("Rows", "%d", f.Rows)
 	if f.Refusal != "" {
-		s.row("Refused", f.Refusal)
+		s.row("On its own", "not ready: "+f.Refusal)
 	}
 	describeColumns(s, "Columns", f.Columns)
 	describeLines(s, "", f.HeaderLines, f.Skipped)

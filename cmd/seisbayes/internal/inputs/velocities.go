@@ -28,7 +28,7 @@ type Velocities struct {
 // ReadVelocities reads picks in any layout, or a SEG-Y or SU volume. Place then relates them to the traces.
 func ReadVelocities(ctx context.Context, r *record.Record, path string) (v *Velocities, err error) {
 	v = &Velocities{Path: path}
-	if head := FirstBytes(path); len(head) > SEGYHeaderBytes && !IsText(head) && !IsHDF5(head) && string(head[:2]) != "PK" || TraceExtensions[ExtensionOf(path)] != "" && !IsText(head) {
+	if holdsTraces(path) {
 		var said notice.List
 		v.Velocities, said, err = VelocityVolume(ctx, r, path, survey.Options{})
 		r.Hold(said...)
@@ -39,6 +39,14 @@ func ReadVelocities(ctx context.Context, r *record.Record, path string) (v *Velo
 		return nil, err
 	}
 	return v, v.use(cmp.Or(v.Keys...))
+}
+
+// holdsTraces reports a binary file that is named as traces, or is none of those that the reader of text explains.
+func holdsTraces(path string) bool {
+	const zip, gzip, workbook, hdf5 = "PK", "\x1f\x8b", "\xd0\xcf", "\x89H"
+	head := FirstBytes(path)
+	return !IsText(head) && (TraceExtensions[ExtensionOf(path)] != "" ||
+		len(head) > SEGYHeaderBytes && !slices.Contains([]string{zip, gzip, workbook, hdf5}, string(head[:2])))
 }
 
 // use makes the field in which a key places the functions.
