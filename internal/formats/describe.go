@@ -55,6 +55,9 @@ func Recognise(path string) (kinds []Kind, err error) {
 // Describe reads a file of a kind as a run would with no other data at hand. Where its rows can be told apart, it returns
 // their table, which the caller closes, even beside the error with which the reader refuses it.
 func Describe(path string, kind Kind) (*table.Table, error) {
+	if kind == KindHorizon {
+		return ScanHorizon(path)
+	}
 	t, err := Open(path, kind)
 	if i := slices.Index(Kinds(), kind); err == nil && i >= 0 {
 		return t, readers[i].Read(t)

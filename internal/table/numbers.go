@@ -8,8 +8,8 @@ import (
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
-// grouped matches a number with marks between its thousands, and captures the mark and the decimal mark.
-var grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(?:([.,'’ \x{a0}\x{202f}\x{2009}])\d{3})+(?:([.,])\d+)?$`)
+// grouped matches a number with one mark between all its thousands, and any decimals after another mark.
+var grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(?:(?:(,)\d{3})+(?:(\.)\d+)?|(?:(\.)\d{3})+(?:(,)\d+)?|(?:(['’ \x{a0}\x{202f}\x{2009}])\d{3})+(?:([.,])\d+)?)$`)
 
 // number is a cell read as far as it can be without the rest of the table.
 type number struct {
@@ -36,15 +36,16 @@ func parseNumber(cell string) (number, bool) {
 		return number{}, false
 	}
 	match := grouped.FindStringSubmatch(cell)
-	if match == nil || match[1] == match[2] {
+	if match == nil {
 		return number{}, false
 	}
-	v, ok := textfile.Number(strings.ReplaceAll(cell, match[1], ""))
-	n := number{value: v, grouped: match[1] == "." || match[1] == ","}
-	if match[2] != "" {
-		n.decimal = match[2][0]
+	thousands, decimal := match[1]+match[3]+match[5], match[2]+match[4]+match[6]
+	v, ok := textfile.Number(strings.ReplaceAll(cell, thousands, ""))
+	n := number{value: v, grouped: thousands == "." || thousands == ","}
+	if decimal != "" {
+		n.decimal = decimal[0]
 	} else if n.grouped {
-		n.decimal = '.' + ',' - match[1][0] // the other mark
+		n.decimal = '.' + ',' - thousands[0] // the other mark
 	}
 	return n, ok
 }

@@ -112,6 +112,17 @@ func TestAFaultyOrAmbiguousTableIsRefusedByLineAndCause(t *testing.T) {
 	}
 }
 
+func TestThousandsMarksAreToldFromThreeDecimals(t *testing.T) {
+	for cell, want := range map[string]float64{
+		"2,851.760": 2851.76, "2.851,760": 2851.76, "2 851,760": 2851.76, "2'851.760": 2851.76, "-1,002,851.760": -1002851.76,
+		"1.002.851": 1002851, "2,000.61": 2000.61, "1,002.851,76": 0, "1,002,85": 0,
+	} {
+		if n, ok := parseNumber(cell); n.value != want || ok != (want != 0) {
+			t.Errorf("%s: got %v, %v", cell, n.value, ok)
+		}
+	}
+}
+
 func TestALineThatLooksLikeARowIsReadOrDrawsAWarning(t *testing.T) {
 	for content, want := range map[string]struct {
 		last   float64

@@ -120,7 +120,11 @@ func readVolumeFacts(ctx context.Context, r *record.Record, path string, o surve
 		for k, p := range v.Picks {
 			values[k] = [...]float64{float64(p.Place.CDP), float64(p.Place.Inline), float64(p.Place.Crossline), p.Place.X, p.Place.Y, p.TimeMs, p.Vrms}[i]
 		}
-		t.Use(i, c, "", values)
+		if slices.Min(values) == 0 && slices.Max(values) == 0 {
+			t.PassColumn(i, "not set")
+		} else {
+			t.Use(i, c, "", values)
+		}
 	}
 	f := newLogFacts(path)
 	f.Kind, f.Holds, f.Rows, t.Layout = "volume", formats.KindVelocities, len(v.Picks), "SEG-Y or SU volume"
