@@ -87,6 +87,8 @@ func Scan(path string, each func(*table.Table) error) (t *table.Table, err error
 	err = textfile.Scan(path, func(text *textfile.Text) (err error) {
 		if t == nil {
 			t, err = Parse(text, KindHorizon)
+		} else if t.Next == nil {
+			err = textfile.Errorf(path, 0, "this file (%s) is no horizon; check its name", t.Layout)
 		} else {
 			err = t.Next(text)
 		}

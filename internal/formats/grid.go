@@ -38,7 +38,7 @@ func (g grid) read(t *table.Table, text *textfile.Text, headerLines int) (*table
 	}
 	count, nodes := 0, int(g.columns*g.rows)
 	return byLines(t, text, headerLines, func(number int, line string) error {
-		if start := strings.TrimSpace(line); start[0] == '!' || start[0] == '#' || strings.HasPrefix(start, "+ ") || strings.HasPrefix(start, "->") {
+		if start := strings.TrimSpace(line); start[0] == '!' || start[0] == '#' || strings.Fields(start)[0] == "+" || strings.HasPrefix(start, "->") {
 			t.AddHeader(number, line)
 			t.Pass(func(h table.HeaderLine) bool { return h.Line == number && count == 0 }, "title")
 			return nil

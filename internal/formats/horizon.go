@@ -148,6 +148,12 @@ func (r *HorizonReader) start(t *table.Table) (err error) {
 	if err != nil {
 		return err
 	}
+	if column := r.names.column; column >= 0 && r.Name == "" && t.Len() > 1 && !strings.Contains(nameKey(t.Headings[column]), "horizon") {
+		if names := slices.Sorted(slices.Values(t.Cells(column))); len(slices.Compact(names)) == t.Len() { // of points, such as wells
+			t.PassColumn(column, "label")
+			r.names.column = -1
+		}
+	}
 	h := &t.Headings[r.time]
 	if pickOneWay.MatchString(nameKey(*h)) {
 		r.toMs = 2
@@ -374,6 +380,9 @@ func (r *HorizonReader) settleTimes(t *table.Table) (toMs float64) {
 	case r.unit == "" && likeSeconds:
 		r.unit, factor = "s", 1000
 		t.Say(notice.Guess("horizon.seconds", "{column} has no unit and is taken as seconds, since it reaches only {largest:g}", label, largest))
+	case r.unit == "" && largest <= longestSeconds:
+		r.unit, factor = "ms", 1
+		t.Say(notice.Guess("horizon.milliseconds", "{column} has no unit and is taken as ms, since as seconds it would miss the record", label))
 	case r.unit == "":
 		r.unit, factor = "ms", 1
 		t.Say(notice.Guess("table.time-unit", "{column} has no unit and is taken as ms, since {largest:g} is too long for seconds", label, largest))

@@ -26,14 +26,15 @@ var (
 	opendTectTitle = regexp.MustCompile(`^\d+:\s|^"?\w[^"]*"\s+"`)
 )
 
+// hasNumbers reports a line with two numbers or more.
 func hasNumbers(line string) bool {
-	words, _ := textfile.Split(line, ' ')
-	return slices.ContainsFunc(words, func(word string) bool { return numbersIn([]string{word}) != nil })
+	words := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t,;|", r) })
+	return len(slices.DeleteFunc(words, func(word string) bool { _, ok := textfile.Number(word); return !ok })) > 1
 }
 
-// opendTectNames returns the names in the comments at a file's start, and how many lines those take.
+// opendTectNames returns the names in the comments above the first row, and how many lines those take.
 func opendTectNames(lines []string) (names []string, count int) {
-	for ; count < len(lines) && isAside(lines[count]); count++ {
+	for ; count < len(lines) && (isAside(lines[count]) || names == nil && !hasNumbers(lines[count])); count++ {
 		if match := numberedName.FindStringSubmatch(lines[count]); match != nil && match[1] == strconv.Itoa(len(names)+1) {
 			names = append(names, match[2])
 		} else if quotedNames.MatchString(lines[count]) {
@@ -46,8 +47,10 @@ func opendTectNames(lines []string) (names []string, count int) {
 func readOpendTect(text *textfile.Text) (*table.Table, error) {
 	names, lines := opendTectNames(text.Lines)
 	separator := byte(' ')
-	if strings.Contains(text.Lines[lines], "\t") {
-		separator = '\t'
+	for _, other := range []byte(",;\t") {
+		if cells, _ := textfile.Split(text.Lines[lines], other); len(cells) >= len(names) && !strings.ContainsAny(strings.TrimSpace(cells[1]), " \t") {
+			separator = other
+		}
 	}
 	if cells, _ := textfile.Split(strings.TrimSpace(text.Lines[lines]), separator); len(cells) == len(names)+1 && (numbersIn(cells[:1]) == nil || text.Lines[lines][0] == '"') {
 		names = slices.Insert(names, 0, "horizon")
