@@ -8,14 +8,25 @@ import (
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
-// singleQuoted matches a cell as MATLAB quotes it. An apostrophe before a formula is a guard, and no quote.
-var singleQuoted = regexp.MustCompile(`(^|[\t;,| ])'([^'=+@ -][^']*)'($|[\t;,| ])`)
+// singleQuoted matches, for each separator, a whole cell as MATLAB quotes it. An apostrophe before a formula or the mark
+// of a comment is a guard, and no quote.
+var singleQuoted = func() map[byte]*regexp.Regexp {
+	patterns := map[byte]*regexp.Regexp{}
+	for _, separator := range []byte(separators) {
+		mark := regexp.QuoteMeta(string(rune(separator)))
+		if separator == ' ' {
+			mark = `\s`
+		}
+		patterns[separator] = regexp.MustCompile(`((?:^|` + mark + `) *)'([^'=+@#%!/ -][^']*)'( *(?:$|` + mark + `))`)
+	}
+	return patterns
+}()
 
 // cut is textfile.Split for a line whose cells may stand in single quotes.
 func cut(line string, separator byte) (cells []string, open bool) {
-	if strings.Contains(line, "'") && !strings.Contains(line, `"`) {
+	if pattern := singleQuoted[separator]; pattern != nil && strings.Contains(line, "'") && !strings.Contains(line, `"`) {
 		for range 2 { // neighbours share a separator
-			line = singleQuoted.ReplaceAllString(line, `$1"$2"$3`)
+			line = pattern.ReplaceAllString(line, `$1"$2"$3`)
 		}
 	}
 	return textfile.Split(line, separator)
