@@ -76,7 +76,7 @@ func createOutput(path string, f format, variables []netcdf.Definition, o Option
 // withCoordinates names the traces' locations as CF's auxiliary coordinates of all else that runs along the traces.
 func withCoordinates(variables []netcdf.Definition) []netcdf.Definition {
 	var places []string
-	for _, c := range placeColumns(0) {
+	for _, c := range placeColumns(0, false) {
 		places = append(places, c.Name)
 	}
 	variables = slices.Clone(variables)

@@ -80,7 +80,7 @@ func parameterDims(l *posterior.Layout) []posterior.Dim {
 // columns lists every variable that runs along the traces. Writing and reading both follow this one list.
 func columns(l *posterior.Layout, traces int) []column {
 	type trace = posterior.Trace
-	all := placeColumns(traces)
+	all := placeColumns(traces, isGeographic(l))
 	add := func(v posterior.Variable, kind hdf5.Type, field func(*trace) any) {
 		all = append(all, newColumn(v, kind, traces, field))
 	}
@@ -116,14 +116,25 @@ func columns(l *posterior.Layout, traces int) []column {
 	return all
 }
 
-func placeColumns(traces int) []column {
+// isGeographic says whether a result's coordinates are degrees of longitude and latitude.
+func isGeographic(l *posterior.Layout) bool { return l.Attributes["coordinate_units"] == "degree" }
+
+func coordinateUnits(geographic bool) (x, y string) {
+	if geographic {
+		return "degree_east", "degree_north"
+	}
+	return "m", "m"
+}
+
+func placeColumns(traces int, geographic bool) []column {
 	type trace = posterior.Trace
+	xUnit, yUnit := coordinateUnits(geographic)
 	return []column{
 		newColumn(variable("cdp", "1", "CDP number"), hdf5.Int64, traces, func(t *trace) any { return &t.Place.CDP }),
 		newColumn(variable("inline", "1", "inline number"), hdf5.Int64, traces, func(t *trace) any { return &t.Place.Inline }),
 		newColumn(variable("crossline", "1", "crossline number"), hdf5.Int64, traces, func(t *trace) any { return &t.Place.Crossline }),
-		newColumn(variable("cdp_x", "m", "CDP x coordinate"), hdf5.Float64, traces, func(t *trace) any { return &t.Place.X }),
-		newColumn(variable("cdp_y", "m", "CDP y coordinate"), hdf5.Float64, traces, func(t *trace) any { return &t.Place.Y }),
+		newColumn(variable("cdp_x", xUnit, "CDP x coordinate"), hdf5.Float64, traces, func(t *trace) any { return &t.Place.X }),
+		newColumn(variable("cdp_y", yUnit, "CDP y coordinate"), hdf5.Float64, traces, func(t *trace) any { return &t.Place.Y }),
 	}
 }
 

@@ -38,13 +38,14 @@ func (r *Result) Len() int { return r.traces }
 func (r *Result) Places(first, count int) ([]gather.Place, error) {
 	var places []gather.Place
 	var t posterior.Trace
-	for _, c := range placeColumns(r.traces) {
+	geographic := isGeographic(r.layout)
+	for _, c := range placeColumns(r.traces, geographic) {
 		values, err := r.Read(c.Name, first, count)
 		if err != nil {
 			return nil, err
 		}
 		if places == nil {
-			places = make([]gather.Place, count)
+			places = slices.Repeat([]gather.Place{{Geographic: geographic}}, count)
 		}
 		for i := range places {
 			if t.Place = places[i]; math.IsNaN(values[i]) {

@@ -204,10 +204,7 @@ func (s *traceScan) headerColumns() []headerColumn {
 	case segy.RayParameter:
 		offsetUnit, offsetTitle = "s/km", "ray parameter"
 	}
-	xUnit, yUnit := "m", "m"
-	if s.layout.Geographic {
-		xUnit, yUnit = "degree_east", "degree_north"
-	}
+	xUnit, yUnit := coordinateUnits(s.layout.Geographic)
 	list := []headerColumn{
 		whole("shot", "field record number", func(h *header) int { return h.Shot }),
 		whole("channel", "trace number in the field record", func(h *header) int { return h.Channel }),

@@ -44,7 +44,7 @@ func surveyGround(ctx context.Context, s *survey.Survey, o TraceOptions) (g *gro
 	}
 	g = &ground{noun: "gather", gathers: s.Len(), columnOf: map[int]int{}}
 	walk(func(_ int, p gather.Place) {
-		if p.X != 0 || p.Y != 0 {
+		if !p.Geographic && (p.X != 0 || p.Y != 0) {
 			g.metre.add(p.X, p.Y)
 		}
 	})
@@ -123,7 +123,7 @@ func (f *foldCount) add(i int, p gather.Place, live int) {
 	x, y, xs, ys := p.X, p.Y, f.metre.x, f.metre.y
 	if f.grid != nil && f.grid.holds(p) {
 		x, y, xs, ys = float64(p.Crossline), float64(p.Inline), f.grid.axes[crosslines].axis().Range, f.grid.axes[inlines].axis().Range
-	} else if f.grid != nil || x == 0 && y == 0 {
+	} else if f.grid != nil || p.Geographic || x == 0 && y == 0 {
 		return
 	}
 	at := [2]int{cell(x, xs, foldMapCells), cell(y, ys, foldMapCells)}

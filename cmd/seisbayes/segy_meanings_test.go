@@ -59,7 +59,10 @@ func TestDegreesComeOutOfAnInversionAsTheyWentIn(t *testing.T) {
 	putText(t, "a.las", las)
 	putText(t, "w.csv", "time_ms,amplitude\n-4,-0.3\n-2,0.5\n0,1\n2,0.5\n4,-0.3\n")
 	processed(t, "invert poststack in.sgy --well a.las,cdp=1 --method linear --window 2000:2030 --max-shift 0 --wavelet w.csv --scale-wavelet -o out.h5",
-		"export out.h5 --variable zp_mean -o zp.sgy")
+		"export out.h5 --variable zp_mean -o zp.sgy", "export out.h5 --variable zp_mean --cdp 1 -o zp.las")
+	if las, err := os.ReadFile("zp.las"); err != nil || !bytes.Contains(las, []byte("LATI")) || bytes.Contains(las, []byte("XCOORD")) {
+		t.Errorf("%v: %s", err, las)
+	}
 	headers, _ := headersAndTraces(t, "zp.sgy")
 	if h := &headers[2]; h.Get(process.HeaderField("coordinate_units")) != 2 || math.Abs(3600*h.CDPX-7652.123) > 1e-6 {
 		t.Errorf("%+v", h)

@@ -36,7 +36,10 @@ func (e *export) writeLAS(w io.Writer) error {
 		Curves: []well.Curve{{Mnemonic: "TIME", Unit: "ms", Description: "Two-way time", Values: e.layout.Vertical.Values}},
 	}
 	p := places[0]
-	if p.X != 0 || p.Y != 0 {
+	if p.Geographic {
+		logs.Well = append(logs.Well, well.Item{Mnemonic: "LONG", Unit: "deg", Value: table.Format(p.X), Description: "CDP longitude"},
+			well.Item{Mnemonic: "LATI", Unit: "deg", Value: table.Format(p.Y), Description: "CDP latitude"})
+	} else if p.X != 0 || p.Y != 0 {
 		logs.Well = append(logs.Well, well.Item{Mnemonic: "XCOORD", Unit: "m", Value: table.Format(p.X), Description: "CDP X"},
 			well.Item{Mnemonic: "YCOORD", Unit: "m", Value: table.Format(p.Y), Description: "CDP Y"})
 	}

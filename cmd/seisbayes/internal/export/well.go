@@ -134,7 +134,7 @@ func (e *export) traceAt(spec well.Spec) (int, error) {
 	found, distanceM := 0, math.Inf(1)
 	err := search.eachBlock(block, func(first int, places []gather.Place) error {
 		for i, p := range places {
-			if d := math.Hypot(p.X-*spec.X, p.Y-*spec.Y); d < distanceM {
+			if d := math.Hypot(p.X-*spec.X, p.Y-*spec.Y); d < distanceM && !p.Geographic {
 				found, distanceM = first+i, d
 			}
 		}

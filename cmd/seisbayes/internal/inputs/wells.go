@@ -128,7 +128,7 @@ func whereabouts(spec well.Spec, lack error) (where bearing, limit float64) {
 	case spec.CDP == nil && spec.Inline == nil && spec.X != nil && spec.Y != nil:
 		return func(p gather.Place) (gather.Place, float64) {
 			distance := math.Hypot(p.X-*spec.X, p.Y-*spec.Y)
-			if p.X == 0 && p.Y == 0 { // the gather has no coordinates
+			if p.Geographic || p.X == 0 && p.Y == 0 { // the gather has no coordinates in m
 				distance = math.Inf(1)
 			}
 			p.X, p.Y = *spec.X, *spec.Y

@@ -13,6 +13,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/atomicfile"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/posterior"
+	"github.com/seisbayes/seisbayes/segy"
 )
 
 // Options are what any run takes.
@@ -50,7 +51,9 @@ func (out *results) complete(ctx context.Context, layout *posterior.Layout, work
 		return err
 	}
 	out.Release()
-	out.Describe(layout.Attributes)
+	if out.Describe(layout.Attributes); out.Notices.Has(segy.GeographicNotice) {
+		layout.Attributes["coordinate_units"] = "degree"
+	}
 	layout.Attributes[identityAttribute] = jsonOf(id)
 
 	out.unit, out.end = out.units.share(out.Shard)
