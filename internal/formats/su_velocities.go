@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/textfile"
 )
@@ -43,7 +42,7 @@ func readSUVelocities(text *textfile.Text) (*table.Table, error) {
 					return nil, err
 				}
 			} else if value, _ := textfile.Number(word); value != 0 && (strings.HasPrefix(name, "anis") || name == "invert") {
-				t.Say(notice.Warn("velocities.parameter", "{parameter}= changes the moveout, and is not applied", name).Advise("remove it if hyperbolic moveout will do"))
+				t.Say(notApplied(name))
 			}
 		}
 		if !used {

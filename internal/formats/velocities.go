@@ -55,6 +55,10 @@ func TakenAsRMS(where, other string) notice.Notice {
 		Advise("export rms velocities, or if these are, name their column vrms or take those words out")
 }
 
+func notApplied(parameter string) notice.Notice {
+	return notice.Warn("velocities.parameter", "{parameter} changes the moveout, and is not applied", parameter).Advise("remove it if hyperbolic moveout will do")
+}
+
 func init() {
 	RegisterReader(Reader{Kind: KindVelocities, Likely: likelyVelocities, Read: func(t *table.Table) error {
 		_, err := ReadVelocities(t)
@@ -62,17 +66,18 @@ func init() {
 	}})
 }
 
-// likelyVelocities looks for times beside velocities and no depth, or with no header for two columns that could be those.
+// likelyVelocities looks for times beside velocities and no depth down a hole, or with no header for columns that could be those.
 func likelyVelocities(t *table.Table) int {
 	if t.Unnamed() {
-		if c := numberColumns(t); len(c) == 2 && slices.IsSorted(c[0]) && slices.Min(c[1]) >= 1000 && slices.Max(c[1]) < Fastest {
+		if c := numberColumns(t); len(c) > 1 && slices.IsSorted(c[0]) && slices.Min(c[len(c)-1]) >= 1000 && slices.Max(c[len(c)-1]) < Fastest &&
+			(len(c) == 2 || len(c) == 3 && c[1][0] < c[1][min(1, t.Len()-1)] && c[0][0] == c[0][1]) {
 			return 1
 		}
 		return 0
 	}
 	velocity := max(looseColumn(t, pickVelocity), columnLike(t, otherVelocity))
 	time := looseColumn(t, pickTime)
-	if depths := depthColumns(t); velocity < 0 || depths[Measured] != nil || time >= 0 && len(depths) > 0 || time < 0 && !t.Has(plainZ) {
+	if depths := depthColumns(t); velocity < 0 || depths[Measured] != nil || time >= 0 && len(depths) > 0 && !t.Has(table.CDP) && !t.Has(table.Inline) || time < 0 && !t.Has(plainZ) {
 		return 0
 	}
 	return len(t.Headings) + 1
@@ -136,6 +141,9 @@ func ReadVelocities(t *table.Table) (*Velocities, error) {
 	}
 	passLike(t, pickAsides, "quality of the pick")
 	passLike(t, otherVelocity, "another velocity")
+	if eta, _ := t.Numbers(table.Column{Names: []string{"eta"}, Optional: true, Gaps: true}); slices.ContainsFunc(eta, func(e float64) bool { return math.Abs(e) > 0 }) {
+		t.Say(notApplied("eta"))
+	}
 	if err := v.place(t); err != nil {
 		return nil, err
 	}

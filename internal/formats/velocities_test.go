@@ -82,6 +82,7 @@ func TestOnlyDoubtfulVelocitiesDrawAWarning(t *testing.T) {
 		"twt,vrms\n1800,2500\n2000,4500\n":                                      "velocities.fast-layer",
 		"Z,vrms\n400,1500\n900,1800\n":                                          "velocities.z",
 		"twt,vrms\n400,1500\n600,\n900,1800\n":                                  "table.rows-doubted",
+		"twt,vrms,eta\n400,1500,0\n900,1800,0.1\n":                              "velocities.parameter",
 		"tnmo=0,1 vnmo=1500,2000 anis1=0.1\n":                                   "velocities.parameter",
 		"# Sample interval 4 ms\ntwt,velocity\n400,1500\n900,1800\n":            "",
 		"# From interval velocities\ntwt,vrms\n400,1500\n900,1800\n":            "",
