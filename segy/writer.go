@@ -226,7 +226,7 @@ func (w *Writer) complete(h *Header) error {
 	switch {
 	case h.Dead && !h.notSeismic():
 		h.setInt16(traceIDAt, 2)
-	case !h.Dead && (h.Code() == 0 || h.notSeismic()):
+	case !h.Dead && (h.Code() == 0 || h.notSeismic() && h.Code() <= 8): // a caller may label a signature or a sweep without calling it dead
 		h.setInt16(traceIDAt, 1)
 	}
 	if w.o.Kind == SU && w.o.Domain == Depth && !h.Dead {

@@ -64,16 +64,3 @@ func (w *Well) PositionAt(timeMs float64) Position {
 	}
 	return at
 }
-
-// DepthsAt returns the measured depth at a time, and the vertical one where the hole's course is known: from the rig, or
-// from sea level where subsea is set.
-func (w *Well) DepthsAt(timeMs float64) (measuredM, verticalM float64, subsea bool) {
-	switch at := w.PositionAt(timeMs); {
-	case w.course == nil:
-		return at.MeasuredM, math.NaN(), false
-	case w.course.subsea:
-		return at.MeasuredM, at.BelowSeaM, true
-	default:
-		return at.MeasuredM, at.BelowRigM, false
-	}
-}

@@ -141,8 +141,10 @@ func (p *Problem) wellExtras() []posterior.Variable {
 		names, traces = append(names, w.Logs.Name), append(traces, float64(w.Trace))
 		shifts, correlations = append(shifts, match.Warp.MeanMs()), append(correlations, match.Correlation)
 		stretches = append(stretches, match.Warp.Strain())
-		along, below := depthsAt(tied, p.frame.Output.TimesMs())
-		measured, subsea = append(measured, along...), append(subsea, below...)
+		for _, timeMs := range p.frame.Output.TimesMs() {
+			at := tied.PositionAt(timeMs)
+			measured, subsea = append(measured, at.MeasuredM), append(subsea, at.BelowSeaM)
+		}
 		blocked := tied.Upscale(p.frame.Output, 0)
 		for j, q := range p.properties {
 			logs[j] = append(logs[j], q.Of(blocked)...)

@@ -173,13 +173,10 @@ func (e *export) storedTimes(index int, logs *well.Well) *tiedWell {
 
 // ownTimes returns the logs' relation with a bulk shift.
 func ownTimes(logs *well.Well, shiftMs float64) *tiedWell {
-	t, subsea := &tiedWell{name: logs.Name}, logs.SubseaM()
-	if subsea == nil {
-		subsea = slices.Repeat([]float64{math.NaN()}, len(logs.TimeMs))
-	}
-	for i, timeMs := range logs.TimeMs {
-		measuredM, _, _ := logs.DepthsAt(timeMs)
-		t.add(measuredM, subsea[i], timeMs+shiftMs)
+	t := &tiedWell{name: logs.Name}
+	for _, timeMs := range logs.TimeMs {
+		at := logs.PositionAt(timeMs)
+		t.add(at.MeasuredM, at.BelowSeaM, timeMs+shiftMs)
 	}
 	return t
 }
