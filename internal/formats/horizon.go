@@ -45,7 +45,7 @@ func likelyHorizon(t *table.Table) int {
 		switch {
 		case len(c) > 2 && (onMap(c[0], c[1]) || onMap(c[1], c[2])), len(c) > 4 && onMap(c[2], c[3]):
 			return 3
-		case len(c) > 2 && c[0].whole() && c[1].whole() && !(slices.IsSorted(c[1].values) && slices.IsSorted(c[2].values) && c[0].counts()):
+		case len(c) > 2 && c[0].whole() && c[1].whole() && (!slices.IsSorted(c[1].values) || !slices.IsSorted(c[2].values) || !c[0].counts()):
 			return 1
 		case len(c) == 2 && c[0].whole() && mostly(c[1].values, func(i int) bool { return math.Abs(c[1].values[i]) > 300 }) && !slices.IsSorted(c[1].values):
 			return 1

@@ -31,7 +31,7 @@ func likelyTops(t *table.Table) int {
 var (
 	topColumn = table.Named(units.None, "name, surface, formation, marker, top, top name, formation name, marker name, pick, zone")
 
-	topName      = regexp.MustCompile(`^((surface|formation|fm|marker|welltop|(litho)?strat(igraphic(al)?)?(unit)?|lsu)(top)?s?(name)?|(top|pick)name)$`)
+	topName      = regexp.MustCompile(`^((surface|formation|fm|marker|welltop|(litho)?strat(igraphic(al)?)?(unit)?|lsu)(top)?s?(name)?|(top|pick)name)$`) //nolint:misspell // short for stratigraphic
 	looseTopName = regexp.MustCompile(`^(name|tops?|pick|(horizon|zone|unit|layer|member|group)(name)?)$`)
 	// topAsides are Petrel's attributes of a top, and the base of a zone.
 	topAsides = regexp.MustCompile(`^(twt|owt|geologicalage|age|pvd|type|confidence|dip|missing|t[vs]t|obs|usedby|zonelog|editedby|symbol|locked|base|bottom|thickness|colou?r)`)

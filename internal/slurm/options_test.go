@@ -10,7 +10,7 @@ func TestRequestsMeanWhatTheyDoToSlurm(t *testing.T) {
 	for text, minutes := range map[string]time.Duration{
 		"90": 90, "2:00": 2, "2:01": 3, "2:00:00": 120, "1-12": 2160, "1-0:30": 1470, "0-1:02:03": 63, "010": 10, "0": 0, "UNLIMITED": 0,
 	} {
-		if got := (Plan{Options: []string{"--time=5", "--time=" + text}}).Request().Time; got != minutes*time.Minute {
+		if got := (Plan{Options: []string{"--time=5", "--time=" + text}}).Request().Time; got.Minutes() != float64(minutes) {
 			t.Errorf("--time=%s is %v, not %d minutes", text, got, minutes)
 		}
 	}
