@@ -8,9 +8,6 @@ import (
 	"slices"
 
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/dsp"
-	"github.com/seisbayes/seisbayes/internal/vec"
-	"github.com/seisbayes/seisbayes/invert/internal/binned"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/prior"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -160,37 +157,6 @@ func (p *Problem) moveToOutput(w *work) {
 	copy(residual, moved)
 }
 
-// summarised is a target whose draws go straight into a trace's summaries.
-type summarised struct {
-	*fatti.Target
-	solver *Solver
-	work   *work
-}
-
-var _ binned.Visitor = summarised{}
-
-func (t summarised) VisitCounted(quantity int, counted *binned.Histogram) {
-	n := t.solver.p.frame.Window.Samples
-	t.solver.summariseDraws(t.work, quantity/n, quantity%n, counted)
-}
-
-// summariseDraws fills in one sample of a property from the counted draws of its logarithm.
-func (s *Solver) summariseDraws(w *work, property, t int, counted *binned.Histogram) {
-	out, n := &w.trace.Properties[property], len(counted.Draws)
-	for len(s.ones) < n {
-		s.ones, s.exp = append(s.ones, 1), append(s.exp, 0)
-	}
-	out.P10[t], out.P90[t] = float32(math.Exp(counted.Quantile(0.1))), float32(math.Exp(counted.Quantile(0.9)))
-	out.P50[t] = float32(math.Exp(counted.Quantile(0.5)))
-	lowest, width := s.p.binnings[property].at(w.first + t)
-	counted.Shares(out.Marginal[t*bins:][:bins], lowest, width)
-
-	vec.Exp(s.exp[:n], counted.Draws)
-	sums, products := vec.LaneDot(s.exp[:n], s.ones[:n]), vec.LaneDot(s.exp[:n], s.exp[:n])
-	sum, squares := dsp.Sum(sums[:]), dsp.Sum(products[:])
-	out.Mean[t], out.Std[t] = float32(sum/float64(n)), float32(math.Sqrt(max(0, squares-sum*sum/float64(n))/float64(n-1)))
-}
-
 // sample runs the chains, summarises their draws and returns the most probable model.
 func (s *Solver) sample(ctx context.Context, w *work) (best []float64, err error) {
 	s.target.Set(w.gaussian, w.priorMean, w.y, w.mean)
@@ -208,25 +174,4 @@ func (s *Solver) sample(ctx context.Context, w *work) (best []float64, err error
 	chain, spent := s.hmc.Mode(&s.target)
 	w.trace.RHat, w.trace.ESS, w.trace.Evaluations = report.RHat, report.ESS, report.Evaluations+spent
 	return s.target.Model(chain), nil
-}
-
-// measureResidual records how far the best model's synthetic lies from the data, in units of the noise.
-func (p *Problem) measureResidual(w *work, best []float64) {
-	squares, live := make([]float64, p.frame.Window.Samples), make([]float64, p.frame.Window.Samples)
-	for a, synthetic := range p.model.Predict(best) {
-		for t, observed := range w.data[a] {
-			if residual := observed - synthetic[t]; !math.IsNaN(observed) {
-				squares[t] += residual * residual / p.noise.Across[a][a]
-				live[t]++
-			}
-		}
-	}
-	var total, count float64
-	sizes := posterior.Values[float32](p.layout, w.trace, residualName)
-	for t := range squares {
-		squares[t] /= math.Pow(p.noise.GainAt(p.frame.Output.TimeMs(w.first+t)), 2)
-		sizes[t] = float32(math.Sqrt(squares[t] / live[t]))
-		total, count = total+squares[t], count+live[t]
-	}
-	w.trace.Misfit = math.Sqrt(total / count)
 }
