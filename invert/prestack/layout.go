@@ -18,33 +18,27 @@ const (
 	edgeStds = 5
 )
 
-// binning places a property's bins, in its logarithm.
-type binning struct {
-	means [][2]float64 // for each sample of the output, the least and greatest prior mean
-	reach float64      // beyond them
-}
+// binning holds a property's outermost edges at each sample of the output, in its logarithm.
+type binning [][2]float64
 
 // at returns the lowest edge at a sample of the output, and the width of a bin.
-func (b *binning) at(sample int) (lowest, width float64) {
-	r := b.means[sample]
-	return r[0] - b.reach, (r[1] - r[0] + 2*b.reach) / bins
+func (b binning) at(sample int) (lowest, width float64) {
+	return b[sample][0], (b[sample][1] - b[sample][0]) / bins
 }
 
-// widenBins makes room for a prior mean whose window starts at the given sample of the output.
-func (p *Problem) widenBins(first int, mean []float64) {
+// widenBins makes room for a prior mean whose window starts at the given sample of the output, and for its extra errors.
+func (p *Problem) widenBins(first int, mean []float64, extra widening) {
 	for i, q := range p.properties {
 		if len(p.binnings) == i {
-			p.binnings = append(p.binnings, binning{
-				means: slices.Repeat([][2]float64{{math.Inf(1), math.Inf(-1)}}, p.frame.Output.Samples),
-				reach: edgeStds * math.Sqrt(q.Variance(p.priors[0].Covariance)),
-			})
+			p.binnings = append(p.binnings, slices.Repeat(binning{{math.Inf(1), math.Inf(-1)}}, p.frame.Output.Samples))
 		}
-		curve := q.Logarithm(mean, p.model.Pad())
+		curve, variance := q.Logarithm(mean, p.model.Pad()), q.Variance(p.priors[0].Covariance)
 		for sample := range p.frame.Output.Samples {
-			r := &p.binnings[i].means[sample]
 			// Beyond its window a mean is held, so that a sample which no sampled location reaches has a range too.
-			value := curve[min(max(sample-first, 0), p.frame.Window.Samples-1)]
-			r[0], r[1] = min(r[0], value), max(r[1], value)
+			t := min(max(sample-first, 0), p.frame.Window.Samples-1)
+			shift, more := extra.at(i, t)
+			r, reach := &p.binnings[i][sample], edgeStds*math.Sqrt(variance+more)
+			r[0], r[1] = min(r[0], curve[t]+shift-reach), max(r[1], curve[t]+shift+reach)
 		}
 	}
 }

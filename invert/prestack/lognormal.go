@@ -9,43 +9,42 @@ import (
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 )
 
-// lognormal is the shape of a property's linearised posterior at one sample.
-type lognormal struct {
-	logStd         float64
-	mean, std, p90 float64 // over the median
-}
+// decile is the unit normal's P90.
+var decile = distuv.UnitNormal.Quantile(0.9)
 
-// lognormals returns the shapes of a Gaussian, one property after another. It keeps the last, which neighbouring gathers
-// mostly share.
-func (s *Solver) lognormals(g *fatti.Gaussian) []lognormal {
-	if s.shapesOf == g {
-		return s.shapes
+// logVariances returns the variance of each property's logarithm under a Gaussian, one property after another. It keeps
+// the last, which neighbouring gathers mostly share.
+func (s *Solver) logVariances(g *fatti.Gaussian) []float64 {
+	if s.variancesOf == g {
+		return s.variances
 	}
-	s.shapesOf, s.shapes = g, s.shapes[:0]
-	p, decile := s.p, distuv.UnitNormal.Quantile(0.9)
-	for _, q := range p.properties {
-		for t := range p.frame.Window.Samples {
-			inCell := &g.InCell[p.model.Pad()+t]
-			variance := q.Variance(func(i, j int) float64 { return inCell[i][j] })
-			std, lift := math.Sqrt(variance), math.Exp(variance/2)
-			s.shapes = append(s.shapes, lognormal{logStd: std, mean: lift, std: lift * math.Sqrt(math.Expm1(variance)), p90: math.Exp(decile * std)})
+	s.variancesOf, s.variances = g, s.variances[:0]
+	for _, q := range s.p.properties {
+		for t := range s.p.frame.Window.Samples {
+			inCell := &g.InCell[s.p.model.Pad()+t]
+			s.variances = append(s.variances, q.Variance(func(i, j int) float64 { return inCell[i][j] }))
 		}
 	}
-	return s.shapes
+	return s.variances
+}
+
+// summariseLognormal fills in one sample of a property whose logarithm is normal.
+func (p *Problem) summariseLognormal(w *work, property, t int, centre, variance float64) {
+	out, std := &w.trace.Properties[property], math.Sqrt(variance)
+	median, lift, p90 := math.Exp(centre), math.Exp(variance/2), math.Exp(decile*std)
+	out.Mean[t], out.Std[t] = float32(median*lift), float32(median*lift*math.Sqrt(max(lift*lift-1, variance)))
+	out.P10[t], out.P50[t], out.P90[t] = float32(median/p90), float32(median), float32(median*p90)
+	lowest, width := p.binnings[property].at(w.first + t)
+	normalTable().share((*[bins]float32)(out.Marginal[t*bins:]), (lowest-centre)/std, width/std)
 }
 
 // summariseGaussian fills in every property from the linearised posterior, under which each is lognormal.
 func (s *Solver) summariseGaussian(w *work) {
-	p, shapes := s.p, s.lognormals(w.gaussian)
-	n, table := p.frame.Window.Samples, normalTable()
+	p, n, variances := s.p, s.p.frame.Window.Samples, s.logVariances(w.gaussian)
 	for i, q := range p.properties {
-		out := &w.trace.Properties[i]
 		for t, centre := range q.Logarithm(w.mean, p.model.Pad()) {
-			shape, median := shapes[i*n+t], math.Exp(centre)
-			out.Mean[t], out.Std[t] = float32(median*shape.mean), float32(median*shape.std)
-			out.P10[t], out.P50[t], out.P90[t] = float32(median/shape.p90), float32(median), float32(median*shape.p90)
-			lowest, width := p.binnings[i].at(w.first + t)
-			table.share((*[bins]float32)(out.Marginal[t*bins:]), (lowest-centre)/shape.logStd, width/shape.logStd)
+			shift, extra := w.widening.at(i, t)
+			p.summariseLognormal(w, i, t, centre+shift, variances[i*n+t]+extra)
 		}
 	}
 	for r := range p.settings.Realizations {

@@ -44,6 +44,9 @@ type Problem struct {
 	priors     prior.Steps
 	model      *fatti.Model
 
+	// extraErrors each return an error to add to a posterior, given the work as far as the linearised mean.
+	extraErrors []func(*work) extraError
+
 	binnings []binning // for each property
 	layout   *posterior.Layout
 	notices  notice.List

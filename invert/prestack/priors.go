@@ -62,7 +62,7 @@ func (p *Problem) newModel(ctx context.Context) error {
 			p.model.Expected = append(p.model.Expected, covariance)
 		}
 		floats.AddScaled(p.model.Reference, 1/float64(len(f.Locations)), mean)
-		p.widenBins(f.Output.Index(f.WindowAt(location).StartMs), mean)
+		p.widenBins(f.Output.Index(f.WindowAt(location).StartMs), mean, nil)
 	}
 	return nil
 }

@@ -19,8 +19,8 @@ type Solver struct {
 	p                     *Problem
 	target                fatti.Target
 	basis                 fatti.Eigenbasis
-	shapesOf              *fatti.Gaussian
-	shapes                []lognormal
+	variancesOf           *fatti.Gaussian
+	variances             []float64
 	hmc                   sample.HMC
 	quantities, exp, ones []float32
 }
@@ -69,6 +69,7 @@ type work struct {
 	prior     *prior.Prior
 	gaussian  *fatti.Gaussian
 	y, mean   []float64 // the reduced data, and the Gaussian's mean
+	widening  widening
 	rng       *rand.Rand
 	trace     *posterior.Trace
 }
@@ -92,6 +93,9 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 	}
 	w.y = w.gaussian.Reduce(w.data)
 	w.mean = w.gaussian.Mean(w.priorMean, w.y)
+	for _, source := range p.extraErrors {
+		w.widening = append(w.widening, source(w))
+	}
 
 	best := w.mean
 	switch {
@@ -109,11 +113,12 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 	if err != nil {
 		return nil, fmt.Errorf("%v: %w", g.Place, err)
 	}
+	w.widenRealizations(p.settings.Realizations)
 	for i, q := range p.properties {
 		summary, variance := &w.trace.Properties[i], q.Variance(w.prior.Covariance)
 		priorMean := q.Logarithm(w.priorMean, p.model.Pad())
 		for t, value := range q.Logarithm(best, p.model.Pad()) {
-			summary.Best[t], summary.PriorMean[t] = float32(math.Exp(value)), float32(math.Exp(priorMean[t]+variance/2))
+			summary.Best[t], summary.PriorMean[t] = float32(math.Exp(value)), float32(math.Exp(priorMean[t]+(variance+w.widening.inPrior(i, t))/2))
 		}
 	}
 	p.measureResidual(w, best)
