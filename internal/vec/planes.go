@@ -34,6 +34,7 @@ func (e *Elastic) Set(m []float32) {
 	}
 	zp, zs, rho := planes(m, rows)
 	rp, shear, rr := planes(e.Terms, rows)
+	clear(e.k[:Lanes]) // AddGradient works in this row, and a NaN left there would outlast every later Set
 	active.contrasts(rp[Lanes:], e.rs[Lanes:], rr[Lanes:], shear[Lanes:], e.k[Lanes:], zp, zs, rho)
 	Exp(e.k[Lanes:], e.k[Lanes:])
 	Mul(shear, shear, e.k)

@@ -38,6 +38,9 @@ type HMC struct {
 	RHat float64 // sampling goes on until every R-hat is at most this; 0 means 1.05
 	ESS  float64 // and every effective sample size at least this; 0 means 100
 	Keep int     // and there are at least this many draws
+	// GiveUpSteps, unless it is 0, is for a caller who can find better coordinates. Run then ends with ErrFarFromGaussian
+	// where a trajectory needs more steps than this, or the chains several times the draws that independent ones would.
+	GiveUpSteps int
 
 	target         NearGaussian
 	rng            *rand.Rand
@@ -70,6 +73,7 @@ const (
 	mostDraws     = 2000   // in each chain, unless the settings ask for more
 	mostSteps     = 96     // in one trajectory
 	mostWork      = 30_000 // steps of each chain
+	slowest       = 3      // with GiveUpSteps, times the draws that independent ones would need
 	acceptEnough  = 0.72   // below this, chains stick often enough to cost more draws than longer steps save
 	acceptAmple   = 0.96   // above this, three steps are tried in place of four
 	acceptOfThree = 0.85   // and above this they are the cheaper
@@ -77,6 +81,9 @@ const (
 
 // ErrNoStart is the error for a target whose energy is not finite where the chains start.
 var ErrNoStart = errors.New("the energy is not finite where the chains start")
+
+// ErrFarFromGaussian is the error of a run that gave up. Its report holds the evaluations spent.
+var ErrFarFromGaussian = errors.New("the target is far from a unit Gaussian")
 
 // Run samples until the chains have converged or the budget is spent, which the report's R-hat and ESS tell apart.
 // It hands visit each quantity's draws in rising order. A quantity may be visited again after more draws; the last
@@ -87,12 +94,14 @@ func (h *HMC) Run(ctx context.Context, target NearGaussian, rng *rand.Rand, visi
 		visitCounted = quick.VisitCounted
 	}
 	if err := h.start(ctx, target, rng); err != nil {
-		return Report{}, err
+		return Report{Evaluations: h.evaluations}, err
 	}
 	rhat, ess := cmp.Or(h.RHat, defaultRHat), cmp.Or(h.ESS, defaultESS)
 	wanted := max(firstDraws, int(math.Ceil(max(ess, float64(h.Keep))/Chains)))
 	_, quantities, parameters := target.Size()
 	most, drawn, last := max(min(mostDraws, mostWork/h.steps), 4*wanted), 0, 0
+	// For independent draws, R-hat - 1 falls as one over their number.
+	patience := slowest * max(float64(wanted), firstDraws*(defaultRHat-1)/(rhat-1))
 	// passes judges a parameter, and says too whether it does so narrowly.
 	passes := func(parameter int, report *Report) (ok, narrowly bool) {
 		h.histogram.Count(h.column(parameter, drawn))
@@ -129,6 +138,9 @@ func (h *HMC) Run(ctx context.Context, target NearGaussian, rng *rand.Rand, visi
 				visitCounted(quantity, &h.histogram)
 			}
 			return report, nil
+		}
+		if h.GiveUpSteps > 0 && float64(drawn) >= patience {
+			return report, ErrFarFromGaussian
 		}
 	}
 }
@@ -202,7 +214,9 @@ func (h *HMC) warmUp(ctx context.Context) error {
 		good++
 		if accepted = h.acceptance(); accepted < acceptEnough && h.steps < mostSteps {
 			good = 0
-			h.setSteps(min(h.steps+1+h.steps/5, mostSteps))
+			if h.setSteps(min(h.steps+1+h.steps/5, mostSteps)); h.GiveUpSteps > 0 && h.steps > h.GiveUpSteps {
+				return ErrFarFromGaussian
+			}
 		}
 	}
 	if h.steps == 4 && accepted > acceptAmple {

@@ -56,7 +56,6 @@ func (e *Eigenbasis) Set(g *Gaussian, priorMean, y []float64) error {
 	if err := e.chooseModes(g); err != nil {
 		return err
 	}
-	clear(e.target.deviation)
 	e.priorMean, e.held = priorMean, make([]float64, lanes*len(e.modes))
 	return nil
 }

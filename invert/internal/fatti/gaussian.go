@@ -1,7 +1,9 @@
 package fatti
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -21,6 +23,7 @@ type Gaussian struct {
 
 	linear []*mat.Dense // G, block by block
 	factor *mat.Dense   // L
+	power  float64      // the trace of L Lᵀ: what the prior and the noise lead one to expect of |y|²
 
 	// InCell holds, for each cell, the covariance between its properties.
 	InCell [][3][3]float64
@@ -56,37 +59,49 @@ func (m *Model) newGaussian(key gaussianKey) (*Gaussian, error) {
 	if err != nil {
 		return nil, err
 	}
-	cells, properties := m.Cells(), m.Properties()
-	g := &Gaussian{model: m, prior: key.prior, blocks: blocks, rows: rows, InCell: make([][3][3]float64, cells)}
+	g := &Gaussian{model: m, prior: key.prior, blocks: blocks, rows: rows}
+	gc, err := g.factorise(m.weakContrasts())
+	if err != nil {
+		return nil, err
+	}
+	return g, g.complete(gc)
+}
 
-	size := max(rows, 1) // with no data, one row of zeros leaves the prior as it is
-	v := mat.NewDense(size, properties*cells, nil)
-	g.factor = linalg.Identity(size)
-	for _, b := range blocks {
-		linear := m.linearised(b)
+// factorise sets G and L, which is enough for a mean, and returns G C.
+func (g *Gaussian) factorise(at []tangent) (gc *mat.Dense, err error) {
+	cells, properties := g.model.Cells(), g.model.Properties()
+	size := max(g.rows, 1) // with no data, one row of zeros leaves the prior as it is
+	gc = mat.NewDense(size, properties*cells, nil)
+	g.linear, g.factor = nil, linalg.Identity(size)
+	for _, b := range g.blocks {
+		linear := g.model.linearised(b, at)
 		g.linear = append(g.linear, linear)
-		g.prior.TimesCovariance(linalg.View(v, b.row, 0, b.rows(), properties*cells), linear, b.sample)
+		g.prior.TimesCovariance(linalg.View(gc, b.row, 0, b.rows(), properties*cells), linear, b.sample)
 		upTo, width, transposed := b.row+b.rows(), b.width+1, linalg.Transpose(linear)
 		for p := range properties {
 			linalg.MulAdd(linalg.View(g.factor, 0, b.row, upTo, b.rows()), 1,
-				linalg.View(v, 0, p*cells+b.sample, upTo, width), linalg.View(transposed, p*width, 0, width, b.rows()))
+				linalg.View(gc, 0, p*cells+b.sample, upTo, width), linalg.View(transposed, p*width, 0, width, b.rows()))
 		}
 	}
-	if err := linalg.Cholesky(g.factor); err != nil {
-		return nil, err
+	g.power = mat.Trace(g.factor)
+	return gc, linalg.Cholesky(g.factor)
+}
+
+// complete finds the covariance and the sampler's operators from G C, which it spoils.
+func (g *Gaussian) complete(gc *mat.Dense) (err error) {
+	linalg.SolveLower(g.factor, gc)
+	g.findInCell(gc)
+	if !g.model.LinearOnly && g.Informed() {
+		g.ops, err = g.newOperators(gc)
 	}
-	linalg.SolveLower(g.factor, v)
-	g.findInCell(v)
-	if !m.LinearOnly && g.Informed() {
-		g.ops, err = g.newOperators(v)
-	}
-	return g, err
+	return err
 }
 
 // findInCell takes InCell from C - VᵀV.
 func (g *Gaussian) findInCell(v *mat.Dense) {
 	cells := g.model.Cells()
 	explained := make([]float64, cells)
+	g.InCell = make([][3][3]float64, cells)
 	for p := range g.model.Properties() {
 		for q := range p + 1 {
 			clear(explained)
@@ -121,18 +136,34 @@ func (g *Gaussian) Reduce(data [][]float64) []float64 {
 	return y
 }
 
-// Mean returns the posterior mean.
-func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
-	cells, properties := g.model.Cells(), g.model.Properties()
-	innovation := make([]float64, max(g.rows, 1))
+// times returns G m.
+func (g *Gaussian) times(m []float64) []float64 {
+	cells, product := g.model.Cells(), make([]float64, g.rows)
 	var local []float64 // of one block
 	for j, b := range g.blocks {
 		local = local[:0]
-		for p := range properties {
-			local = append(local, priorMean[p*cells+b.sample:][:b.width+1]...)
+		for p := range g.model.Properties() {
+			local = append(local, m[p*cells+b.sample:][:b.width+1]...)
 		}
-		linalg.MulVec(innovation[b.row:b.row+b.rows()], g.linear[j], local)
+		linalg.MulVec(product[b.row:b.row+b.rows()], g.linear[j], local)
 	}
+	return product
+}
+
+// Loudness returns the rms of y over the rms that the prior and the noise together would give it. It is about 1.
+func (g *Gaussian) Loudness(y []float64) float64 { return math.Sqrt(floats.Dot(y, y) / g.power) }
+
+// Mean returns the posterior mean.
+func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
+	mean := g.prior.CovarianceTimes(g.dual(priorMean, y))
+	floats.Add(mean, priorMean)
+	return mean
+}
+
+// dual returns C⁻¹ (mean - μ).
+func (g *Gaussian) dual(priorMean, y []float64) []float64 {
+	cells, properties := g.model.Cells(), g.model.Properties()
+	innovation := g.times(priorMean)
 	for i, observed := range y {
 		row := g.factor.RawRowView(i)
 		innovation[i] = (observed - innovation[i] - floats.Dot(row[:i], innovation[:i])) / row[i]
@@ -143,8 +174,9 @@ func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
 		floats.AddScaled(innovation[:i], -innovation[i], row[:i])
 	}
 	gradient := make([]float64, len(priorMean))
+	var local []float64 // of one block
 	for j, b := range g.blocks {
-		local = local[:properties*(b.width+1)] // the loop above made room
+		local = slices.Grow(local[:0], properties*(b.width+1))[:properties*(b.width+1)]
 		clear(local)
 		for i, weight := range innovation[b.row : b.row+b.rows()] {
 			floats.AddScaled(local, weight, g.linear[j].RawRowView(i))
@@ -153,9 +185,7 @@ func (g *Gaussian) Mean(priorMean, y []float64) []float64 {
 			floats.Add(gradient[p*cells+b.sample:][:b.width+1], local[p*(b.width+1):][:b.width+1])
 		}
 	}
-	mean := g.prior.CovarianceTimes(gradient)
-	floats.Add(mean, priorMean)
-	return mean
+	return gradient
 }
 
 // Draw returns a draw from the posterior: the mean for a prior mean and data that are each perturbed by a draw of their

@@ -144,32 +144,6 @@ func (m *Model) newBlock(key blockKey) (*block, error) {
 	return b, nil
 }
 
-// linearised returns G = F ∂u/∂m for a block, over its width+1 cells from cell p.sample, one property after another.
-// Each R becomes half the step in a logarithm, and k is the reference's.
-func (m *Model) linearised(p placed) *mat.Dense {
-	cells := p.width + 1
-	g := mat.NewDense(p.rows(), m.Properties()*cells, nil)
-	for j := range p.width {
-		k := 0.0
-		if m.Properties() > 1 {
-			k = shearFactor(m.Reference, p.sample+1+j)
-		}
-		for i := range p.rows() {
-			f, row := p.forward.RawRowView(i), g.RawRowView(i)
-			steps := [3]float64{f[j] / 2}
-			if m.Properties() > 1 {
-				shear := k * f[p.width+j]
-				steps[1], steps[2] = -4*shear, 2*shear+f[2*p.width+j]/2
-			}
-			for property, step := range steps[:m.Properties()] {
-				row[property*cells+j] -= step
-				row[property*cells+j+1] += step
-			}
-		}
-	}
-	return g
-}
-
 // Where every angle has the same wavelet and nothing is muted, the data fall into three independent stacks, much like
 // intercept, gradient and curvature, and each sees one combination of the three terms. Along those axes a row of F has
 // a third of its weights. Elsewhere the axes do no harm.

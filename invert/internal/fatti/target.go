@@ -31,10 +31,9 @@ type Target struct {
 // Set aims the target at one gather, whose Gaussian is Informed. centre is the m at q = 0, best the Gaussian's mean.
 func (t *Target) Set(g *Gaussian, priorMean, y, centre []float64) {
 	t.gaussian, t.ops, t.plane = g, g.ops, g.model.Cells()*lanes
-	if len(t.m) != len(priorMean)*lanes {
-		for _, values := range []*[]float32{&t.deviation, &t.m, &t.scratch, &t.terms, &t.slope} {
-			*values = make([]float32, len(priorMean)*lanes)
-		}
+	for _, values := range []*[]float32{&t.deviation, &t.m, &t.scratch, &t.terms, &t.slope} {
+		*values = slices.Grow((*values)[:0], len(priorMean)*lanes)[:len(priorMean)*lanes]
+		clear(*values)
 	}
 	t.priorMean, t.centre, t.y = broadcast(t.priorMean, priorMean), broadcast(t.centre, centre), broadcast(t.y, y)
 	t.residual = broadcast(t.residual, y)
