@@ -19,12 +19,11 @@ import (
 
 // loadWells reads every well and the gather at it, and predicts the logs that are lacking.
 func (j *Gathers) loadWells(context.Context) error {
-	var all []*well.Well
-	for _, arg := range j.o.Wells {
-		logs, err := Well(j.record, arg)
-		if err != nil {
-			return err
-		}
+	measured, err := j.measuredWells()
+	if err != nil {
+		return err
+	}
+	for _, logs := range measured {
 		if slices.ContainsFunc(j.Wells, func(w prestack.Well) bool { return w.Logs.Name == logs.Name }) {
 			logs.Name = fmt.Sprintf("%s (%d)", logs.Name, len(j.Wells)+1)
 		}
@@ -32,7 +31,7 @@ func (j *Gathers) loadWells(context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", logs.Spec.Path, err)
 		}
-		j.Wells, all = append(j.Wells, w), append(all, logs)
+		j.Wells = append(j.Wells, w)
 	}
 	if err := j.settleWindow(); err != nil {
 		return err
@@ -42,8 +41,36 @@ func (j *Gathers) loadWells(context.Context) error {
 		const marginMs = 250 // over which the wells are studied too
 		needed.FirstMs, needed.LastMs = window.FirstMs-marginMs, window.LastMs+marginMs
 	}
-	j.record.Hold(well.PredictLogs(all, needed)...)
+	j.record.Hold(well.PredictLogs(measured, needed)...)
 	return nil
+}
+
+// measuredWells reads the wells, less their placeholder logs. A stack keeps a constant density, which is a way to give Zp.
+func (j *Gathers) measuredWells() (wells []*well.Well, err error) {
+	var kept []string
+	var refusal error
+	var said notice.List
+	for _, arg := range j.o.Wells {
+		logs, err := Well(j.record, arg)
+		if err != nil {
+			return nil, err
+		}
+		if err := logs.CheckSonic(); err != nil {
+			const cure = "name a measured curve with vp=CURVE"
+			refusal = fmt.Errorf("%s: %w; %s, or give another well", logs.Spec.Path, err, cure)
+			said.Add(notice.Warn("well.constant-sonic", "{}, so well {well} is left out", err.Error(), logs.Name).Advise(cure).About(logs.Spec.Path))
+			continue
+		}
+		if j.Settings.Stacked == "" {
+			said.Add(logs.LeaveOutConstants()...)
+		}
+		wells, kept = append(wells, logs), append(kept, arg)
+	}
+	if refusal != nil && (wells == nil || j.o.Window.CheckTops(kept) != nil) {
+		return nil, refusal
+	}
+	j.record.Hold(said...)
+	return wells, nil
 }
 
 // A well further than this from every gather is taken for a slip in its location.
