@@ -98,7 +98,8 @@ func columns(l *posterior.Layout, traces int) []column {
 	add(variable("misfit", "1", "rms of the best model's residual over the noise"),
 		hdf5.Float64, func(t *trace) any { return &t.Misfit })
 	add(variable("evaluations", "1", "forward models spent"), hdf5.Int64, func(t *trace) any { return &t.Evaluations })
-	add(variable("status", "1", "0 inverted; 1 dead, so the prior is given; 2 inverted with bad samples or traces left out"),
+	add(variable("status", "1", "0 inverted; 1 dead, so the prior is given; 2 inverted with bad samples or traces left out; "+
+		"3 inverted, but far louder than the model allows; 4 failed, so the prior is given"),
 		hdf5.Uint8, func(t *trace) any { return &t.Status })
 	for i, v := range l.TraceExtras {
 		add(v, netcdf.TypeOf(v, hdf5.Float32), func(t *trace) any {

@@ -12,6 +12,7 @@ import (
 type Measures struct {
 	Inverted, Dead, Partial int   // traces of each status
 	RHat, ESS, Misfit       Tally // of the traces that are not dead
+	Loud, Failed            int   // traces of those statuses
 }
 
 // Tally describes the values that exist. All its fields are zero where none does.
@@ -27,7 +28,10 @@ func Measure(ctx context.Context, file *h5io.Result) (Measures, error) {
 		return Measures{}, r.err
 	}
 	h := &r.health
-	return Measures{Inverted: h.live - h.partial, Dead: h.dead, Partial: h.partial, RHat: h.rhat.Tally, ESS: h.ess.Tally, Misfit: h.misfit.Tally}, nil
+	return Measures{
+		Inverted: h.live - h.partial, Dead: h.dead - h.failed, Partial: h.partial - h.loud, Loud: h.loud, Failed: h.failed,
+		RHat: h.rhat.Tally, ESS: h.ess.Tally, Misfit: h.misfit.Tally,
+	}, nil
 }
 
 // PoorMisfit is the residual, in units of the noise, above which a gather's error bars are not to be trusted.
@@ -90,6 +94,7 @@ type health struct {
 	noise               gauge // over the signal, where it was inferred from the residual
 	coherence           gauge // of such a residual, between neighbouring traces
 	live, dead, partial int
+	loud, failed        int       // which count among the partial and the dead
 	firstFlawed         string    // the location of the first dead or partial trace
 	flawPerColumn       []float64 // 2 where a trace is dead, or else 1 where one is partial
 	unconverged         int       // traces beyond the limit of R-hat or of ESS
@@ -115,6 +120,12 @@ func (r *result) scan() {
 func (h *health) add(o outcome, column int, location func() string) {
 	h.noise.add(o.noise, column, location)
 	h.coherence.add(o.coherence, column, location)
+	switch o.status {
+	case posterior.Loud:
+		h.loud++
+	case posterior.Failed:
+		h.failed++
+	}
 	if o.status != posterior.Inverted {
 		h.flawPerColumn[column] = max(h.flawPerColumn[column], 1)
 		if h.firstFlawed == "" {

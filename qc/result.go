@@ -171,7 +171,7 @@ type outcome struct {
 	noise, coherence  float64 // the noise over the signal, and its correlation between traces, where it was inferred
 }
 
-func (o outcome) dead() bool { return o.status == posterior.Dead }
+func (o outcome) dead() bool { return o.status.HoldsPrior() }
 
 // outcomes returns those of count traces, less their noise, or none on failure.
 func (r *result) outcomes(first, count int) (all []outcome) {

@@ -10,6 +10,8 @@ type Code string
 const (
 	DeadTraces    Code = "traces.dead"
 	PartialTraces Code = "traces.partial"
+	LoudTraces    Code = "traces.loud"
+	FailedTraces  Code = "traces.failed"
 	Unconverged   Code = "traces.unconverged"
 	PiledOnBound  Code = "bounds.piled"
 	PoorFit       Code = "traces.poor-fit"

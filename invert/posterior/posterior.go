@@ -77,7 +77,15 @@ const (
 	Inverted Status = iota
 	Dead            // no data, so the prior is given
 	Partial         // inverted with bad samples or traces left out
+	Loud            // inverted, but far louder than the model allows, so not to be trusted
+	Failed          // the inversion failed, so the prior is given
 )
+
+// HoldsPrior says whether a trace of this status owes nothing to its data.
+func (s Status) HoldsPrior() bool { return s == Dead || s == Failed }
+
+// MostLoudness is the rms amplitude, over what the prior, the wavelet and the noise would give, above which a trace is Loud.
+const MostLoudness = 3.0
 
 // Trace is the posterior of one gather, trace or sounding.
 type Trace struct {

@@ -1,6 +1,7 @@
 package prestack
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -74,7 +75,8 @@ type work struct {
 	trace     *posterior.Trace
 }
 
-// Invert returns the posterior of a gather. It depends on the gather and the random stream alone.
+// Invert returns the posterior of a gather. It depends on the gather and the random stream alone. A gather whose
+// inversion fails gives the prior, with the status Failed.
 func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (*posterior.Trace, error) {
 	p := s.p
 	window := p.frame.WindowAt(g.Place)
@@ -88,11 +90,32 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 	if w.priorMean, w.prior, err = p.priorAt(g.Place); err != nil {
 		return nil, err
 	}
-	if w.gaussian, err = p.model.Gaussian(w.prior, w.data, window.StartMs); err != nil {
+	fresh := *w
+	if err = s.solve(ctx, w, window.StartMs); ctx.Err() == nil && (err != nil || !w.sound()) {
+		w = fresh.withoutData(p)
+		err = s.solve(ctx, w, window.StartMs)
+		w.trace.Status = posterior.Failed
+	}
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return nil, fmt.Errorf("%v: %w", g.Place, err)
+	}
+	if p.frame.Follows() {
+		p.moveToOutput(w)
+	}
+	return w.trace, nil
+}
+
+// solve fills in the trace over a window that starts at the given time.
+func (s *Solver) solve(ctx context.Context, w *work, startMs float64) (err error) {
+	p := s.p
+	if w.gaussian, err = p.model.Gaussian(w.prior, w.data, startMs); err != nil {
+		return err
 	}
 	w.y = w.gaussian.Reduce(w.data)
 	w.mean = w.gaussian.Mean(w.priorMean, w.y)
+	if w.gaussian.Loudness(w.y) > posterior.MostLoudness {
+		w.trace.Status = posterior.Loud
+	}
 	for _, source := range p.extraErrors {
 		w.widening = append(w.widening, source(w))
 	}
@@ -111,7 +134,7 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 		best, err = s.sample(ctx, w)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%v: %w", g.Place, err)
+		return err
 	}
 	w.widenRealizations(p.settings.Realizations)
 	for i, q := range p.properties {
@@ -122,10 +145,38 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 		}
 	}
 	p.measureResidual(w, best)
-	if p.frame.Follows() {
-		p.moveToOutput(w)
+	return nil
+}
+
+// sound says whether the trace holds numbers wherever its status promises them.
+func (w *work) sound() bool {
+	t := w.trace
+	if t.Status == posterior.Dead {
+		return true
 	}
-	return w.trace, nil
+	// Each property is positive, so one at zero has underflowed.
+	wild := func(value float32) bool { return !(value > 0 && value <= math.MaxFloat32) }
+	for _, s := range t.Properties {
+		for _, values := range [][]float32{s.Mean, s.Std, s.P10, s.P90, s.Best, s.Realizations} {
+			if slices.ContainsFunc(values, wild) {
+				return false
+			}
+		}
+	}
+	return t.Misfit < math.Inf(1) && !math.IsInf(t.RHat, 0) && math.IsNaN(t.RHat) == math.IsNaN(t.ESS)
+}
+
+// withoutData returns unstarted work with every sample missing, and a new trace.
+func (w work) withoutData(p *Problem) *work {
+	for _, trace := range w.data {
+		for t := range trace {
+			trace[t] = math.NaN()
+		}
+	}
+	spoilt := w.trace
+	w.trace = p.newTrace()
+	w.trace.Place, w.trace.RHat, w.trace.ESS, w.trace.Evaluations = spoilt.Place, math.NaN(), math.NaN(), spoilt.Evaluations
+	return &w
 }
 
 // newTrace returns room for the properties over the window, and for the other variables over the whole output.
@@ -160,23 +211,4 @@ func (p *Problem) moveToOutput(w *work) {
 	moved := residual[:p.frame.Window.Samples]
 	move(&moved, 1)
 	copy(residual, moved)
-}
-
-// sample runs the chains, summarises their draws and returns the most probable model.
-func (s *Solver) sample(ctx context.Context, w *work) (best []float64, err error) {
-	s.target.Set(w.gaussian, w.priorMean, w.y, w.mean)
-	n := s.p.frame.Window.Samples
-	report, err := s.hmc.Run(ctx, summarised{&s.target, s, w}, w.rng, nil)
-	if err != nil {
-		return nil, err
-	}
-	for r, kept := 0, s.p.settings.Realizations; r < kept; r++ {
-		s.hmc.Draw(s.quantities, (2*r+1)*report.Draws/(2*kept))
-		for i, value := range s.quantities {
-			w.trace.Properties[i/n].Realizations[r*n+i%n] = float32(math.Exp(float64(value)))
-		}
-	}
-	chain, spent := s.hmc.Mode(&s.target)
-	w.trace.RHat, w.trace.ESS, w.trace.Evaluations = report.RHat, report.ESS, report.Evaluations+spent
-	return s.target.Model(chain), nil
 }

@@ -214,20 +214,25 @@ func (e *export) needOneTrace(hint string) error {
 	return notice.WrongCallf("%s: has %d traces; choose one with ‹cdp›, ‹inline› and ‹crossline›, or ‹trace›%s", e.Input, e.count, hint)
 }
 
-// noteDead warns of traces that hold the prior, which in the output look like any other.
-func (e *export) noteDead() error {
-	dead := 0
+// noteStatuses warns of traces that hold the prior or are not to be trusted, which in the output look like any other.
+func (e *export) noteStatuses() error {
+	counts := map[posterior.Status]int{}
 	err := e.eachBlock(block, func(first int, places []gather.Place) error {
 		statuses, err := e.result.Read("status", first, len(places))
 		for _, status := range statuses {
-			if status == float64(posterior.Dead) {
-				dead++
+			if !math.IsNaN(status) {
+				counts[posterior.Status(status)]++
 			}
 		}
 		return err
 	})
-	if dead > 0 {
-		e.warnings.Add(notice.Warn(notice.DeadTraces, "{count} of {total} traces had no data and hold the prior", dead, e.count).Advise("export status to see which"))
+	warn := func(code notice.Code, status posterior.Status, what string) {
+		if counts[status] > 0 {
+			e.warnings.Add(notice.Warn(code, "{count} of {total} traces {}", counts[status], e.count, what).Advise("export status to see which"))
+		}
 	}
+	warn(notice.DeadTraces, posterior.Dead, "had no data and hold the prior")
+	warn(notice.LoudTraces, posterior.Loud, "were far louder than the model allows, and are not to be trusted")
+	warn(notice.FailedTraces, posterior.Failed, "could not be inverted and hold the prior")
 	return err
 }

@@ -230,7 +230,7 @@ func (e *export) needTimeTraces(format string) error {
 		}
 		return notice.WrongCallf("%s: %s runs along %s, and %s needs (trace, time); %s", e.Input, f.Name, f.shape(), format, cure)
 	}
-	return e.noteDead()
+	return e.noteStatuses()
 }
 
 // origin says where an output came from.

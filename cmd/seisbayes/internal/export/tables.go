@@ -171,7 +171,7 @@ func (e *export) writeTraceRows(w io.Writer, dimensions []table.Series) error {
 		}
 	}
 	if len(dimensions) > 0 {
-		if err := e.noteDead(); err != nil {
+		if err := e.noteStatuses(); err != nil {
 			return err
 		}
 	}

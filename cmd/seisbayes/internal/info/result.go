@@ -74,7 +74,7 @@ func readResultFacts(ctx context.Context, path string) (Facts, error) {
 	f := &resultFacts{
 		Path: path, Kind: "result", Inversion: l.Kind, Traces: file.Len(), Bins: l.Bins, Realizations: l.Realizations,
 		Vertical: verticalFacts{Name: l.Vertical.Name, Unit: l.Vertical.Unit, Samples: len(l.Vertical.Values)},
-		Status:   map[string]int{"inverted": m.Inverted, "dead": m.Dead, "partial": m.Partial},
+		Status:   map[string]int{"inverted": m.Inverted, "dead": m.Dead, "partial": m.Partial, "loud": m.Loud, "failed": m.Failed},
 		RHat:     newTallyFacts(m.RHat), ESS: newTallyFacts(m.ESS), Misfit: newTallyFacts(m.Misfit),
 	}
 	if v := l.Vertical.Values; len(v) > 0 {
@@ -144,8 +144,12 @@ func (f *resultFacts) describe(s *sheet) {
 	if shard := run.ShardText(f.Attributes, f.Traces); shard != "" {
 		s.row("Shard", shard)
 	}
-	s.rowf("Traces", "%d: %d inverted, %d with bad samples or traces left out, %d dead",
-		f.Traces, f.Status["inverted"], f.Status["partial"], f.Status["dead"])
+	rare := ""
+	if f.Status["loud"]+f.Status["failed"] > 0 {
+		rare = fmt.Sprintf(", %d too loud, %d failed", f.Status["loud"], f.Status["failed"])
+	}
+	s.rowf("Traces", "%d: %d inverted, %d with bad samples or traces left out, %d dead%s",
+		f.Traces, f.Status["inverted"], f.Status["partial"], f.Status["dead"], rare)
 	v := f.Vertical
 	if v.Name == "layer" {
 		s.rowf("Layers", "%d", v.Samples)

@@ -85,6 +85,7 @@ type tally struct {
 	Count, Sampled, Fitted                      int
 	WorstRHat, LeastESS, Misfits                exact
 	Dead, Partial, Unconverged, Far             few[string]
+	Loud, Failed                                few[string] `json:",omitzero"`
 	Estimates, Cautions                         few[notice.Notice]
 	Cooling                                     *cooling `json:",omitempty"`
 
@@ -109,6 +110,10 @@ func (t *tally) add(o outcome) {
 		t.Dead.add(o.Name, mostSuspects)
 	case posterior.Partial:
 		t.Partial.add(o.Name, mostSuspects)
+	case posterior.Loud:
+		t.Loud.add(o.Name, mostSuspects)
+	case posterior.Failed:
+		t.Failed.add(o.Name, mostSuspects)
 	}
 	if !math.IsNaN(float64(o.RHat)) {
 		t.Sampled, t.WorstRHat, t.LeastESS = t.Sampled+1, max(t.WorstRHat, o.RHat), min(t.LeastESS, o.ESS)
@@ -130,6 +135,8 @@ func (t *tally) join(later *tally) {
 	t.WorstRHat, t.LeastESS, t.Misfits = max(t.WorstRHat, later.WorstRHat), min(t.LeastESS, later.LeastESS), t.Misfits+later.Misfits
 	t.Dead.join(later.Dead, mostSuspects)
 	t.Partial.join(later.Partial, mostSuspects)
+	t.Loud.join(later.Loud, mostSuspects)
+	t.Failed.join(later.Failed, mostSuspects)
 	t.Unconverged.join(later.Unconverged, mostSuspects)
 	t.Far.join(later.Far, mostSuspects)
 	t.Estimates.join(later.Estimates, mostRemarks)
@@ -158,6 +165,9 @@ func (t *tally) notices() (all notice.List) {
 	remarks(t.Estimates, notice.Estimate)
 	trouble(notice.DeadTraces, t.Dead, "have no data, so their result is the prior (status 1)", "")
 	trouble(notice.PartialTraces, t.Partial, cmp.Or(t.PartialAdvice, "have muted, missing or bad samples, which were left out (status 2)"), "")
+	trouble(notice.LoudTraces, t.Loud, fmt.Sprintf("are over %g times as loud as the prior, the wavelet and the noise allow, so their result is not to be trusted (status 3)", posterior.MostLoudness),
+		"check their gain and the wavelet's scale; if the amplitudes are true, add a well that meets such rocks")
+	trouble(notice.FailedTraces, t.Failed, "could not be inverted, so their result is the prior (status 4)", "look for wild amplitudes in them, and check the scale of the wavelet and the noise")
 	trouble(notice.Unconverged, t.Unconverged, "did not converge, so their uncertainties are not to be trusted", cmp.Or(t.UnconvergedAdvice, "check that the model can fit their data"))
 	trouble(notice.PoorFit, t.Far, fmt.Sprintf("keep a residual over %g times the noise, so their uncertainties are too small", posterior.PoorMisfit), cmp.Or(t.FarAdvice, "look at their data"))
 	remarks(t.Cautions, notice.Warning)
