@@ -46,7 +46,7 @@ func (w *Well) LeaveOutConstants() (notices notice.List) {
 // CheckSonic returns an error if the P velocity is constant. Nothing can stand in for it, so such a well cannot be tied.
 func (w *Well) CheckSonic() error {
 	if value, constant := constantValue(w.Vp); constant {
-		return fmt.Errorf("the sonic log %s is constant, at %.4g m/s, and so only a placeholder", w.Sources.Vp.Mnemonic, value)
+		return fmt.Errorf("the sonic log %s is constant, at %.4g m/s, as a placeholder is", w.Sources.Vp.Mnemonic, value)
 	}
 	return nil
 }
