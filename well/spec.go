@@ -32,6 +32,9 @@ type Spec struct {
 	KBM          *float64 // the height above sea level from which depths are measured
 	// TopM and BaseM limit the depths of the logs that are used.
 	TopM, BaseM *float64
+	// Skip lists depths whose logs are left out, in m, as in "1200:1260+1510:1530". The sonic still gives their time.
+	Skip    string
+	ShiftMs *float64 // fixes the bulk shift that a tie adds to the times
 }
 
 // Files returns the files that the well is read from.
@@ -52,7 +55,7 @@ type Choice struct {
 	Unit     string // in place of the file's
 }
 
-const specKeys = "cdp, inline, crossline, x, y, well, vp, vs, rho, time, checkshot, deviation, tops, sonic-start, kb, top, base, vp-unit, vs-unit, rho-unit, time-unit and time-kind"
+const specKeys = "cdp, inline, crossline, x, y, well, vp, vs, rho, time, checkshot, deviation, tops, sonic-start, kb, top, base, skip, shift, vp-unit, vs-unit, rho-unit, time-unit and time-kind"
 
 // keyStart finds where a key starts, so that a file's name may hold commas.
 var keyStart = regexp.MustCompile(`,\s*[A-Za-z][A-Za-z_-]*\s*=`)
@@ -83,11 +86,11 @@ func ParseSpec(arg string) (Spec, error) {
 
 func (s *Spec) set(key, value string) error {
 	whole := map[string]**int{"cdp": &s.CDP, "inline": &s.Inline, "crossline": &s.Crossline}[key]
-	coordinate := map[string]**float64{"x": &s.X, "y": &s.Y, "kb": &s.KBM, "top": &s.TopM, "base": &s.BaseM, "sonic-start": &s.SonicStartMs}[key]
+	coordinate := map[string]**float64{"x": &s.X, "y": &s.Y, "kb": &s.KBM, "top": &s.TopM, "base": &s.BaseM, "sonic-start": &s.SonicStartMs, "shift": &s.ShiftMs}[key]
 	text := map[string]*string{
 		"vp": &s.Vp.Mnemonic, "vs": &s.Vs.Mnemonic, "rho": &s.Rho.Mnemonic, "time": &s.Time.Mnemonic,
 		"vp-unit": &s.Vp.Unit, "vs-unit": &s.Vs.Unit, "rho-unit": &s.Rho.Unit, "time-unit": &s.Time.Unit, "time-kind": &s.TimeKind,
-		"well": &s.Name, "checkshot": &s.Checkshot, "deviation": &s.Deviation, "tops": &s.Tops,
+		"well": &s.Name, "checkshot": &s.Checkshot, "deviation": &s.Deviation, "tops": &s.Tops, "skip": &s.Skip,
 	}[key]
 	switch {
 	case whole != nil:
@@ -100,7 +103,7 @@ func (s *Spec) set(key, value string) error {
 		v, err := strconv.ParseFloat(value, 64)
 		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
 			unit := "metres"
-			if key == "sonic-start" {
+			if key == "sonic-start" || key == "shift" {
 				unit = "ms"
 			}
 			return fmt.Errorf("%s= needs a number of %s, not %s", key, unit, textfile.Quote(value))
@@ -131,5 +134,20 @@ func (s *Spec) check() error {
 	case s.TimeKind != "" && s.TimeKind != oneWay && s.TimeKind != twoWay:
 		return fmt.Errorf("time-kind= is one-way or two-way, not %s", textfile.Quote(s.TimeKind))
 	}
-	return nil
+	_, err := s.skipped()
+	return err
+}
+
+// skipped returns the top and the base of each range in Skip.
+func (s Spec) skipped() (ranges [][2]float64, err error) {
+	for text := range strings.FieldsFuncSeq(s.Skip, func(r rune) bool { return r == '+' }) {
+		top, base, _ := strings.Cut(text, ":")
+		topM, errTop := strconv.ParseFloat(strings.TrimSpace(top), 64)
+		baseM, errBase := strconv.ParseFloat(strings.TrimSpace(base), 64)
+		if errTop != nil || errBase != nil || !(topM < baseM) {
+			return nil, fmt.Errorf("skip= needs depths in m as TOP:BASE, with + between ranges, not %s", textfile.Quote(text))
+		}
+		ranges = append(ranges, [2]float64{topM, baseM})
+	}
+	return ranges, nil
 }

@@ -25,6 +25,23 @@ func (l loader) limitDepths() error {
 	return nil
 }
 
+// skipDepths empties the logs over the ranges of skip=.
+func (l loader) skipDepths() error {
+	ranges, err := l.Spec.skipped()
+	for _, r := range ranges {
+		rows := rowsWhere(l.DepthM, func(row int) bool { return l.DepthM[row] >= r[0] && l.DepthM[row] <= r[1] })
+		if rows == nil {
+			return l.file.errorf(0, "skip=%g:%g holds none of the logs' depths; give measured depths in m", r[0], r[1])
+		}
+		for _, log := range [][]float64{l.Vp, l.Vs, l.Rho} {
+			if log != nil {
+				copy(log[rows[0]:], nans(len(rows)))
+			}
+		}
+	}
+	return err
+}
+
 func (l loader) usedRows() []int {
 	return rowsWhere(l.DepthM, func(row int) bool { return l.Spec.uses(l.DepthM[row], l.DepthM[row]) })
 }

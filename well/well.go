@@ -76,7 +76,7 @@ func load(spec Spec, f *File) (*Well, error) {
 		l.Name = f.tableWell
 	}
 	l.readPlace()
-	for _, step := range []func() error{l.readLogs, l.readTimesAndRepair, l.keepRisingTimes, l.limitDepths, l.leaveOutUnmeasured} {
+	for _, step := range []func() error{l.readLogs, l.readTimesAndRepair, l.keepRisingTimes, l.limitDepths, l.skipDepths, l.leaveOutUnmeasured} {
 		if err := step(); err != nil {
 			if i := slices.IndexFunc(f.Notices, func(n notice.Notice) bool { return n.Code == "las.order" }); i >= 0 {
 				err = fmt.Errorf("%w (the cause may be that %s)", err, f.Notices[i].Finding)

@@ -74,7 +74,7 @@ func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) err
 	if isNew {
 		defer func() { _ = os.Remove(folder) }() // which succeeds only while it is empty
 	}
-	for _, name := range []string{inputs.TieWavelet, inputs.TieShifts, inputs.TieNoise, tieResult, tieReport} {
+	for _, name := range []string{inputs.TieWavelet, inputs.TieShifts, inputs.TiePhase, inputs.TieNoise, tieResult, tieReport} {
 		if err := r.Writable(in(name)); err != nil {
 			return err
 		}
@@ -93,12 +93,12 @@ func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) err
 	if err != nil {
 		return err
 	}
-	atWell := func(i int) (*gather.Gather, error) { return j.Wells[i].Gather, nil }
+	tie := problem.Tie()
+	atWell := func(i int) (*gather.Gather, error) { return tie.Wells[i].Gather, nil }
 	work := gatherWork(problem, len(j.Wells), atWell)
 	if err := run.Claim(r, run.Options{Workers: o.Settings.Workers}, func(held *run.Run) error { return work.Run(ctx, held) }); err != nil {
 		return err
 	}
-	tie := problem.Tie()
 	wavelet := &formats.Wavelet{TimeMs: tie.Wavelet.Axis.TimesMs(), Amplitudes: tie.Wavelet.Amplitudes}
 	if o.Settings.Stacked == "" {
 		wavelet.AnglesDeg = tie.Wavelet.AnglesDeg
@@ -106,6 +106,7 @@ func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) err
 	return cmp.Or(
 		r.Write(in(inputs.TieWavelet), func(w io.Writer) error { return wavelet.Write(w, formats.WaveletCSV, "") }),
 		r.Write(in(inputs.TieShifts), func(w io.Writer) error { return j.WriteShifts(w, tie) }),
+		r.Write(in(inputs.TiePhase), func(w io.Writer) error { return inputs.WritePhase(w, tie) }),
 		writeNoise(r, in(inputs.TieNoise), tie.Noise, inputs.AngleUnit),
 	)
 }

@@ -65,6 +65,9 @@ func PrepareContext(ctx context.Context, wells []Well, s Settings) (*Problem, er
 	if len(wells) == 0 && len(s.Background) == 0 {
 		return nil, errors.New("the prior comes from wells or from a low-frequency model; give ‹well› or ‹low-frequency model›")
 	}
+	if err := s.checkWavelet(); err != nil {
+		return nil, err
+	}
 	p, err := newProblem(ctx, wells, s)
 	if err != nil {
 		return nil, err
@@ -117,7 +120,7 @@ func NeighbourNoiseContext(ctx context.Context, s Settings) (*gather.Noise, erro
 // newProblem settles the properties, the angles and a first window.
 func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err error) {
 	f := &frame.Frame{Stacks: frame.Whole(), Record: s.Axis, Asked: (*frame.Span)(s.Window), Top: s.Top, Base: s.Base}
-	p = &Problem{settings: s, wells: wells, frame: f, properties: property.Stacked[s.Stacked]}
+	p = &Problem{settings: s, wells: slices.Clone(wells), frame: f, properties: property.Stacked[s.Stacked]}
 	if s.Stacked == "" {
 		p.properties = property.Elastic
 		if f.Stacks, err = frame.NewStacks(s.AnglesDeg, MostAngleDeg); err != nil {
@@ -132,7 +135,7 @@ func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err 
 		if err := p.properties.Check(w.Logs); err != nil {
 			return nil, err
 		}
-		untied := tie.Well{Logs: w.Logs, Gather: w.Gather, Fixed: (*tie.Warp)(w.Shifts), Elsewhere: w.Location}
+		untied := w.forTie()
 		p.untied, unmoved, gathers = append(p.untied, untied), append(unmoved, tie.Match{Well: untied, Warp: tie.Bulk(0)}), append(gathers, w.Gather)
 	}
 	if err := f.Visit(ctx, s.Places); err != nil {
@@ -153,14 +156,6 @@ func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err 
 	}
 	f.FindLargest(gathers)
 	return p, nil
-}
-
-func (p *Problem) tieOptions() tie.Options {
-	s := p.settings
-	return tie.Options{
-		Frame: p.frame, Reflectivity: p.reflectivity, Scale: s.ScaleWavelet, Workers: s.Workers,
-		MaxShiftMs: *cmp.Or(s.MaxShiftMs, new(float64(DefaultMaxShiftMs))), MaxStrain: *cmp.Or(s.MaxStretch, new(DefaultMaxStretch)),
-	}
 }
 
 func (p *Problem) noiseOptions() noise.Options {
@@ -195,6 +190,11 @@ func (p *Problem) tieWells(ctx context.Context, o tie.Options) (err error) {
 	if p.tie, err = tie.Solve(ctx, p.untied, o); err != nil {
 		return err
 	}
+	for i, match := range p.tie.Wells {
+		if w := &p.wells[i]; match.Chosen > 0 {
+			w.Gather, w.Trace = match.Gather, (*w.Nearby)[match.Chosen-1].Trace
+		}
+	}
 	if err := p.frame.Choose(tie.Logged(p.tie.Wells)); err != nil {
 		return err
 	}
@@ -209,7 +209,7 @@ func (p *Problem) chooseNoise() (err error) {
 // withoutWells stands in for the tie. The wavelet is the user's, or has zero phase and the seismic's spectrum. Unless it
 // is given at its true scale, it is scaled so that draws from the prior have the power that the noise leaves.
 func (p *Problem) withoutWells(o tie.Options) error {
-	p.tie = &tie.Result{Wavelet: o.Wavelet, Gain: 1}
+	p.tie = &tie.Result{Wavelet: o.Wavelet, Gain: 1, Phase: *cmp.Or(o.Rotations, &tie.Turns{0: 1})}
 	unscaled := o.Wavelet == nil || o.Scale
 	if len(p.settings.Neighbours) == 0 {
 		if unscaled {
@@ -233,8 +233,10 @@ func (p *Problem) withoutWells(o tie.Options) error {
 		return errors.New("the gathers that were sampled have no live data in the window; choose another with ‹window›")
 	}
 	if o.Wavelet == nil {
-		p.tie.Wavelet = tie.Statistical(seismic, reflectivity, p.frame)
-		p.notices.Add(notice.Warn("wavelet.phase-assumed", "with no well, the wavelet is taken to have zero phase and normal polarity").Advise("give ‹wavelet› if it has not"))
+		p.tie.Wavelet = tie.Statistical(seismic, reflectivity, o)
+	}
+	if o.Wavelet == nil && o.PhaseDeg == nil && o.Polarity == 0 {
+		p.notices.Add(notice.Warn("wavelet.phase-assumed", "with no well, the wavelet is taken to have zero phase and normal polarity").Advise("give ‹phase›, ‹polarity› or ‹wavelet› if it has not"))
 	}
 	if err := p.chooseNoise(); err != nil {
 		return err

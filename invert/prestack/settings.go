@@ -1,8 +1,11 @@
 package prestack
 
 import (
+	"slices"
+
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/invert/internal/frame"
+	"github.com/seisbayes/seisbayes/invert/internal/tie"
 	"github.com/seisbayes/seisbayes/invert/internal/trend"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 	"github.com/seisbayes/seisbayes/well"
@@ -57,8 +60,18 @@ type Settings struct {
 
 	Wavelet      *wavelet.Wavelet // nil has it estimated
 	ScaleWavelet bool             // scale the given wavelet to the seismic
-	MaxShiftMs   *float64         // how far the tie may move a well; nil means DefaultMaxShiftMs
-	MaxStretch   *float64         // and stretch or squeeze it, as a fraction; nil means DefaultMaxStretch
+	// Rotations is the uncertainty of a given wavelet's phase, from the tie that gave it; nil takes it as exact.
+	Rotations []Rotation
+	// What is known of a wavelet that is estimated. With RickerHz or StatisticalWavelet only its gain is fitted, and its
+	// phase is 0° or 180° unless PhaseDeg is set.
+	PhaseDeg           *float64 // constant; 0 is a peak for an increase in impedance
+	Polarity           int      // 1 keeps the phase within 90° of that, -1 of its reverse, and 0 leaves it free
+	WaveletLengthMs    float64
+	RickerHz           float64
+	StatisticalWavelet bool // it has the seismic's spectrum over the reflectivity's
+
+	MaxShiftMs *float64 // how far the tie may move a well; nil means DefaultMaxShiftMs
+	MaxStretch *float64 // and stretch or squeeze it, as a fraction; nil means DefaultMaxStretch
 
 	Noise       *gather.Noise // for the stacks of angles that are inverted; nil has it estimated
 	NoiseSource NoiseSource   // the default is the wells, and the neighbours where there are none
@@ -109,7 +122,21 @@ type Well struct {
 	// Location is where the well lies, if that is not at its gather. One more than 1 km from its gather is not tied,
 	// unless all are; its logs still inform the prior.
 	Location *gather.Place
+	Chance   float64     // the chance level of the tie that gave Shifts; 0 has it measured with the shifts fixed
+	Nearby   *Neighbours // among which the tie may choose in place of Gather; it is a pointer so that wells can be compared
 }
+
+// Neighbours is the gathers near a well.
+type Neighbours []Neighbour
+
+// Neighbour is a gather, and its position in the result as for a Well.
+type Neighbour struct {
+	Gather *gather.Gather
+	Trace  int
+}
+
+// Rotation is a constant phase that may have to be added to a wavelet's, to the nearest 5°.
+type Rotation struct{ Deg, Probability float64 }
 
 // Shifts is the time that a tie adds to a log's times: straight between some of them, and level beyond.
 type Shifts struct {
@@ -124,13 +151,23 @@ type Tie struct {
 	Shifts        []Shifts  // in the order of the wells
 	Correlations  []float64 // NaN for a well that lies too far from the seismic to be tied
 	SignalToNoise float64   // in power; 0 where it was not measured
+	// Chances holds the correlation that each well's fit reaches one time in 20 with its logs scrambled.
+	Chances   []float64
+	Rotations []Rotation // the posterior of the error in the wavelet's phase
+	Wells     []Well     // with the gathers that were chosen
 }
 
 // Tie returns the wavelet, the noise and the wells' shifts that the problem uses.
 func (p *Problem) Tie() Tie {
-	t := Tie{Wavelet: p.tie.Wavelet, Noise: p.noise.Noise, SignalToNoise: p.tie.SignalToNoise}
+	t := Tie{Wavelet: p.tie.Wavelet, Noise: p.noise.Noise, SignalToNoise: p.tie.SignalToNoise, Wells: slices.Clone(p.wells)}
 	for _, match := range p.tie.Wells {
 		t.Shifts, t.Correlations = append(t.Shifts, Shifts(match.Warp)), append(t.Correlations, match.Correlation)
+		t.Chances = append(t.Chances, match.Chance)
+	}
+	for k, probability := range p.tie.Phase {
+		if probability > 0 {
+			t.Rotations = append(t.Rotations, Rotation{tie.Wrap(float64(k * tie.TurnDeg)), probability})
+		}
 	}
 	return t
 }

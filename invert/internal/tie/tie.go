@@ -1,22 +1,17 @@
 // Package tie matches the reflectivity of well logs to the seismic beside them. It finds each well's shift and stretch,
 // the wavelet where none is given, and the noise, which is whatever the synthetic leaves unexplained.
+//
+// A search over shift, stretch and constant phase gives every tie's probability, and with scrambled logs what chance
+// reaches. The most probable tie is then refined.
 package tie
 
 import (
 	"cmp"
-	"context"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/notice"
-	"github.com/seisbayes/seisbayes/internal/parallel"
-	"github.com/seisbayes/seisbayes/invert/internal/convolution"
 	"github.com/seisbayes/seisbayes/invert/internal/frame"
-	"github.com/seisbayes/seisbayes/invert/internal/noise"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 	"github.com/seisbayes/seisbayes/well"
 )
@@ -30,7 +25,9 @@ type Well struct {
 	Gather *gather.Gather
 	Fixed  *Warp // of an earlier tie, which is then kept
 
-	Elsewhere *gather.Place // where the well lies, if that is not at its gather
+	KnownChance float64          // of that earlier tie, or 0
+	Elsewhere   *gather.Place    // where the well lies, if that is not at its gather
+	Nearby      []*gather.Gather // that the tie may choose in place of the well's own
 }
 
 // Location is where the well lies.
@@ -49,17 +46,57 @@ type Options struct {
 	// Wavelet, where given, has amplitudes for each stack at the data's interval, with time zero in the middle.
 	Wavelet *wavelet.Wavelet
 	Scale   bool // scale that wavelet, in place, to the seismic
-	Workers int  // goroutines that share the work; 0 means one
+	// Rotations is the posterior of that wavelet's phase, from the tie that gave it; nil takes it as exact.
+	Rotations *Turns
+	Known         // of a wavelet that is not given
+	Workers   int // goroutines that share the work; 0 means one
 
+	trial  bool        // only the gain and the polarity are wanted
 	axis   gather.Axis // of every panel
 	angles int
+}
+
+// guard is guardMs in samples.
+func (o Options) guard() int { return int(math.Ceil(guardMs / o.axis.IntervalMs)) }
+
+// Known is what the user states of a wavelet that is estimated. The zero value leaves all to the tie.
+type Known struct {
+	PhaseDeg *float64
+	Polarity int     // 1 keeps the phase within 90° of a peak, and -1 of a trough
+	LengthMs float64 // from end to end
+	// With either of these, only the gain is fitted, and the phase is 0° or 180° unless it is stated.
+	RickerHz    float64
+	Statistical bool // the spectrum is the seismic's over the reflectivity's
+}
+
+func (k Known) keepsSpectrum() bool { return k.RickerHz > 0 || k.Statistical }
+
+func (k Known) allowsPolarity(phaseDeg float64) bool {
+	return float64(k.Polarity)*math.Cos(phaseDeg*math.Pi/180) > -1e-9
+}
+
+// startDeg is the phase from which turns are counted.
+func (k Known) startDeg() float64 { return *cmp.Or(k.PhaseDeg, new(0.0)) }
+
+// allowedTurns is the prior of the turn.
+func (k Known) allowedTurns() Turns {
+	return where(func(deg float64) bool {
+		if k.PhaseDeg != nil {
+			return deg == 0
+		}
+		return k.allowsPolarity(deg) && (!k.keepsSpectrum() || math.Mod(deg, 180) == 0)
+	})
 }
 
 // Result is a finished tie.
 type Result struct {
 	Wavelet *wavelet.Wavelet // for each stack, with time zero in the middle
-	Noise   *gather.Noise
-	Wells   []Match
+	// WaveletStd is the rms error of each of an estimated wavelet's samples, that of its phase included.
+	WaveletStd []float64
+	Phase      Turns   // the probability that the true wavelet is this one under each turn
+	Rivals     []Rival // of an estimated wavelet; the first is the tie that is used
+	Noise      *gather.Noise
+	Wells      []Match
 	// Gain is the factor by which the wavelet would best be scaled. It is near 1 unless the wavelet was given.
 	Gain float64
 	// Reversed is true where a given wavelet ties clearly better with its sign changed.
@@ -80,7 +117,16 @@ type Match struct {
 	Correlation float64 // of the synthetic with the seismic, over all angles
 	LeftOut     bool    // of the wavelet and the noise, because it ties far worse than the others
 	Untied      bool    // because it lies far from the seismic; the correlation is then NaN
+
+	Chosen       int           // the gather: 0 for the well's own, and from 1 those that are nearby
+	Chance       float64       // the correlation that the same fit reaches one time in 20 with scrambled logs
+	Phase        Turns         // as in Result, from this well alone
+	Alternatives []Alternative // for each of the rivals
+	sureOfPhase  bool          // it beats chance at its own phase, where that is not the wavelet's
 }
+
+// ByChance says whether the well ties no better than a scrambled log may.
+func (m Match) ByChance() bool { return m.Correlation <= m.Chance }
 
 // Tied returns the well's logs in the seismic's time.
 func (m Match) Tied() *well.Well { return m.Warp.Apply(m.Logs) }
@@ -94,201 +140,3 @@ const (
 	leastSamples = 16
 	mostRounds   = 6
 )
-
-// station is a well as it is being tied.
-type station struct {
-	Match
-	seismic      Panel
-	reflectivity Panel // with zeros where unlogged
-	synthetic    Panel
-	usable       Panel // the seismic where the logs explain it
-}
-
-// move sets the warp, unless it is fixed.
-func (s *station) move(warp Warp, o Options) {
-	if s.Fixed != nil {
-		warp = *s.Fixed
-	}
-	s.Warp, s.reflectivity, s.usable = warp, o.Reflectivity(warp.Apply(s.Logs), o.axis), nil
-	guard := int(math.Ceil(guardMs / o.axis.IntervalMs))
-	for a, series := range s.reflectivity {
-		usable := slices.Repeat([]float64{math.NaN()}, len(series))
-		for _, run := range dsp.Runs(len(series), func(t int) bool { return !math.IsNaN(series[t]) }) {
-			for t := run[0] + guard; t < run[1]-guard; t++ {
-				usable[t] = s.seismic[a][t]
-			}
-		}
-		s.reflectivity[a], s.usable = dsp.ZeroNaN(series), append(s.usable, usable)
-	}
-}
-
-// synthesise makes the synthetic and measures its correlation.
-func (s *station) synthesise(w *wavelet.Wavelet) {
-	s.synthetic = convolution.Operator(w.Amplitudes).Apply(s.reflectivity, 0)
-	p := powersOf(s)
-	s.Correlation = p.cross / math.Sqrt(p.seismic*p.synthetic+math.SmallestNonzeroFloat64)
-}
-
-// powers are sums over the usable samples.
-type powers struct{ seismic, synthetic, cross, samples float64 }
-
-func powersOf(stations ...*station) (p powers) {
-	for _, s := range stations {
-		for a, series := range s.usable {
-			for t, d := range series {
-				if math.IsNaN(d) {
-					continue
-				}
-				p.seismic, p.samples = p.seismic+d*d, p.samples+1
-				if s.synthetic != nil {
-					p.synthetic, p.cross = p.synthetic+s.synthetic[a][t]*s.synthetic[a][t], p.cross+d*s.synthetic[a][t]
-				}
-			}
-		}
-	}
-	return p
-}
-
-// align moves the log to where its synthetic agrees best with the seismic, within the largest shift. With anyPhase it
-// takes the envelope of their cross-correlation, which does not depend on the wavelet's phase.
-func (s *station) align(w *wavelet.Wavelet, o Options, anyPhase bool) {
-	s.synthesise(w)
-	if s.Fixed != nil {
-		return
-	}
-	margin := w.Axis.Samples // keeps the envelope's own edges away
-	first := int(math.Ceil((-o.MaxShiftMs-s.Warp.MeanMs())/o.axis.IntervalMs-1e-9)) - margin
-	last := int(math.Floor((o.MaxShiftMs-s.Warp.MeanMs())/o.axis.IntervalMs+1e-9)) + margin
-	agreement := make([]float64, last-first+1)
-	for a, synthetic := range s.synthetic {
-		seismic := dsp.ZeroNaN(s.seismic[a])
-		for i := range agreement {
-			agreement[i] += dsp.Correlate(synthetic, seismic, first+i)
-		}
-	}
-	if anyPhase {
-		agreement = dsp.Envelope(agreement)
-	}
-	if allowed := agreement[margin : len(agreement)-margin]; len(allowed) > 0 && floats.Max(allowed) > 0 {
-		s.move(s.Warp.plus((float64(first+margin)+dsp.Peak(allowed))*o.axis.IntervalMs), o)
-		s.synthesise(w)
-	}
-}
-
-// withWavelet ties with the user's wavelet. A log moves only where that clearly helps.
-func withWavelet(ctx context.Context, stations []*station, o Options) (*Result, error) {
-	opposite := &wavelet.Wavelet{Axis: o.Wavelet.Axis}
-	for _, amplitudes := range o.Wavelet.Amplitudes {
-		opposite.Amplitudes = append(opposite.Amplitudes, floats.ScaleTo(make([]float64, len(amplitudes)), -1, amplitudes))
-	}
-	asGiven, reversed := make([]float64, len(stations)), make([]float64, len(stations))
-	err := parallel.Each(ctx, o.Workers, len(stations), func(i int) error {
-		s := stations[i]
-		s.synthesise(o.Wavelet)
-		still, other := *s, *s
-		other.align(opposite, o, false)
-		s.align(o.Wavelet, o, false)
-		s.align(o.Wavelet, o, false)
-		asGiven[i], reversed[i] = s.unexplained(), other.unexplained()
-		byChance := 10 * float64(o.angles) / powersOf(&still).samples // what a shift may gain on a short log
-		if s.stretch(ctx, o.Wavelet, o); s.unexplained() > (1-max(0.05, min(byChance, 0.5)))*still.unexplained() {
-			*s = still
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	judge(stations)
-	noise, _, err := measureNoise(trusted(stations), o.Wavelet)
-	return &Result{Wavelet: o.Wavelet, Noise: noise, Reversed: dsp.Sum(reversed) < 0.8*dsp.Sum(asGiven)}, err
-}
-
-// unexplained is the share of the seismic's power that the synthetic leaves at its best positive gain, and over 1 where
-// they are opposed.
-func (s *station) unexplained() float64 { return 1 - s.Correlation*math.Abs(s.Correlation) }
-
-// findWavelet alternates between the wavelet, the noise and the shifts. A delay of the wavelet and a common shift of the
-// logs explain the same data, so the shifts take it, and the wavelet's envelope peaks at time zero.
-func findWavelet(ctx context.Context, stations []*station, o Options) (*Result, error) {
-	var seismic, reflectivity Panel
-	for _, s := range stations {
-		seismic, reflectivity = append(seismic, s.seismic...), append(reflectivity, o.Reflectivity(s.Tied(), o.axis)...)
-	}
-	prior := newWaveletPrior(seismic, reflectivity, powersOf(stations...).samples/float64(o.angles), o.Frame)
-	w := prior.zeroPhase
-	for _, s := range stations {
-		s.align(w, o, true)
-		s.synthetic = nil
-	}
-	noise, _, err := measureNoise(stations, w) // at first all of the seismic
-	if err != nil {
-		return nil, err
-	}
-	for round := 1; ; round++ {
-		var terms, independent float64
-		if w, terms, err = prior.fit(ctx, trusted(stations), noise, w, round > 1, o); err != nil {
-			return nil, err
-		}
-		for _, s := range stations {
-			s.synthesise(w)
-		}
-		if round > 1 {
-			judge(stations)
-		}
-		if noise, independent, err = measureNoise(trusted(stations), w); err != nil {
-			return nil, err
-		}
-		delayMs := w.Shape().DelayMs
-		if round == mostRounds || round > 3 && math.Abs(delayMs) < 0.05*o.axis.IntervalMs {
-			// The fit took its terms' share of the noise out of the residuals, and its error adds as much again at a
-			// gather that it has not seen (Akaike's final prediction error).
-			share := min(terms/(independent*min(2, float64(o.angles))), 0.5)
-			noise.Scale((1 + share) / (1 - share))
-			return &Result{Wavelet: w, Noise: noise, WaveletShare: share}, nil
-		}
-		err = parallel.Each(ctx, o.Workers, len(stations), func(i int) error {
-			s := stations[i]
-			if round <= 3 {
-				s.stretch(ctx, w, o)
-			}
-			if len(stations) > 1 {
-				s.align(w, o, false)
-			}
-			shiftMs := s.Warp.MeanMs()
-			s.move(s.Warp.plus(min(max(shiftMs+delayMs, -o.MaxShiftMs), o.MaxShiftMs)-shiftMs), o)
-			return nil
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-}
-
-// judge leaves out the wells that tie poorly, where another ties well.
-func judge(stations []*station) {
-	best := slices.MaxFunc(stations, func(a, b *station) int { return cmp.Compare(a.Correlation, b.Correlation) }).Correlation
-	for _, s := range stations {
-		s.LeftOut = s.Correlation < poorCorrelation && s.Correlation < 0.6*best && best >= poorCorrelation
-	}
-}
-
-func trusted(stations []*station) []*station {
-	return slices.DeleteFunc(slices.Clone(stations), func(s *station) bool { return s.LeftOut })
-}
-
-// measureNoise estimates the noise from the residuals, and counts the independent samples at each angle.
-func measureNoise(stations []*station, w *wavelet.Wavelet) (*gather.Noise, float64, error) {
-	var residuals []Panel
-	for _, s := range stations {
-		residual := make(Panel, len(s.usable))
-		for a, series := range s.usable {
-			if residual[a] = slices.Clone(series); s.synthetic != nil {
-				floats.Sub(residual[a], s.synthetic[a])
-			}
-		}
-		residuals = append(residuals, residual)
-	}
-	p := powersOf(stations...)
-	return gather.EstimateNoise(residuals, gather.NoiseOptions{Pulse: w.Mean(), Floor: noise.FloorShare * p.seismic / p.samples})
-}

@@ -1,7 +1,6 @@
 package tie
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -54,7 +53,8 @@ func (w Warp) plus(shiftMs float64) Warp {
 }
 
 const (
-	knotEveryMs = 200
+	knotEveryMs      = 200
+	leastStretchedMs = 1.5 * knotEveryMs
 	// typicalStrain is the prior's standard deviation: sonic and seismic velocities differ by a few percent.
 	typicalStrain = 0.015
 )
@@ -62,14 +62,9 @@ const (
 // knots spreads knots over the part of the log that is tied, with the shifts that it has now. It returns no more than
 // one for a log too short to stretch.
 func (s *station) knots(o Options) Warp {
-	first, last := o.axis.Samples, 0
-	for _, series := range s.usable {
-		for _, run := range dsp.Runs(len(series), func(t int) bool { return !math.IsNaN(series[t]) }) {
-			first, last = min(first, run[0]), max(last, run[1]-1)
-		}
-	}
+	first, last := s.overlap()
 	from, to := o.axis.TimeMs(first)-s.Warp.MeanMs(), o.axis.TimeMs(last)-s.Warp.MeanMs()
-	if to-from < 1.5*knotEveryMs {
+	if to-from < leastStretchedMs {
 		return s.Warp
 	}
 	w := Warp{KnotsMs: floats.Span(make([]float64, 1+int(math.Round((to-from)/knotEveryMs))), from, to)}
@@ -88,31 +83,22 @@ func (s *station) cost(independent float64) float64 {
 	return cost
 }
 
-// stretch lets the shift change down the log, and keeps that only where it ties clearly better than a bulk shift.
-// It tries some even stretches, since a long log may be a cycle out at its ends, and refines the best.
-func (s *station) stretch(ctx context.Context, w *wavelet.Wavelet, o Options) {
+// stretch lets the shift change down the log, from the warp that it has, and keeps that only where it ties clearly better
+// than a bulk shift.
+func (s *station) stretch(w *wavelet.Wavelet, o Options) {
 	even := s.knots(o)
 	if o.MaxStrain == 0 || s.Fixed != nil || len(even.KnotsMs) < 2 {
 		return
 	}
 	// A band from half to one and a half times the peak frequency has two independent samples in each period.
-	spanMs := even.KnotsMs[len(even.KnotsMs)-1] - even.KnotsMs[0]
-	independent, stepMs := 2*spanMs*w.Shape().PeakHz/1000, 250/max(w.Shape().PeakHz, 5)
+	independent := 2 * (even.KnotsMs[len(even.KnotsMs)-1] - even.KnotsMs[0]) * w.Shape().PeakHz / 1000
 	trial := func(warp Warp) *station {
 		t := *s
 		t.move(warp, o)
-		t.align(w, o, false)
+		t.align(w, o)
 		return &t
 	}
 	bulk, best := trial(Bulk(even.MeanMs())), trial(even)
-	for step := 1; float64(step)*stepMs < o.MaxStrain*spanMs && len(s.Warp.KnotsMs) == 1 && ctx.Err() == nil; step++ {
-		for _, sign := range []float64{-1, 1} {
-			tilted := Warp{even.KnotsMs, floats.Span(make([]float64, len(even.KnotsMs)), -sign*float64(step)*stepMs/2, sign*float64(step)*stepMs/2)}
-			if t := trial(tilted.plus(even.MeanMs())); t.cost(independent) < best.cost(independent) {
-				best = t
-			}
-		}
-	}
 	for range 4 {
 		next := *best
 		next.move(best.refined(o, independent), o)

@@ -15,15 +15,17 @@ import (
 // WriteShifts writes the table of a tie's shifts.
 func (j *Gathers) WriteShifts(w io.Writer, tie prestack.Tie) error {
 	var names, files []string
-	var knots, shifts, correlations []float64
+	var knots, shifts, correlations, chances []float64
 	for i, s := range tie.Shifts {
 		for k := range s.KnotsMs {
 			names, files = append(names, j.Wells[i].Logs.Name), append(files, j.Wells[i].Logs.Spec.Path)
 			knots, shifts, correlations = append(knots, s.KnotsMs[k]), append(shifts, s.ShiftsMs[k]), append(correlations, tie.Correlations[i])
+			chances = append(chances, tie.Chances[i])
 		}
 	}
 	return table.Write(w, table.Series{Name: "well", Texts: names}, table.Series{Name: "log_time_ms", Numbers: knots},
-		table.Series{Name: "shift_ms", Numbers: shifts}, table.Series{Name: "correlation", Numbers: correlations}, table.Series{Name: "file", Texts: files})
+		table.Series{Name: "shift_ms", Numbers: shifts}, table.Series{Name: "correlation", Numbers: correlations}, table.Series{Name: "chance", Numbers: chances},
+		table.Series{Name: "file", Texts: files})
 }
 
 // readShifts gives each well its rows of the table.
@@ -36,7 +38,8 @@ func (j *Gathers) readShifts(path string) error {
 	files, errFiles := t.Texts(table.Column{Names: []string{"file"}, Optional: true, Gaps: true})
 	knots, errKnots := t.Numbers(table.Column{Names: []string{"log time"}, Kind: units.Time})
 	shifts, errShifts := t.Numbers(table.Delay)
-	if err := cmp.Or(errNames, errFiles, errKnots, errShifts); err != nil {
+	chances, errChances := t.Numbers(table.Column{Names: []string{"chance"}, Optional: true, Gaps: true})
+	if err := cmp.Or(errNames, errFiles, errKnots, errShifts, errChances); err != nil {
 		return err
 	}
 	t.PassColumns(table.Column{Names: []string{"correlation"}})
@@ -56,6 +59,9 @@ func (j *Gathers) readShifts(path string) error {
 				return t.Errorf(row, "the times of well %s run backwards; list them from the top, with shifts that keep their order", name)
 			}
 			s.KnotsMs, s.ShiftsMs = append(s.KnotsMs, knots[row]), append(s.ShiftsMs, shifts[row])
+			if chances != nil && chances[row] > 0 && chances[row] < 1 {
+				j.Wells[i].Chance = chances[row]
+			}
 		}
 		j.Wells[i].Shifts = s
 	}
