@@ -157,9 +157,14 @@ func (s *marginalStore) trace(trace int) page.Trace {
 // heading returns a trace with its name and its diagnostics.
 func (s *marginalStore) heading(o outcome) page.Trace {
 	facts := []string{"inverted"}
-	if o.dead() {
+	switch o.status {
+	case posterior.Dead:
 		facts[0] = "dead, so this is only the prior"
-	} else if o.status != posterior.Inverted {
+	case posterior.Failed:
+		facts[0] = "could not be inverted, so this is only the prior"
+	case posterior.Loud:
+		facts[0] = "far louder than the model allows, so not to be trusted"
+	case posterior.Partial:
 		facts[0] = "inverted with " + s.LeftOut + " left out"
 	}
 	facts = append(facts, number("R-hat %.3f", o.rhat), number("ESS %.0f", o.ess), number("misfit %.2f", o.misfit))

@@ -63,6 +63,7 @@ func (r *result) healthPanels(l line) []page.Panel {
 		floor                   float64
 	}{
 		{&h.misfit, "Misfit", "Rms residual over noise", "About 1 where the best model explains the data down to the noise.", 0},
+		{&h.explained, "Energy explained", "Share of the energy", "By the best model. The rest was taken as noise.", 0},
 		{&h.rhat, "R-hat", "Worst R-hat", "Near 1 where the chains agree with each other.", 1},
 		{&h.ess, "Effective sample size", "Least ESS", "How many independent draws the chains are worth.", 0},
 	} {
@@ -71,10 +72,14 @@ func (r *result) healthPanels(l line) []page.Panel {
 			add(d.heading, d.caption, y, d.perColumn, figure.Level{Pen: limitPen, Y: d.limit})
 		}
 	}
-	if h.dead+h.partial > 0 {
+	if h.dead+h.partial+h.loud+h.failed > 0 {
 		y := figure.Axis{Include: []float64{0, 2}, Ticks: []float64{0, 1, 2},
-			Name: func(flaw int) string { return [...]string{"inverted", "partial", "dead"}[flaw] }}
-		add("Status", "A dead "+r.Noun+" holds only the prior. A partial one had "+r.LeftOut+" left out.", y, h.flawPerColumn)
+			Name: func(flaw int) string { return flawNames[flaw] }}
+		caption := "A dead " + r.Noun + " holds only the prior. A partial one had " + r.LeftOut + " left out."
+		if h.loud+h.failed > 0 {
+			y.Ticks, caption = append(y.Ticks, 3, 4), caption+" A loud one is not to be trusted, and a failed one holds only the prior."
+		}
+		add("Status", caption, y, h.flawPerColumn)
 	}
 	return panels
 }

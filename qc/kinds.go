@@ -100,7 +100,7 @@ var kinds = []kind{{
 	BoundsOption:  "its own flag, such as ‹slowness›, or with ‹bounds›",
 	Symbols:       "Each parameter has its layer's number: s is slowness, r reflection coefficient and Z impedance.",
 	NoiseVariable: "unexplained", NoiseOf: " of the data's rms", MostNoise: 0.5,
-	BlindTest: (*result).logFinding,
+	BlindTest: (*result).wholeLogFinding,
 	Details: panelMakers{
 		(*result).profileMarginals, (*result).arrivalPanels, (*result).profileFit, (*result).correlationPanels, (*result).profileTable,
 	},

@@ -28,12 +28,13 @@ type standing struct {
 }
 
 // standing counts a trace's faults: of convergence, of fit and of bounds. A dead trace ranks after all others.
-func (h *health) standing(o outcome, piles []string) standing {
+func (r *result) standing(o outcome, piles []string) standing {
+	h := &r.health
 	if o.dead() {
 		return standing{outcome: o, faults: -1}
 	}
-	unconverged := o.rhat > h.rhat.limit || o.ess < h.ess.limit || o.unsettled
-	poorFit := o.misfit > h.misfit.limit || o.noise > h.noise.limit || o.coherence > h.coherence.limit
+	unconverged := o.rhat > h.rhat.limit || o.ess < h.ess.limit || o.unsettled || o.noChains() && r.runsChains()
+	poorFit := o.misfit > h.misfit.limit || o.noise > h.noise.limit || o.coherence > h.coherence.limit || o.noFit
 	faults := slices.DeleteFunc([]bool{unconverged, poorFit, len(piles) > 0}, func(fault bool) bool { return !fault })
 	return standing{outcome: o, piles: piles, faults: len(faults)}
 }
@@ -49,7 +50,7 @@ func inFileOrder(a, b standing) int { return a.trace - b.trace }
 func (r *result) rankTraces() {
 	for block := range r.blocks(max(1, blockTraces/len(r.Vertical.Values))) {
 		for i, piles := range r.piles(block[0].trace, len(block)) {
-			s := r.health.standing(block[i], piles)
+			s := r.standing(block[i], piles)
 			if len(s.piles) > 0 {
 				if r.piled++; r.piled == 1 {
 					r.firstPiled = s
@@ -196,5 +197,5 @@ func (r *result) boundsFinding() page.Finding {
 		f.Advice = "Move that bound out with " + r.BoundsOption + ", unless it is a limit that you know. " +
 			"As it is, the bound and not the data sets that side of the uncertainty."
 	}
-	return f
+	return r.failForGaps(f, r.gapsIn("_p10", "_p50", "_p90", "_map"), "a percentile or the best model")
 }

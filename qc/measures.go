@@ -5,13 +5,14 @@ import (
 	"math"
 
 	"github.com/seisbayes/seisbayes/h5io"
+	"github.com/seisbayes/seisbayes/internal/residual"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 )
 
 // Measures sums up every trace of a result.
 type Measures struct {
 	Inverted, Dead, Partial int   // traces of each status
-	RHat, ESS, Misfit       Tally // of the traces that are not dead
+	RHat, ESS, Misfit       Tally // of the inverted and the partial traces
 	Loud, Failed            int   // traces of those statuses
 }
 
@@ -29,7 +30,7 @@ func Measure(ctx context.Context, file *h5io.Result) (Measures, error) {
 	}
 	h := &r.health
 	return Measures{
-		Inverted: h.live - h.partial, Dead: h.dead - h.failed, Partial: h.partial - h.loud, Loud: h.loud, Failed: h.failed,
+		Inverted: h.live - h.partial, Dead: h.dead, Partial: h.partial, Loud: h.loud, Failed: h.failed,
 		RHat: h.rhat.Tally, ESS: h.ess.Tally, Misfit: h.misfit.Tally,
 	}, nil
 }
@@ -88,15 +89,20 @@ func (g *gauge) add(v float64, column int, location func() string) bool {
 	return true
 }
 
+// flawNames are the statuses from the best to the worst.
+var flawNames = []string{"inverted", "partial", "dead", "loud", "failed"}
+
 // health is what one pass over all traces finds.
 type health struct {
 	rhat, ess, misfit   gauge
-	noise               gauge // over the signal, where it was inferred from the residual
-	coherence           gauge // of such a residual, between neighbouring traces
-	live, dead, partial int
-	loud, failed        int       // which count among the partial and the dead
-	firstFlawed         string    // the location of the first dead or partial trace
-	flawPerColumn       []float64 // 2 where a trace is dead, or else 1 where one is partial
+	noise               gauge     // over the signal, where it was inferred from the residual
+	coherence           gauge     // of such a residual, between neighbouring traces
+	explained           gauge     // the share of the energy, by the best model
+	noChains, noFit     gaps      // traces that lack an R-hat or an ESS, and a measure of their fit
+	live, dead, partial int       // the live ones are those inverted, whole or in part
+	loud, failed        int       // an unknown status counts as failed
+	firstFlawed         string    // the location of the first trace whose status is not 0
+	flawPerColumn       []float64 // the worst index into flawNames
 	unconverged         int       // traces beyond the limit of R-hat or of ESS
 	unsettled           int       // other traces that failed their method's own test
 }
@@ -107,9 +113,10 @@ func (r *result) scan() {
 	limited := func(limit float64) gauge { return gauge{limit: limit, worst: math.NaN(), perColumn: missing(columns)} }
 	r.health = health{
 		rhat: limited(r.setting("rhat", usualRHat)), ess: limited(r.setting("ess", usualESS)), misfit: limited(PoorMisfit),
-		noise: limited(r.MostNoise), coherence: limited(mostCoherence), flawPerColumn: make([]float64, columns),
+		noise: limited(r.MostNoise), coherence: limited(mostCoherence), explained: limited(residual.LittleExplained),
+		flawPerColumn: make([]float64, columns),
 	}
-	r.health.ess.lowIsBad = true
+	r.health.ess.lowIsBad, r.health.explained.lowIsBad = true, true
 	for block := range r.blocks(blockTraces) {
 		for _, o := range block {
 			r.health.add(o, o.trace*columns/r.file.Len(), func() string { return r.name(o) })
@@ -118,27 +125,35 @@ func (r *result) scan() {
 }
 
 func (h *health) add(o outcome, column int, location func() string) {
-	h.noise.add(o.noise, column, location)
-	h.coherence.add(o.coherence, column, location)
-	switch o.status {
-	case posterior.Loud:
-		h.loud++
-	case posterior.Failed:
-		h.failed++
-	}
 	if o.status != posterior.Inverted {
-		h.flawPerColumn[column] = max(h.flawPerColumn[column], 1)
-		if h.firstFlawed == "" {
+		flaw := 1.0
+		switch o.status {
+		case posterior.Partial:
+			h.partial++
+		case posterior.Dead:
+			h.dead, flaw = h.dead+1, 2
+		case posterior.Loud:
+			h.loud, flaw = h.loud+1, 3
+		default:
+			h.failed, flaw = h.failed+1, 4
+		}
+		if h.flawPerColumn[column] = max(h.flawPerColumn[column], flaw); h.firstFlawed == "" {
 			h.firstFlawed = location()
 		}
-		if o.dead() {
-			h.dead++
-			h.flawPerColumn[column] = 2
-			return
-		}
-		h.partial++
+	}
+	if !inverted(o.status) {
+		return
 	}
 	h.live++
+	if o.noFit {
+		h.noFit.add(location)
+	}
+	if o.noChains() {
+		h.noChains.add(location)
+	}
+	h.noise.add(o.noise, column, location)
+	h.coherence.add(o.coherence, column, location)
+	h.explained.add(o.explained, column, location)
 	h.misfit.add(o.misfit, column, location)
 	if high, low := h.rhat.add(o.rhat, column, location), h.ess.add(o.ess, column, location); high || low {
 		h.unconverged++

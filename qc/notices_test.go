@@ -34,7 +34,8 @@ func (f fixture) stored(notices ...notice.Notice) fixture {
 }
 
 func TestTheVerdictIsGivenAsNotices(t *testing.T) {
-	report := fixture{traces: 2, samples: 12, trace: func(i int, t *posterior.Trace) {
+	noChains := func(l *posterior.Layout) { l.Attributes["method"] = "montecarlo" }
+	report := fixture{traces: 2, samples: 12, layout: noChains, trace: func(i int, t *posterior.Trace) {
 		t.RHat, t.Misfit, t.Status = math.NaN(), 3+float64(i), []posterior.Status{posterior.Inverted, posterior.Partial}[i]
 	}}.report(t)
 	notices := report.Notices()

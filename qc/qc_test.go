@@ -38,7 +38,9 @@ func TestTheVerdictNamesEachFault(t *testing.T) {
 		"short of a strict demand": {
 			fixture{layout: func(l *posterior.Layout) { l.Attributes["setting_ess"], l.Attributes["setting_rhat"] = "1000", "1.005" }},
 			page.Check, "Not at 10 of 10 gathers, where R-hat is over 1.005 or ESS under 1000"},
-		"no chains": {fixture{trace: at(-1, func(t *posterior.Trace) { t.RHat, t.ESS = math.NaN(), math.NaN() })},
+		"no chains": {fixture{
+			layout: func(l *posterior.Layout) { l.Attributes["method"] = "linear" },
+			trace:  at(-1, func(t *posterior.Trace) { t.RHat, t.ESS = math.NaN(), math.NaN() })},
 			page.Good, "runs no chains"},
 		"poor fit":  {fixture{trace: at(-1, func(t *posterior.Trace) { t.Misfit = 3 })}, page.Bad, "averages 3.00 times"},
 		"loose fit": {fixture{trace: at(-1, func(t *posterior.Trace) { t.Misfit = 1.8 })}, page.Check, "Not down to the noise"},

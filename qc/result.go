@@ -11,6 +11,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/h5io"
+	"github.com/seisbayes/seisbayes/internal/residual"
 	"github.com/seisbayes/seisbayes/internal/vsplog"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
@@ -169,17 +170,24 @@ type outcome struct {
 	rhat, ess, misfit float64
 	unsettled         bool    // it failed its method's own test
 	noise, coherence  float64 // the noise over the signal, and its correlation between traces, where it was inferred
+	explained         float64 // the share of the energy, where it is stored
+	noFit             bool    // a measure of its fit is NaN
 }
+
+func (o outcome) noChains() bool { return math.IsNaN(o.rhat) || math.IsNaN(o.ess) }
 
 func (o outcome) dead() bool { return o.status.HoldsPrior() }
 
 // outcomes returns those of count traces, less their noise, or none on failure.
 func (r *result) outcomes(first, count int) (all []outcome) {
 	status, rhat, ess, misfit := r.read("status", first, count), r.read("rhat", first, count), r.read("ess", first, count), r.read("misfit", first, count)
-	converged := r.optional("converged", first, count)
+	converged, explained, unexplained := r.optional("converged", first, count), r.optional(residual.Explained, first, count), r.optional("unexplained", first, count)
+	lacks := func(name string, value float64) bool { return math.IsNaN(value) && r.holds(name, 1) }
 	for i, at := range r.readLocations(first, count) {
 		all = append(all, outcome{
-			trace: first + i, at: at, status: posterior.Status(status[i]), rhat: rhat[i], ess: ess[i], misfit: misfit[i], unsettled: converged[i] == 0,
+			trace: first + i, at: at, status: posterior.Status(status[i]), rhat: rhat[i], ess: ess[i], misfit: misfit[i], explained: explained[i],
+			unsettled: converged[i] == 0 || lacks("converged", converged[i]),
+			noFit:     math.IsNaN(misfit[i]) || lacks(residual.Explained, explained[i]) || lacks("unexplained", unexplained[i]),
 		})
 	}
 	return all

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/seisbayes/seisbayes/internal/residual"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
@@ -80,6 +81,13 @@ func (r *result) linePictures(v view) (all []picture) {
 		all = append(all, picture{
 			heading: "Residual", variable: "residual", caption: residualCaption + " A bright event is signal that was not explained.",
 			scale: figure.Scale{Label: residualLabel, Colours: figure.Magma, Range: figure.Between(0, 3)},
+		})
+	}
+	if r.health.live > 0 && r.holds(residual.Signed, len(r.Vertical.Values)) {
+		all = append(all, picture{
+			heading: "Signed residual", variable: residual.Signed,
+			scale:   figure.Scale{Label: residualLabel, Colours: figure.Greys, Range: figure.Between(-3, 3)},
+			caption: "The data less the best model's synthetic, stacked over any angles. Random noise is speckle; an event that runs on is not noise.",
 		})
 	}
 	return all

@@ -6,47 +6,51 @@ import (
 	"strings"
 
 	"github.com/seisbayes/seisbayes/internal/notice"
-	"github.com/seisbayes/seisbayes/qc/internal/figure"
+	"github.com/seisbayes/seisbayes/invert/posterior"
+	"github.com/seisbayes/seisbayes/invert/sample"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
 // The limits of the verdict, beside those of a single gather and those in the table of kinds. docs/qc.md lists them for users.
 const (
-	failingShare   = 0.2 // of the gathers, beyond which a fault spoils the result as a whole
-	failingRHat    = 1.2
-	leastMisfit    = 0.5
-	mostMeanMisfit = 1.5
-	mostCoherence  = 0.3 // between the residuals of neighbouring traces, where the noise is inferred as white
-	leastCoverage  = 0.6
-	failedCoverage = 0.4
-	mostCoverage   = 0.95
-	mostErrorRatio = 1.1
-	leastTie       = 0.5
-	fewestSamples  = 10 // of a log, to judge by
-	mostNamed      = 4  // faults spelt out in one finding
+	failingShare        = 0.2 // of the gathers, beyond which a fault spoils the result as a whole
+	failingRHat         = 1.2
+	leastMisfit         = 0.5
+	mostMeanMisfit      = 1.5
+	mostCoherence       = 0.3 // between the residuals of neighbouring traces, where the noise is inferred as white
+	leastCoverage       = 0.6
+	failedCoverage      = 0.4
+	mostCoverage        = 0.95
+	mostErrorRatio      = 1.1
+	leastTie            = 0.5
+	leastTieProbability = 0.8 // of the tie that was used, among its rivals
+	fewestSamples       = 10  // of a log, to judge by
+	mostNamed           = 4   // faults spelt out in one finding
 )
 
 // verdict asks what is asked of every result, and adds the findings that belong to its kind.
 func (r *result) verdict() []page.Finding {
 	findings := append(r.shardFinding(), r.completeness())
 	if r.health.live > 0 {
-		findings = slices.Concat(findings, []page.Finding{r.convergence(), r.fit(), r.Verdict(r)}, r.uncertaintyFinding())
+		findings = slices.Concat(findings, []page.Finding{r.convergence(), r.fit()}, r.residualFinding(), []page.Finding{r.Verdict(r)}, r.uncertaintyFinding())
 	}
 	warnings := r.stored().At(notice.Warning)
 	for _, f := range findings {
 		if f.Grade >= page.Check {
 			warnings = warnings.Without(restated[f.Code]...)
 		}
+		warnings = warnings.Without(restatedOfTies(f)...)
 	}
 	return slices.Concat(findings, listed("verdict.warnings", page.Check, "Did the run warn?", "Yes: ", warnings), r.BlindTest(r))
 }
 
 // restated holds the warnings of a run that each question puts in its own words, where it finds a fault.
 var restated = map[notice.Code][]notice.Code{
-	"verdict.data":        {notice.DeadTraces, notice.PartialTraces},
+	"verdict.data":        {notice.DeadTraces, notice.PartialTraces, notice.LoudTraces, notice.FailedTraces},
 	"verdict.convergence": {notice.Unconverged},
 	"verdict.fit":         {notice.Unexplained, notice.PoorFit},
 	"verdict.bounds":      {notice.PiledOnBound},
+	"verdict.uncertainty": {"mrf.narrow"},
 }
 
 // listed returns a finding that quotes the first few of some notices, or none if there are none.
@@ -89,7 +93,7 @@ const partialAdvice = "Nothing, if that was meant, as a mute is. Expect more unc
 func (r *result) completeness() page.Finding {
 	h, n := &r.health, r.file.Len()
 	f := page.Finding{Code: "verdict.data", Grade: page.Good, Question: "Are the data whole?", Answer: "Yes: " + counted(n, r.Noun) + ", none dead or damaged."}
-	f.Figures = page.Figures{"traces": float64(n), "dead": float64(h.dead), "partial": float64(h.partial)}
+	f.Figures = page.Figures{"traces": float64(n), "dead": float64(h.dead), "partial": float64(h.partial), "loud": float64(h.loud), "failed": float64(h.failed)}
 	switch {
 	case h.dead == n:
 		f.Grade, f.Answer = page.Bad, "No: every "+r.Noun+" is dead, so the result is only the prior."
@@ -97,7 +101,7 @@ func (r *result) completeness() page.Finding {
 	case n == 1 && h.partial == 1:
 		f.Grade, f.Answer = page.Check, "No: the "+r.Noun+" had "+r.LeftOut+" left out."
 		f.Advice = partialAdvice
-	case h.dead+h.partial > 0:
+	case h.dead+h.partial+h.loud+h.failed > 0:
 		f.Grade, f.Advice = page.Check, partialAdvice
 		var flaws []string
 		if h.partial > 0 {
@@ -107,9 +111,22 @@ func (r *result) completeness() page.Finding {
 			flaws = append(flaws, fmt.Sprintf("%d of %s had no live data", h.dead, counted(n, r.Noun)))
 			f.Advice = "Mask the " + r.Noun + "s whose status is 1 before interpreting: they show only the prior."
 		}
+		if h.loud > 0 {
+			flaws = append(flaws, fmt.Sprintf("%d of %s had over %g times the amplitude that the prior, the wavelet and the noise allow", h.loud, counted(n, r.Noun), posterior.MostLoudness))
+		}
+		if h.failed > 0 {
+			flaws = append(flaws, fmt.Sprintf("%d of %s could not be inverted", h.failed, counted(n, r.Noun)))
+		}
+		if h.loud+h.failed > 0 {
+			f.Advice = "Mask the " + r.Noun + "s whose status is not 0 or 2 before interpreting. Check their gain and the wavelet's scale; " +
+				"if the amplitudes are true, add a well that meets such rocks."
+			if f.Grade = gradeShare(h.loud+h.failed, n); h.live == 0 {
+				f.Grade = page.Bad
+			}
+		}
 		f.Answer = fmt.Sprintf("No: %s. The first is at %s.", firstFew(flaws), h.firstFlawed)
 	}
-	return f
+	return r.failForGaps(f, r.gapsIn("_mean"), "the posterior mean")
 }
 
 // where locates the worst value, if there is more than one to choose from.
@@ -128,7 +145,22 @@ func (r *result) notAt(some int) string {
 	return fmt.Sprintf("Not at %d of %s, where", some, counted(r.health.live, r.Noun))
 }
 
+// chained lists the methods that run chains, and so owe every inverted trace an R-hat and an ESS.
+var chained = []sample.Method{"hmc", sample.Tempering, sample.Gibbs, sample.HeatBath, sample.PGS}
+
+func (r *result) runsChains() bool {
+	return r.health.rhat.Count > 0 || slices.Contains(chained, sample.Method(r.text("method")))
+}
+
 func (r *result) convergence() page.Finding {
+	if !r.runsChains() {
+		return r.chainFinding()
+	}
+	return r.failForGaps(r.chainFinding(), r.health.noChains, "R-hat or ESS")
+}
+
+// chainFinding judges the traces that have an R-hat, an ESS or a test of their method's own.
+func (r *result) chainFinding() page.Finding {
 	h, f := &r.health, page.Finding{Code: "verdict.convergence", Question: "Did it converge?"}
 	f.Figures = page.Figures{"unconverged": float64(h.unconverged + h.unsettled), "worst_rhat": h.rhat.worst, "least_ess": h.ess.worst}
 	if h.unsettled > 0 && h.unconverged == 0 {
@@ -161,60 +193,14 @@ func (r *result) convergence() page.Finding {
 	return f
 }
 
-func (r *result) fit() page.Finding {
-	f := r.misfitFinding()
-	if fitness := valueAt(r.optional("fitness", 0, 1), 0); figure.Finite(fitness) {
-		f.Answer += fmt.Sprintf(" The best fitness is %.4f, where 1 is perfect.", fitness)
-		f.Figures["fitness"] = fitness
-	}
-	return f
-}
-
-func (r *result) misfitFinding() page.Finding {
-	h, m, f := &r.health, r.health.misfit, page.Finding{Code: "verdict.fit", Question: "Does it fit the data?"}
-	f.Figures = page.Figures{"poor": float64(m.beyond), "worst_misfit": m.worst, "worst_noise": h.noise.worst, "worst_coherence": h.coherence.worst}
-	if m.Count == 0 {
-		f.Answer = "The result records no misfit."
-		return f
-	}
-	f.Figures["mean_misfit"] = m.Mean
-	figures := fmt.Sprintf("the residual averages %.2f times the noise, and is at most %.2f, at %s.", m.Mean, m.worst, m.worstAt)
-	if m.Count == 1 {
-		figures = fmt.Sprintf("the residual is %.2f times the noise.", m.Mean)
-	}
-	switch {
-	case m.beyond > 0:
-		f.Grade = gradeShare(m.beyond, h.live)
-		f.Answer = fmt.Sprintf("%s the misfit is over %g: %s", r.notAt(m.beyond), PoorMisfit, figures)
-		f.Advice = r.PoorFit
-	case h.noise.beyond > 0: // an inferred noise grows until the misfit is about 1, so it is the noise that tells
-		f.Grade, f.Advice = page.Check, r.PoorFit
-		f.Answer = fmt.Sprintf("%s the fit needs a noise of up to %.0f%%%s%s.",
-			r.notAt(h.noise.beyond), 100*h.noise.worst, r.NoiseOf, h.noise.where())
-	case h.coherence.beyond > 0:
-		f.Grade, f.Advice = page.Check, r.PoorFit
-		f.Answer = fmt.Sprintf("%s the residual was taken for white noise, yet neighbouring traces of it correlate by up to %.2f%s.",
-			r.notAt(h.coherence.beyond), h.coherence.worst, h.coherence.where())
-	case h.noise.Count == m.Count:
-		f.Grade = page.Good
-		f.Answer = fmt.Sprintf("Yes, to within a noise of %s%%%s, which was inferred from the residual.",
-			spanText("%.1f", figure.Between(100*h.noise.Min, 100*h.noise.Max)), r.NoiseOf)
-	case m.Mean > mostMeanMisfit:
-		f.Grade, f.Answer, f.Advice = page.Check, "Not down to the noise: "+figures, r.PoorFit
-	case m.Mean < leastMisfit:
-		f.Grade, f.Answer = page.Check, "More closely than the noise should allow: "+figures
-		f.Advice = "The noise is probably set too high, which widens the posterior. " + r.CloseFit
-	default:
-		f.Grade, f.Answer = page.Good, "Yes: "+figures
-	}
-	return f
-}
-
 // uncertaintyFinding says how far the standard deviations can be trusted, unless they are those of the true posterior.
 func (r *result) uncertaintyFinding() []page.Finding {
 	f := page.Finding{Code: "verdict.uncertainty", Question: "Is the uncertainty exact?", Advice: "Use the default method where the uncertainty matters."}
 	if r.text("objective") == "fitness" {
 		f.Advice = "Use the default method and ‹objective› where the uncertainty matters."
+	}
+	if r.Discrete {
+		return []page.Finding{r.blockyUncertainty(f)}
 	}
 	switch r.text("spread") {
 	case "", "exact":

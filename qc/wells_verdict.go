@@ -2,24 +2,28 @@ package qc
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/seisbayes/seisbayes/internal/logscore"
+	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
 
 func (r *result) wellFinding() page.Finding {
-	f := page.Finding{Code: "verdict.wells", Question: "Do the wells agree?"}
-	var narrow, worse, ties []string
+	f := page.Finding{Code: "verdict.wells", Question: "Do the wells agree?", Figures: page.Figures{}}
+	var narrow, worse []string
+	var blank gaps
 	var coverage, ratio figure.Range
 	var compared, logs, failed int
 	for _, w := range r.wells {
-		if w.correlation < leastTie {
-			ties = append(ties, fmt.Sprintf("%s ties with a correlation of only %.2f", w.name, w.correlation))
+		sound := w.trace != noTrace && inverted(r.outcomeOf(w.trace).status)
+		if sound && lacksPosterior(r.profilesAt(w)) {
+			blank.add(func() string { return w.name })
 		}
-		judged := indicesWhere(len(w.scores), func(p int) bool { return !w.dead && w.scores[p].Samples >= fewestSamples })
+		judged := indicesWhere(len(w.scores), func(p int) bool { return sound && w.scores[p].Samples >= fewestSamples })
 		logs, compared = logs+len(judged), compared+min(len(judged), 1)
 		for _, p := range judged {
 			s := w.scores[p]
@@ -47,17 +51,21 @@ func (r *result) wellFinding() page.Finding {
 			"Wells that shaped the wavelet and the prior are no blind test.",
 			counted(compared, "well"), spanText("%.0f", coverage), spanText("%.2f", ratio))
 	}
-	var advice []string
-	if len(ties) > 0 {
-		advice = append(advice, "Check the well's location and time-depth relation, and the data's polarity.")
-	} else if len(worse) > 0 {
+	ties := r.judgeTies()
+	f.Figures["ties_by_chance"], f.Figures["tie_probability"] = float64(ties.byChance), ties.probability
+	advice := ties.advice
+	if len(advice) == 0 && len(worse) > 0 {
 		advice = append(advice, "The seismic misleads that property: check the amplitudes against angle in the tie, "+
 			"and the log itself. Until then trust its P10–P90, not its mean.")
 	}
 	if len(narrow) > 0 {
 		advice = append(advice, "The posterior is too sure of itself: check the wavelet's scale, and whether the noise is set too low.")
 	}
-	switch faults := slices.Concat(narrow, worse, ties); {
+	switch faults := slices.Concat(ties.faults, narrow, worse); {
+	case ties.byChance > 0 && ties.beatChance == 0:
+		f.Grade, f.Advice = page.Bad, strings.Join(advice, " ")
+		f.Answer = "No well ties better than chance: " + firstFew(faults) + ". The wavelet was fitted to those same logs, " +
+			"so it proves nothing that the posterior holds them."
 	case len(faults) > 0:
 		f.Grade = max(page.Check, gradeShare(failed, logs))
 		f.Answer, f.Advice = "Not everywhere: "+firstFew(faults)+". "+f.Answer, strings.Join(advice, " ")
@@ -69,7 +77,69 @@ func (r *result) wellFinding() page.Finding {
 	case logs > 0:
 		f.Answer = "Yes. " + f.Answer
 	}
-	return f
+	if len(ties.untied) > 0 {
+		f.Answer += " Too far from the seismic to be tied: " + firstFew(ties.untied) + "."
+	}
+	return r.failForGaps(f, blank, "the posterior")
+}
+
+// tieStanding is how the wells' ties came out.
+type tieStanding struct {
+	faults, advice, untied []string
+	byChance, beatChance   int     // wells, of those that were tested against chance
+	probability            float64 // of the tie that was used, or NaN
+}
+
+// judgeTies sets each tie against chance, and the one that was used against its rivals, where the result has those.
+func (r *result) judgeTies() tieStanding {
+	phases, probabilities := r.Extra("rival_phase").Values, r.Extra("rival_probability").Values
+	s := tieStanding{probability: valueAt(probabilities, 0)}
+	var poor []string
+	for _, w := range r.wells {
+		switch chance := valueAt(r.Extra("well_chance").Values, w.index); {
+		case math.IsNaN(w.correlation):
+			if r.Extra("well_correlation").Values != nil {
+				s.untied = append(s.untied, w.name)
+			}
+			continue
+		case w.correlation <= chance:
+			s.byChance++
+			s.faults = append(s.faults, fmt.Sprintf("%s ties with a correlation of %.2f, where chance reaches %.2f one time in 20", w.name, w.correlation, chance))
+			continue
+		case w.correlation > chance:
+			s.beatChance++
+		}
+		if w.correlation < leastTie {
+			poor = append(poor, fmt.Sprintf("%s ties with a correlation of only %.2f", w.name, w.correlation))
+		}
+	}
+	if s.faults = append(s.faults, poor...); len(s.faults) > 0 {
+		s.advice = []string{"Check, in this order, the well's location, its deviation survey, its time-depth relation and the data's polarity; then tie over a longer ‹window›."}
+	}
+	if s.probability < leastTieProbability {
+		var rivals []string
+		for i, p := range probabilities[1:min(len(probabilities), 1+mostNamed)] {
+			rivals = append(rivals, fmt.Sprintf("%s° (%.0f%%)", number("%+.0f", valueAt(phases, 1+i)), 100*p))
+		}
+		fault := fmt.Sprintf("the tie that was used, at a phase of %s°, has only %.0f%% of the probability", number("%+.0f", valueAt(phases, 0)), 100*s.probability)
+		if rivals != nil {
+			fault += ", against " + strings.Join(rivals, ", ")
+		}
+		s.faults = slices.Insert(s.faults, min(s.byChance, 1), fault)
+		s.advice = append(s.advice, "Give ‹polarity› or ‹phase›, as the processing report states them.")
+	}
+	return s
+}
+
+// restatedOfTies returns the warnings about the ties that a finding gives in its own words.
+func restatedOfTies(f page.Finding) (codes []notice.Code) {
+	if f.Figures["ties_by_chance"] > 0 {
+		codes = append(codes, "tie.chance")
+	}
+	if p, has := f.Figures["tie_probability"]; has && p < leastTieProbability {
+		codes = append(codes, "tie.ambiguous")
+	}
+	return codes
 }
 
 // blindFinding judges each property over all blind wells together, since one log holds few independent samples.
@@ -108,5 +178,11 @@ func (r *result) blindFinding() []page.Finding {
 		f.Answer = "No: " + f.Answer
 		f.Advice = "Check the ties, and give ‹horizon› where the layers dip."
 	}
-	return []page.Finding{f}
+	var blank gaps
+	for _, w := range r.blind {
+		if lacksPosterior(w.profiles) {
+			blank.add(func() string { return w.name })
+		}
+	}
+	return []page.Finding{r.failForGaps(f, blank, "the posterior")}
 }

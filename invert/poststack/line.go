@@ -14,6 +14,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/residual"
 	"github.com/seisbayes/seisbayes/invert"
 	"github.com/seisbayes/seisbayes/invert/internal/mrf"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -240,9 +241,6 @@ func (l *Line) Trace(j int) *posterior.Trace {
 	trace, levels, o := l.p.layout.NewTrace(), l.p.settings.Levels, l.observed[j]
 	trace.Place, trace.RHat, trace.ESS, trace.Evaluations = l.locations[j], math.NaN(), math.NaN(), l.updates/int64(len(l.locations))
 	out, n, shares := &trace.Properties[0], o.Window.Samples, make([]float64, len(levels))
-	residual := l.section.Residual(j, l.best.Best[j])[l.top:]
-	sizes, cooling := posterior.Values[float32](l.p.layout, trace, "residual"), posterior.Values[float32](l.p.layout, trace, "cooling")
-	var squares, live float64
 	for t := range n {
 		for level := range levels {
 			shares[level] = float64(l.counts[j][t*len(levels)+level])
@@ -257,20 +255,22 @@ func (l *Line) Trace(j int) *posterior.Trace {
 		for r, section := range l.kept {
 			out.Realizations[r*n+t] = float32(levels[section[j][l.top+t]])
 		}
-		size := math.Abs(residual[t]) / math.Sqrt(l.noise[0])
-		if l.gain != nil {
-			size /= l.gain[l.top+t]
-		}
-		if sizes[t] = float32(size); !math.IsNaN(size) {
-			squares, live = squares+size*size, live+1
-		}
 	}
+	gain := func(t int) float64 {
+		if l.gain == nil {
+			return 1
+		}
+		return l.gain[l.top+t]
+	}
+	left := l.section.Residual(j, l.best.Best[j])[l.top:]
+	residual.Store(l.p.layout, trace, o.Data, [][]float64{left}, residual.Noise{Across: [][]float64{l.noise[:1]}, Gain: gain})
+	cooling := posterior.Values[float32](l.p.layout, trace, "cooling")
 	for stage, square := range l.cooling[j] {
 		cooling[stage] = float32(math.Sqrt(square))
 	}
-	if trace.Misfit = math.Sqrt(squares / live); live == 0 {
+	if missing := floats.Count(math.IsNaN, o.Data[0]); missing == n {
 		trace.Status = posterior.Dead
-	} else if int(live) < n {
+	} else if missing > 0 {
 		trace.Status = posterior.Partial
 	}
 	return trace

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/logscore"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/mrf"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -102,6 +103,9 @@ func PrepareContext(ctx context.Context, wells []prestack.Well, stack prestack.S
 	}
 	layout.Attributes = maps.Clone(base.Attributes)
 	layout.Attributes["method"], layout.Attributes["spread"] = Method, "approximate"
+	layout.Attributes["spread_coverage"] = logscore.BlockyCoverage
+	p.notices.Add(notice.Warn("mrf.narrow", "a blocky section's P10–P90 shows only where the anneals disagree, and held {coverage_percent:.0f}% of a continuous synthetic earth, where 80% is due",
+		100*logscore.BlockyCoverage).Advise("take the layers from it, and error bars from the default ‹method›"))
 	stage := []posterior.Dim{{Name: "sweep", Size: mrf.Checkpoints}}
 	var sweeps, temperatures []float64
 	for checkpoint := range mrf.Checkpoints {

@@ -49,10 +49,8 @@ func (p *Problem) newLayout() *posterior.Layout {
 		Vertical:   posterior.Axis{Name: "time", Unit: "ms", Values: p.frame.Output.TimesMs()},
 		Attributes: map[string]any{"method": string(p.settings.Method), "spread": "exact"},
 		Extras:     slices.Concat(p.waveletExtras(), p.wellExtras(), p.rivalExtras()),
-		TraceExtras: []posterior.Variable{{
-			Name: residualName, Unit: "1", Title: "Residual of the best model over the noise, rms over angles", Dims: []posterior.Dim{p.timeDim()},
-		}},
 	}
+	p.prepareResidual(layout)
 	if p.settings.Stacked != "" {
 		layout.Kind = "poststack"
 	}

@@ -207,8 +207,10 @@ func (p *Problem) moveToOutput(w *work) {
 		}
 		move(&s.Marginal, bins)
 	}
-	residual := posterior.Values[float32](p.layout, w.trace, residualName)
-	moved := residual[:p.frame.Window.Samples]
-	move(&moved, 1)
-	copy(residual, moved)
+	for _, name := range residualNames {
+		residual := posterior.Values[float32](p.layout, w.trace, name)
+		moved := residual[:p.frame.Window.Samples]
+		move(&moved, 1)
+		copy(residual, moved)
+	}
 }
