@@ -53,7 +53,8 @@ func (r *result) energyFinding() page.Finding {
 	}
 	f := page.Finding{Grade: page.Check, Figures: page.Figures{"mean_explained": byModel, "logs_explained": byLogs}}
 	if f.Advice = "Check the wavelet's phase and scale and ‹noise›, or choose a ‹window› with stronger reflections."; !math.IsNaN(byLogs) {
-		f.Advice = "Mend the ties first: check each well's location, deviation survey and time-depth relation, and choose a ‹window› where its logs are sound."
+		f.Advice = "Mend the ties first: check each well's location, deviation survey and time-depth relation, and the scale of a given wavelet; " +
+			"then choose a ‹window› where the logs are sound."
 	}
 	switch {
 	case byModel < residual.LittleExplained:

@@ -262,3 +262,20 @@ func BenchmarkSection(b *testing.B) {
 		}
 	}
 }
+
+func TestAResultSaysHowLittleItsSpreadHoldsAndHowMuchItExplains(t *testing.T) {
+	line, traces, err := newLine(4, 40, "default").invert(1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	layout := line.p.Layout()
+	if !line.p.Notices().At(notice.Warning).Has("mrf.narrow") || layout.Attributes["spread_coverage"] != 0.45 {
+		t.Errorf("the warnings are %q, and the attributes %v", line.p.Warnings(), layout.Attributes)
+	}
+	for j, trace := range traces { // Velis's misfit is the root of what is not explained
+		got, want := posterior.Values[float32](layout, trace, "explained")[0], 1-math.Pow(line.section.Misfit(j, line.best.Best[j]), 2)
+		if !(math.Abs(float64(got)-want) < 1e-6) {
+			t.Errorf("trace %d explains %g, not %g", j+1, got, want)
+		}
+	}
+}

@@ -16,9 +16,10 @@ func (p *Problem) prepareResidual(l *posterior.Layout) {
 	l.TraceExtras = append(l.TraceExtras, residual.Variables(p.timeDim())...)
 	byLogs, ratio := residual.ExplainedByLogs(l), p.tie.SignalToNoise
 	switch signal := ratio / (1 + ratio); {
+	case p.settings.Wavelet != nil && p.tie.Gain > 2: // the tie warns that the wavelet is too weak, which is the cause
 	case byLogs < residual.LittleExplained:
 		outcome := "the result will be mostly the low-frequency model"
-		if p.noise.Noise != p.tie.Noise && p.noise.Variance() < p.tie.Noise.Variance()/2 {
+		if p.tie.Noise != nil && p.noise.Variance() < p.tie.Noise.Variance()/2 {
 			outcome = "the result will follow seismic that the wells do not bear out"
 		}
 		p.notices.Add(notice.Warn(notice.Unexplained, "the wells' logs explain only {explained_percent:.0f}% of the seismic's energy, so {}", 100*byLogs, outcome).
