@@ -59,8 +59,8 @@ func init() {
 		Usage: "find the statics that give the strongest stack",
 		Args:  "IN --max-shift MS -o TABLE",
 		Description: `Finds surface-consistent residual statics by simulated annealing, for a 2-D line or a 3-D survey. IN is
-NMO-corrected, in any order. The table has the columns kind, x, y, delay_ms and std_ms; std_ms is empty where the data do
-not constrain the static.
+NMO-corrected, in any order. The table has the columns kind, x, y, delay_ms and std_ms. std_ms holds the noise and the
+scatter of the delays with time and offset, and is empty where the data do not constrain the static.
 
 Reads: {source_x..receiver_y}, to tell the stations apart, and {offset}, to notice traces that lack them. {PLACE} {TIMES}
 

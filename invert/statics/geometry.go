@@ -119,6 +119,16 @@ func (g *geometry) fixNull(delays []float64) {
 	}
 }
 
+// fixNullBy takes out of all delays the part of the null space that best fits the stations where sound is 1, not 0.
+func (g *geometry) fixNullBy(sound, delays []float64) {
+	masked := make([]float64, len(delays))
+	for range 100 { // Landweber's iteration for the least squares
+		for _, shape := range g.null {
+			floats.AddScaled(delays, -floats.Dot(floats.MulTo(masked, sound, delays), shape), shape)
+		}
+	}
+}
+
 // merged stacks together the CMPs in each square of a grid, which is moved by a share of its side along each axis.
 func (g *geometry) merged(sideM, shareX, shareY float64) bins {
 	cells, cellOf := map[[2]float64]int{}, make([]int, g.cmps.count)

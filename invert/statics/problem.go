@@ -27,12 +27,14 @@ const (
 // Traces are the live ones, as spectra, scaled so that the input's stack power is 1.
 type problem struct {
 	*geometry
-	windowMs        [2]float64
-	boundMs, stepMs float64
-	omega           []float64 // rad/ms, of each frequency in the band
-	traces          []spectrum
-	steps           []spectrum // phasors of whole steps, from -reach to reach
-	reach           int
+	windowMs           [2]float64
+	boundMs, stepMs    float64
+	omega              []float64 // rad/ms, of each frequency in the band
+	firstFrequency     int       // the index of omega[0] in the transform
+	fftLength, padding int       // in samples; the padding follows the window
+	traces             []spectrum
+	steps              []spectrum // phasors of whole steps, from -reach to reach
+	reach              int
 }
 
 func newProblem(ctx context.Context, s Survey, o Options) (*problem, error) {
@@ -122,6 +124,7 @@ func (p *problem) transform(ctx context.Context, live []Trace, intervalMs float6
 	below := floats.CumSum(make([]float64, len(power)), power)
 	low, _ := slices.BinarySearch(below, bandLoss*total)
 	high, _ := slices.BinarySearch(below, (1-bandLoss)*total)
+	p.firstFrequency, p.fftLength, p.padding = low, n, n-count
 	p.omega = make([]float64, (high-low+vec.Lanes)/vec.Lanes*vec.Lanes)
 	for f := range p.omega {
 		p.omega[f] = 2 * math.Pi * float64(low+f) / (float64(n) * intervalMs)

@@ -13,9 +13,10 @@ import (
 // fit is the stack's power near the present statics, as a quadratic.
 type fit struct {
 	*normal
-	slopes  []float64 // of half the power, for each station
-	errorMs []float64 // the standard deviation of each trace's own time
-	prior   float64   // the curvature that stands for statics spread evenly within their bounds
+	slopes      []float64 // of half the power, for each station
+	traceSlopes []float64 // the same for each trace
+	errorMs     []float64 // the standard deviation of each trace's own time
+	prior       float64   // the curvature that stands for statics spread evenly within their bounds
 }
 
 // priorStdMs is the standard deviation of a static of which only the bounds are known.
@@ -27,7 +28,7 @@ func (p *problem) priorStdMs() float64 { return p.boundMs / math.Sqrt(3) }
 func (s *state) linearise() fit {
 	count := len(s.traces)
 	slopes, curvatures, strength, clarity := make([]float64, count), make([]float64, count), make([]float64, count), filled(count, 1)
-	f := fit{slopes: make([]float64, len(s.places)), errorMs: make([]float64, count)}
+	f := fit{slopes: make([]float64, len(s.places)), traceSlopes: slopes, errorMs: make([]float64, count)}
 	measure := func(a, b spectrum) (slope, curvature float64) {
 		s.work.reset()
 		s.work.add(a, b)
@@ -117,11 +118,7 @@ func (s *state) level() {
 			sound[k] = 1
 		}
 	}
-	for range 100 { // Landweber's iteration for the least squares
-		for _, shape := range s.null {
-			floats.AddScaled(delays, -floats.Dot(floats.MulTo(masked, sound, delays), shape), shape)
-		}
-	}
+	s.fixNullBy(sound, delays)
 	if floats.Norm(floats.MulTo(masked, sound, delays), math.Inf(1)) <= s.boundMs {
 		copy(s.delays, delays)
 		s.confine()

@@ -62,10 +62,29 @@ type Options struct {
 type Static struct {
 	DelayMs float64
 	StdMs   float64 // NaN where the data do not constrain the delay
+	// StackStdMs is the part of StdMs that noise gives, and so all of it where the delays are surface-consistent.
+	StackStdMs float64
 }
 
 // Constrained reports whether the data determine the delay.
 func (s Static) Constrained() bool { return !math.IsNaN(s.StdMs) }
+
+// Uncertainty holds the parts of the constrained statics' standard deviations. Each is a root mean square over the
+// stations, in ms, and they add in squares. A scatter that is no more than chance is 0.
+type Uncertainty struct {
+	StackMs  float64 // the stack's own error, from noise
+	TimeMs   float64 // the scatter between time blocks
+	OffsetMs float64 // the scatter between a station's traces, by offset
+	// TimeBlocks says whether the window holds enough reflections to compare early with late. If not, TimeMs is 0.
+	TimeBlocks bool
+}
+
+// ScatterMs returns both kinds of scatter together.
+func (u Uncertainty) ScatterMs() float64 { return math.Hypot(u.TimeMs, u.OffsetMs) }
+
+// SurfaceConsistent reports whether one delay for each station describes the data: the scatter is within the stack's
+// own error, or within half a millisecond, which does a stack no harm.
+func (u Uncertainty) SurfaceConsistent() bool { return u.ScatterMs() <= max(u.StackMs, 0.5) }
 
 // Stage is a point of the cooling. Temperature and power are in units of the input's stack power.
 type Stage struct {
@@ -81,6 +100,7 @@ type Result struct {
 	WindowMs            [2]float64 // the times that were used
 	CriticalTemperature float64    // 0 for a quench
 	Cooling             []Stage
+	Uncertainty         Uncertainty
 }
 
 // Estimate finds the statics that maximise the stack's power.
@@ -114,13 +134,13 @@ func Estimate(ctx context.Context, s Survey, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	statics, err := p.appraise(ctx, best.delays, o)
+	statics, parts, err := p.appraise(ctx, best.delays, o)
 	if err != nil {
 		return nil, err
 	}
 	return &Result{
 		Sources: statics[:p.sources:p.sources], Receivers: statics[p.sources:], Power: best.power, RunPowers: powers,
-		WindowMs: p.windowMs, CriticalTemperature: best.critical, Cooling: best.cooling,
+		WindowMs: p.windowMs, CriticalTemperature: best.critical, Cooling: best.cooling, Uncertainty: parts,
 	}, nil
 }
 

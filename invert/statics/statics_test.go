@@ -115,9 +115,12 @@ func TestStandardDeviationsMatchTheErrors(t *testing.T) {
 		s := shoot(offEnd(16, 16), 60, 8, 1, seed).atTruth(t, 16)
 		miss := slices.Clone(s.delays)
 		s.finish(t.Context())
-		statics, err := s.appraise(t.Context(), s.delays, Options{})
+		statics, parts, err := s.appraise(t.Context(), s.delays, Options{})
 		if err != nil {
 			t.Fatal(err)
+		}
+		if parts.ScatterMs() > parts.StackMs/3 {
+			t.Errorf("surface-consistent delays are given the scatter %+v", parts)
 		}
 		floats.Sub(miss, s.delays)
 		for k := range miss {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/seisbayes/seisbayes/internal/parallel"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert"
 )
 
@@ -17,17 +18,46 @@ const (
 	leastScore = 3.5
 )
 
-// appraise gives each delay its standard deviation. It solves the linearised problem for random time errors of the
-// traces and random draws of the prior, and takes the null space out of each answer.
-func (p *problem) appraise(ctx context.Context, delays []float64, o Options) ([]Static, error) {
+// appraise gives each delay its standard deviation: the stack's own error, and the scatter of delays that vary with
+// time or offset, which the stack's curvature does not see.
+func (p *problem) appraise(ctx context.Context, delays []float64, o Options) ([]Static, Uncertainty, error) {
 	s := p.newState()
 	copy(s.delays, delays)
 	s.correct()
 	f := s.linearise()
-	damping, variance := filled(len(delays), f.prior), make([]float64, len(delays))
+	variance, err := p.stackVariance(ctx, f, o)
+	if err != nil {
+		return nil, Uncertainty{}, err
+	}
+	statics, sound := make([]Static, len(delays)), make([]float64, len(delays))
+	for k, d := range delays {
+		statics[k] = Static{DelayMs: d, StdMs: math.NaN(), StackStdMs: math.NaN()}
+		if std := math.Sqrt(variance[k]); p.tied(k) && s.score(k) >= leastScore && std <= 0.75*p.priorStdMs() {
+			statics[k].StackStdMs, sound[k] = std, 1
+		}
+	}
+	if vec.Sum(sound) == 0 {
+		return statics, Uncertainty{}, nil
+	}
+	scatter := newScatterer(f, o, sound, variance)
+	byTime, blocks := scatter.byTime(ctx, s.sliceFit(ctx))
+	byOffset := scatter.byOffset(ctx)
+	for k := range statics {
+		if sound[k] == 1 {
+			statics[k].StdMs = math.Sqrt(variance[k] + byTime[k] + byOffset[k])
+		}
+	}
+	rms := func(variance []float64) float64 { return math.Sqrt(floats.Dot(variance, sound) / vec.Sum(sound)) }
+	return statics, Uncertainty{StackMs: rms(variance), TimeMs: rms(byTime), OffsetMs: rms(byOffset), TimeBlocks: blocks}, ctx.Err()
+}
+
+// stackVariance solves the linearised problem for independent time errors of the traces and random draws of the prior,
+// and takes the null space out of each answer.
+func (p *problem) stackVariance(ctx context.Context, f fit, o Options) ([]float64, error) {
+	damping, variance := filled(len(p.places), f.prior), make([]float64, len(p.places))
 	err := parallel.InOrder(ctx, o.Workers, draws, func(ctx context.Context, draw int) ([]float64, error) {
 		rng := invert.Random(o.Seed, -10-draw)
-		forces, errors := make([]float64, len(delays)), make([]float64, len(p.traces))
+		forces, errors := make([]float64, len(p.places)), make([]float64, len(p.traces))
 		for k := range forces {
 			forces[k] = f.prior * p.priorStdMs() * rng.NormFloat64()
 		}
@@ -39,14 +69,7 @@ func (p *problem) appraise(ctx context.Context, delays []float64, o Options) ([]
 		p.fixNull(x)
 		return floats.MulTo(x, x, x), ctx.Err()
 	}, func(_ int, squares []float64) { floats.AddScaled(variance, 1.0/draws, squares) })
-	statics := make([]Static, len(delays))
-	for k, d := range delays {
-		statics[k] = Static{d, math.Sqrt(variance[k])}
-		if !p.tied(k) || !(s.score(k) >= leastScore) || statics[k].StdMs > 0.75*p.priorStdMs() {
-			statics[k].StdMs = math.NaN()
-		}
-	}
-	return statics, err
+	return variance, err
 }
 
 // score returns the correlation of a station's traces with the rest of their stacks, over the standard deviation

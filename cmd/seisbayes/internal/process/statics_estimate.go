@@ -146,6 +146,9 @@ func staticsTable(input string, line statics.Survey, result *statics.Result) *st
 	for _, stage := range result.Cooling {
 		t.Comments = append(t.Comments, fmt.Sprintf("cooling: %d %.5g %.5g", stage.Sweep, stage.Temperature, stage.Power))
 	}
+	if u := result.Uncertainty; u.StackMs > 0 {
+		t.Comments = append(t.Comments, fmt.Sprintf("rms std_ms: %.2g from noise, %.2g from time blocks, %.2g from offsets", u.StackMs, u.TimeMs, u.OffsetMs))
+	}
 	add := func(kind statictable.Kind, places []statics.Station, found []statics.Static) {
 		for k, at := range places {
 			t.Stations = append(t.Stations, statictable.Station{Kind: kind, X: at.X, Y: at.Y,
@@ -174,6 +177,7 @@ func reviewStatics(r *record.Record, stations []statictable.Station, result *sta
 	}
 	if slices.Sort(stds); len(stds) > 0 {
 		r.Remark("", "statics.std", "the median standard deviation is {std_ms:.2g} ms", stds[len(stds)/2])
+		reviewScatter(r, result.Uncertainty)
 	}
 	if len(loose) > 0 {
 		cure := "they have too few live traces, or too little signal in the window"
@@ -189,6 +193,20 @@ func reviewStatics(r *record.Record, stations []statictable.Station, result *sta
 	powers := slices.Sorted(slices.Values(result.RunPowers))
 	if n := len(powers); n > 1 && powers[n-2] < 0.99*result.Power {
 		r.Tell(notice.Warn("statics.unrepeated", "no other anneal came within 1% of the best one's power, so better statics may exist").Advise("raise ‹runs› above {runs}", n))
+	}
+}
+
+// reviewScatter says what the standard deviations are made of, and whether one delay for each station fits the data.
+func reviewScatter(r *record.Record, u statics.Uncertainty) {
+	r.Remark("", "statics.scatter", "std_ms holds {stack_ms:.2g} ms rms of the stack's own error, {time_ms:.2g} ms of scatter between time blocks and {offset_ms:.2g} ms between offsets",
+		u.StackMs, u.TimeMs, u.OffsetMs)
+	if !u.TimeBlocks {
+		r.Tell(notice.Remark("statics.one-block", "the window has too few strong reflections to compare early with late, so std_ms does not cover a change with time").
+			Advise("lengthen ‹window› to measure it"))
+	}
+	if !u.SurfaceConsistent() {
+		r.Tell(notice.Warn("statics.inconsistent", "the delays are not surface-consistent: they scatter by {scatter_ms:.2g} ms rms with time and offset, where noise explains {stack_ms:.2g} ms",
+			u.ScatterMs(), u.StackMs).Advise("std_ms includes this; check the velocities and the mute for residual moveout, and centre ‹window› on the target"))
 	}
 }
 
