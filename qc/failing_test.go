@@ -208,7 +208,7 @@ func failures() []failure {
 		}
 	})
 	chance := extras("well", map[string][]float64{"well_chance": {0.9}})
-	rivals := extras("rival", map[string][]float64{"rival_phase": {30, -150}, "rival_probability": {0.55, 0.45}})
+	rivals := extras("rival", map[string][]float64{"rival_phase": {30, -150}, "rival_probability": {0.55, 0.45}, "rival_shift": {2, 18}})
 	return []failure{
 		{"verdict.shard", all, verdictOn(attribute("shard", "1/2")), page.Check, "shard 1/2"},
 		{"verdict.data", all, verdictOn(status(posterior.Dead)), page.Bad, "is dead"},
@@ -236,7 +236,7 @@ func failures() []failure {
 		{"verdict.wells", inTime, verdictOn(shifted), page.Bad, "only 0% of zp at A-1"},
 		{"verdict.wells", inTime, verdictOn(noMean), page.Bad, "the posterior is not a number"},
 		{"verdict.wells", inTime, verdictOn(chance), page.Bad, "No well ties better than chance: A-1 ties with a correlation of 0.90, where chance reaches 0.90"},
-		{"verdict.wells", inTime, verdictOn(rivals), page.Check, "+30°, has only 55% of the probability, against -150° (45%)"},
+		{"verdict.wells", inTime, verdictOn(rivals), page.Check, "+30° shifted +2 ms, has only 55% of the probability, against -150° shifted +18 ms (45%)"},
 		{"verdict.blind-wells", inTime, verdictOn(blindTo(200)), page.Bad, "holds 0% of zp"},
 		{"verdict.blind-wells", inTime, verdictOn(blindTo(nan)), page.Bad, "the posterior is not a number"},
 		{"verdict.bounds", inLayers, verdictOn(quantiles(slices.Max)), page.Check, "piles up against its max"},

@@ -92,7 +92,7 @@ type tieStanding struct {
 
 // judgeTies sets each tie against chance, and the one that was used against its rivals, where the result has those.
 func (r *result) judgeTies() tieStanding {
-	phases, probabilities := r.Extra("rival_phase").Values, r.Extra("rival_probability").Values
+	probabilities := r.Extra("rival_probability").Values
 	s := tieStanding{probability: valueAt(probabilities, 0)}
 	var poor []string
 	for _, w := range r.wells {
@@ -119,16 +119,25 @@ func (r *result) judgeTies() tieStanding {
 	if s.probability < leastTieProbability {
 		var rivals []string
 		for i, p := range probabilities[1:min(len(probabilities), 1+mostNamed)] {
-			rivals = append(rivals, fmt.Sprintf("%s° (%.0f%%)", number("%+.0f", valueAt(phases, 1+i)), 100*p))
+			rivals = append(rivals, fmt.Sprintf("%s (%.0f%%)", r.rivalName(1+i), 100*p))
 		}
-		fault := fmt.Sprintf("the tie that was used, at a phase of %s°, has only %.0f%% of the probability", number("%+.0f", valueAt(phases, 0)), 100*s.probability)
+		fault := fmt.Sprintf("the tie that was used, at a phase of %s, has only %.0f%% of the probability", r.rivalName(0), 100*s.probability)
 		if rivals != nil {
 			fault += ", against " + strings.Join(rivals, ", ")
 		}
 		s.faults = slices.Insert(s.faults, min(s.byChance, 1), fault)
-		s.advice = append(s.advice, "Give ‹polarity› or ‹phase›, as the processing report states them.")
+		s.advice = append(s.advice, "Give ‹polarity› or ‹phase›, as the processing report states them, or fix a well's shift.")
 	}
 	return s
+}
+
+// rivalName gives a competing tie's phase, and the wells' shifts, which alone tell apart ties that are a cycle apart.
+func (r *result) rivalName(rival int) string {
+	name := number("%+.0f°", valueAt(r.Extra("rival_phase").Values, rival))
+	if shifts := row(r.Extra("rival_shift").Values, rival, len(r.wells)); slices.ContainsFunc(shifts, figure.Finite) {
+		name += " shifted " + spanText("%+.0f", figure.Between(shifts...)) + " ms"
+	}
+	return name
 }
 
 // restatedOfTies returns the warnings about the ties that a finding gives in its own words.
