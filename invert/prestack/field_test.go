@@ -56,7 +56,7 @@ func TestADriftingLogIsStretchedBackAndATrueOneIsLeftAlone(t *testing.T) {
 	}
 
 	tie := p.Tie()
-	settings.Wavelet, settings.Noise = tie.Wavelet, tie.Noise
+	settings.Wavelet, settings.Noise, settings.Rotations = tie.Wavelet, tie.Noise, tie.Rotations
 	for i := range wells {
 		wells[i].Shifts = &tie.Shifts[i]
 	}

@@ -98,6 +98,7 @@ func PrepareContext(ctx context.Context, wells []Well, s Settings) (*Problem, er
 	if sees, err := p.model.Sees(p.frame.Window.StartMs); err != nil || !sees {
 		return nil, cmp.Or(err, p.tooWeak(o))
 	}
+	p.carryPhase()
 	p.describe(o)
 	p.layout = p.newLayout()
 	return p, nil

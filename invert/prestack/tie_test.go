@@ -168,3 +168,34 @@ func TestAShiftAtTheEdgeOrBeyondACheckshotDrawsAWarningAndAFixedOneIsKept(t *tes
 		t.Errorf("%+v", result.Wells[0].Warp)
 	}
 }
+
+func TestThePosteriorIsTheMixtureOverTheWaveletsPhases(t *testing.T) {
+	s, settings := stackSurvey(150, 8, 0)
+	wells := s.wells(0)
+	settings.Wavelet, settings.Realizations = s.wavelet, 200
+	wells[0].Shifts, settings.Noise = &Shifts{[]float64{0}, []float64{0}}, prepare(t, wells, settings).Tie().Noise
+	rotations := []Rotation{{0, 0.5}, {70, 0.3}, {180, 0.2}}
+	mean, squares := make([]float64, 150), make([]float64, 150)
+	for _, r := range rotations { // one inversion for each wavelet
+		settings.Wavelet = wavelet.Ricker(25, r.Deg, 4)
+		got := solve(t, prepare(t, wells, settings).NewSolver(), s.gather(5)).Properties[0]
+		for i := range mean {
+			m, std := float64(got.Mean[i]), float64(got.Std[i])
+			mean[i], squares[i] = mean[i]+r.Probability*m, squares[i]+r.Probability*(m*m+std*std)
+		}
+	}
+	settings.Wavelet, settings.Rotations = s.wavelet, rotations
+	got := solve(t, prepare(t, wells, settings).NewSolver(), s.gather(5)).Properties[0]
+	var offMean, offStd, offDraws float64
+	for i := 20; i < 130; i++ {
+		std, drawn := math.Sqrt(squares[i]-mean[i]*mean[i]), 0.0
+		for r := range 200 {
+			drawn += math.Pow(float64(got.Realizations[r*150+i])-mean[i], 2) / 200
+		}
+		offMean, offStd = offMean+math.Abs(float64(got.Mean[i])-mean[i])/std/110, offStd+math.Abs(float64(got.Std[i])/std-1)/110
+		offDraws += math.Abs(math.Sqrt(drawn)/std-1) / 110
+	}
+	if offMean > 0.06 || offStd > 0.03 || offDraws > 0.08 {
+		t.Errorf("the mean is off by %.3f standard deviations, and those by %.3f, or %.3f in the realizations", offMean, offStd, offDraws)
+	}
+}

@@ -84,12 +84,13 @@ func (h *search) scrambled(rng *rand.Rand) Panel {
 	return panel
 }
 
-// level returns the chance level of the finished tie, which has some more free terms than the search. A well that did not
-// beat chance in the search does not do so by being refined, since that would lift a scrambled log as far.
+// level returns the chance level of the finished tie. Its further free terms would lift a scrambled log too: by what
+// so many terms explain on average, but by no more than they did explain. A well that did not beat chance in the search
+// never does so by being refined.
 func (o odds) level(correlation, terms float64) float64 {
-	left := 1 - min(max(terms, 0)*o.perTerm, 0.9)
-	if !o.beaten() {
-		left = min(left, (1-correlation*math.Abs(correlation))/(1-o.own*math.Abs(o.own)))
+	left := min(1, (1-correlation*math.Abs(correlation))/(1-o.own*math.Abs(o.own))) // of what the search did not explain
+	if o.beaten() {
+		left = max(left, 1-terms*o.perTerm)
 	}
 	return math.Sqrt(1 - (1-o.chance*o.chance)*left)
 }

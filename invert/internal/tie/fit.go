@@ -115,14 +115,15 @@ func refine(ctx context.Context, stations []*station, shapes *shapes, o Options)
 			return nil, err
 		}
 		delayMs := w.Shape().DelayMs
-		if fitted.constantPhase { // whose envelope is symmetric, even where it has two peaks
+		if !shapes.free { // the envelope is symmetric, even where it has two peaks
 			delayMs = 0
 		}
-		if round == mostRounds || round > 2 && math.Abs(delayMs) < 0.05*o.axis.IntervalMs {
+		if round == mostRounds || round > 2 && math.Abs(delayMs) < 0.25*o.axis.IntervalMs {
 			// The fit took its terms' share of the noise out of the residuals, and its error adds as much again at a
 			// gather that it has not seen (Akaike's final prediction error).
 			share := min(fitted.terms/(independent*min(2, float64(o.angles))), 0.5)
 			noise.Scale((1 + share) / (1 - share))
+			w = recentred(w, delayMs, stations, o)
 			return &Result{Wavelet: w, WaveletStd: fitted.std(w.Axis.Samples), Noise: noise, WaveletShare: share}, nil
 		}
 		err = parallel.Each(ctx, o.Workers, len(stations), func(i int) error {
@@ -137,6 +138,28 @@ func refine(ctx context.Context, stations []*station, shapes *shapes, o Options)
 			return nil, err
 		}
 	}
+}
+
+// recentred hands what is left of a wavelet's delay to the wells, if all of them are free to take it.
+func recentred(w *wavelet.Wavelet, delayMs float64, stations []*station, o Options) *wavelet.Wavelet {
+	if delayMs == 0 || slices.ContainsFunc(trusted(stations), func(s *station) bool { return s.Fixed != nil || math.Abs(s.Warp.MeanMs()+delayMs) > o.MaxShiftMs }) {
+		return w
+	}
+	moved := &wavelet.Wavelet{Axis: w.Axis, AnglesDeg: w.AnglesDeg}
+	filter := make([]float64, 2*w.Axis.Samples+1)
+	for i := range filter {
+		filter[i] = dsp.Sinc(float64(i-w.Axis.Samples)+delayMs/w.Axis.IntervalMs, 3*sincReach)
+	}
+	for _, amplitudes := range w.Amplitudes {
+		series := make([]float64, len(amplitudes))
+		dsp.Convolve(series, amplitudes, filter, w.Axis.Samples)
+		moved.Amplitudes = append(moved.Amplitudes, series)
+	}
+	for _, s := range stations {
+		s.delay(delayMs, o)
+		s.synthesise(moved)
+	}
+	return moved
 }
 
 // addPhaseError adds to the wavelet's standard deviation what the uncertainty of its phase gives.

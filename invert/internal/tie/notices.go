@@ -96,7 +96,8 @@ func (m Match) notices(o Options) (said notice.List) {
 // ofRivals lists the competing ties, and warns where the one that is used is in doubt.
 func (r *Result) ofRivals() (said notice.List) {
 	phaseDeg, share := r.Wavelet.Shape().PhaseDeg, r.Phase.Near(0)
-	for k := 0; k < len(r.Rivals) && len(r.Rivals) > 1; k++ {
+	const worthNaming = 0.05
+	for k := 0; k < len(r.Rivals) && len(r.Rivals) > 1 && r.Rivals[max(k, 1)].Probability >= worthNaming; k++ {
 		var shifts []string
 		for _, m := range r.Wells {
 			if !m.Untied {

@@ -14,6 +14,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/parallel"
 	"github.com/seisbayes/seisbayes/internal/vec"
+	"github.com/seisbayes/seisbayes/invert/internal/convolution"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
@@ -23,6 +24,7 @@ type shapes struct {
 	*waveletPrior
 	centre  *wavelet.Wavelet
 	priors  []shape
+	free    bool // the phase may move from the centre's
 	byAngle bool // the wavelet may change with angle
 }
 
@@ -32,12 +34,22 @@ type shape struct {
 	constantPhase      bool
 }
 
-// about returns the priors about a phase. Unless they are free, they keep it at every frequency.
+// about returns the priors about a phase. Unless they are free, they keep exactly that phase at every frequency.
 func (p *waveletPrior) about(phaseDeg float64, free bool, o Options) *shapes {
-	s := &shapes{waveletPrior: p, centre: Turned(p.zeroPhase, phaseDeg), byAngle: len(p.tilt) > 1 && !o.keepsSpectrum()}
+	s := &shapes{waveletPrior: p, centre: Turned(p.zeroPhase, phaseDeg), free: free, byAngle: len(p.tilt) > 1 && !o.keepsSpectrum()}
 	n, centre := 2*p.half+1, s.centre.Amplitudes[0]
+	// The search weighs all frequencies alike, so the fit, which knows the noise, may move its phase and its delay a little.
+	quadrature, slope := make([]float64, n), make([]float64, n)
+	if free {
+		const moveRad = 0.5
+		floats.ScaleTo(quadrature, moveRad, Turn(centre, 90))
+		floats.SubTo(slope[1:n-1], centre[2:], centre[:n-2])
+		floats.Scale(moveRad*floats.Norm(centre, 2)/floats.Norm(slope, 2), slope)
+	}
 	add := func(constantPhase bool, rest func(i, j int) float64) {
-		covariance := linalg.Fill(n, n, func(i, j int) float64 { return centre[i]*centre[j] + rest(i, j) })
+		covariance := linalg.Fill(n, n, func(i, j int) float64 {
+			return centre[i]*centre[j] + quadrature[i]*quadrature[j] + slope[i]*slope[j] + rest(i, j)
+		})
 		linalg.AddToDiagonal(covariance, 1e-9*p.autocorrelation[0])
 		s.priors = append(s.priors, shape{covariance: covariance, constantPhase: constantPhase})
 	}
@@ -105,11 +117,14 @@ func (p *shapes) fit(ctx context.Context, stations []*station, noise *gather.Noi
 	return best, err
 }
 
-// resembles says whether a wavelet is near the centre. One of constant phase that is not has changed its sign in part of
-// the band, which is another phase.
+// resembles says whether a wavelet has the centre's sign, and an envelope that peaks near time zero. One of constant phase
+// that has not has changed its sign in part of the band, which is another phase.
 func (p *shapes) resembles(amplitudes []float64) bool {
-	centre := p.centre.Amplitudes[0]
-	return floats.Dot(centre, amplitudes) > 0.75*floats.Norm(centre, 2)*floats.Norm(amplitudes, 2)
+	centre, reach := p.centre.Amplitudes[0], 0.25
+	if p.free {
+		reach = convolution.Operator{centre}.Period() / 6
+	}
+	return floats.Dot(centre, amplitudes) > 0 && math.Abs(dsp.Peak(dsp.Envelope(amplitudes))-float64(p.half)) <= reach
 }
 
 // tilted returns the prior with a second wavelet that has a share of its variance: half of any shape, half a plain gain.

@@ -138,5 +138,5 @@ const (
 	// the log lacks.
 	guardMs      = 16
 	leastSamples = 16
-	mostRounds   = 6
+	mostRounds   = 5
 )
