@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/binned"
 )
@@ -210,8 +212,10 @@ func (h *HMC) warmUp(ctx context.Context) error {
 	h.move()
 	h.setSteps(4)
 	accepted := 0.0
-	for good := 0; good < 2 && ctx.Err() == nil; {
-		good++
+	for good := 0; good < h.trials() && ctx.Err() == nil; {
+		if good++; h.rescue() {
+			good = 0
+		}
 		if accepted = h.acceptance(); accepted < acceptEnough && h.steps < mostSteps {
 			good = 0
 			if h.setSteps(min(h.steps+1+h.steps/5, mostSteps)); h.GiveUpSteps > 0 && h.steps > h.GiveUpSteps {
@@ -225,6 +229,34 @@ func (h *HMC) warmUp(ctx context.Context) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// trials returns the number of times running that the acceptance must be enough. Where the posterior needs many steps, it
+// is stiffer in some places than in others, and a short trial may miss them. A run that can give up takes that risk.
+func (h *HMC) trials() int {
+	if h.steps > 5 && h.GiveUpSteps == 0 {
+		return 5
+	}
+	return 2
+}
+
+// rescue moves the chains that lie far up a stiff wall, where every trajectory is rejected, to the lowest chain. It
+// says whether there were any. Among draws of a Gaussian, the energy's variance is half the number of coordinates.
+func (h *HMC) rescue() (moved bool) {
+	s := &h.now
+	lowest := floats.MinIdx(s.energy[:])
+	for chain, energy := range s.energy {
+		if energy < s.energy[lowest]+10*(1+math.Sqrt(float64(len(s.q))/Chains/2)) {
+			continue
+		}
+		for _, values := range [][]float32{s.q, s.gradient, s.quantities} {
+			for row := range slices.Chunk(values, Chains) {
+				row[chain] = row[lowest]
+			}
+		}
+		s.energy[chain], moved = s.energy[lowest], true
+	}
+	return moved
 }
 
 // acceptance makes two trajectories.

@@ -65,6 +65,38 @@ func TestHMCStopsWhenCancelledAndRefusesAnInfiniteStart(t *testing.T) {
 	}
 }
 
+// strayStart moves one chain's start far up the steep side of its target.
+type strayStart struct {
+	*logGamma
+	started bool
+}
+
+func (s *strayStart) Energy(gradient, q []float32) [Chains]float64 {
+	if !s.started {
+		q[3], s.started = 25, true
+	}
+	return s.logGamma.Energy(gradient, q)
+}
+
+func TestHMCRescuesAChainThatStartsWhereItCannotMove(t *testing.T) {
+	target := &strayStart{logGamma: &logGamma{size: 4, shape: 2, centre: 1}}
+	report, err := new(HMC).Run(t.Context(), target, rand.New(rand.NewPCG(1, 2)), func(int, []float32) {})
+	if err != nil || report.RHat > 1.05 || report.Draws > 2000 {
+		t.Errorf("%v, %+v", err, report)
+	}
+}
+
+func TestHMCGivesUpEarlyOnlyWhereItsGaussianFitsBadly(t *testing.T) {
+	h, rng := HMC{GiveUpSteps: 5}, rand.New(rand.NewPCG(1, 2))
+	if _, err := h.Run(t.Context(), &logGamma{size: 4, shape: 50, centre: math.Log(50)}, rng, func(int, []float32) {}); err != nil {
+		t.Errorf("near a Gaussian: %v", err)
+	}
+	report, err := h.Run(t.Context(), &logGamma{size: 40, shape: 0.1, centre: 0}, rng, func(int, []float32) {})
+	if !errors.Is(err, ErrFarFromGaussian) || report.Evaluations == 0 || report.Evaluations > 8000 {
+		t.Errorf("far from one: %v, %+v", err, report)
+	}
+}
+
 func TestSortAgreesWithTheLibrarys(t *testing.T) {
 	var r Ranking
 	rapid.Check(t, func(t *rapid.T) {

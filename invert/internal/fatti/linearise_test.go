@@ -122,6 +122,21 @@ func TestHMCAboutTheModeAgreesWithARandomWalkAtAStrongContrast(t *testing.T) {
 	}
 }
 
+func TestSinglePrecisionKeepsTheEnergyOfVeryCleanData(t *testing.T) {
+	y := newToy(t, 70, 3, 0.001) // a signal-to-noise power of some thousands
+	target, _, _ := y.ownTarget(t)
+	rng, q := rand.New(rand.NewPCG(2, 2)), make([]float32, len(y.Reference)*lanes)
+	for i := range q {
+		q[i] = float32(0.3 * rng.NormFloat64())
+	}
+	got, energy := target.Energy(make([]float32, len(q)), q), y.energy()
+	for chain := range lanes {
+		if got, want := got[chain]-got[0], energy(target.Model(chain))-energy(target.Model(0)); math.Abs(got-want) > 0.05 {
+			t.Errorf("chain %d: energy %g, not %g", chain, got, want)
+		}
+	}
+}
+
 func TestATrajectoryThatOverflowsLeavesNothingInTheTarget(t *testing.T) {
 	for _, properties := range []int{1, 3} {
 		y := newToy(t, 20, properties, 0.02)
