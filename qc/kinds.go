@@ -125,7 +125,7 @@ var kinds = []kind{{
 	Measure:  (*result).scoreWells, NoiseVariable: "noise", MostNoise: 0.2,
 	Verdict: (*result).wellFinding, BlindTest: (*result).blindFinding,
 	Line: (*result).fileLine, View: (*result).evenView, Pictures: meanAndStd,
-	Sections: sectionMakers{(*result).blindSection, (*result).wellSection, (*result).waveletSection, (*result).fitSection},
+	Sections: sectionMakers{(*result).tieSection, (*result).blindSection, (*result).wellSection, (*result).waveletSection, (*result).fitSection},
 }}
 
 // kindOf joins the rows that are for a result.

@@ -101,9 +101,9 @@ func TestAReportHasTheFiguresThatItsResultAllows(t *testing.T) {
 		want string
 	}{
 		"a line": {fixture{traces: 6, samples: 20},
-			"zp, mean|zp, standard deviation|Residual|A-1 at CDP 104|" + wavelet + "|Misfit|R-hat|Effective sample size|Tie at A-1"},
+			"zp, mean|zp, standard deviation|Residual|Tie at A-1|Gathers at A-1|Match at A-1|A-1 at CDP 104|" + wavelet + "|Misfit|R-hat|Effective sample size"},
 		"one gather of one sample": {fixture{traces: 1, samples: 1},
-			"Mean and P10–P90|Standard deviation|A-1 at CDP 101|" + wavelet + "|Residual|Tie at A-1"},
+			"Mean and P10–P90|Standard deviation|A-1 at CDP 101|" + wavelet + "|Residual"},
 		"all dead, with no extras and no values": {fixture{traces: 3, samples: 5,
 			layout: func(l *posterior.Layout) { l.Extras, l.TraceExtras, l.Attributes = nil, nil, nil },
 			trace: func(_ int, t *posterior.Trace) {

@@ -3,6 +3,8 @@ package qc
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/seisbayes/seisbayes/qc/internal/figure"
 	"github.com/seisbayes/seisbayes/qc/internal/page"
 )
@@ -19,9 +21,7 @@ func (r *result) waveletSection() page.Section {
 			section.Panels = append(section.Panels, page.Panel{Heading: heading, Caption: caption, SVG: figure.SVG(halfWidth, 240, plot), Half: true})
 		}
 	}
-	add("Wavelet", "An increase in impedance returns the wavelet as drawn.", figure.Plot{
-		X: figure.Axis{Label: "Time [ms]"}, Y: figure.Axis{Label: "Amplitude"}, Layers: r.waveletCurves(),
-	})
+	add("Wavelet", "An increase in impedance returns the wavelet as drawn.", r.waveletPlot(6))
 	add("Spectra", "Each peaks at 0 dB, so compare their shapes and not their levels.", r.spectra())
 	if angles, noise := r.Extra("angle").Values, r.Extra("noise_std").Values; len(noise) > 1 && len(angles) == len(noise) {
 		add("Noise by angle", "Noisier angles weigh less in the inversion.", figure.Plot{
@@ -33,23 +33,43 @@ func (r *result) waveletSection() page.Section {
 	return section
 }
 
-// waveletCurves draws a few angles' wavelets, or one where all angles share it.
-func (r *result) waveletCurves() []figure.Layer {
-	times, values := r.Extra("wavelet_time").Values, r.Extra("wavelet").Values
-	n := len(times)
-	if n == 0 || len(values) < n {
-		return nil
+// waveletPlot draws the wavelets of up to most angles over the band of their mean. It draws only that mean where most is 1,
+// or all angles share it.
+func (r *result) waveletPlot(most int) figure.Plot {
+	plot := figure.Plot{X: figure.Axis{Label: "Time [ms]"}, Y: figure.Axis{Label: "Amplitude"}}
+	times, each := r.Extra("wavelet_time").Values, r.wavelets()
+	if each == nil {
+		return plot
 	}
-	angles := len(values) / n
-	layers := []figure.Layer{figure.Level{Pen: guidePen}}
-	if slices.Equal(values[n:], values[:len(values)-n]) {
-		return append(layers, figure.Curve{Pen: plainPen, X: times, Y: values[:n]})
+	mean := stacked(each)
+	if std := r.Extra("wavelet_std").Values; len(std) == len(mean) {
+		const p90 = 1.2816 // standard deviations
+		side := func(stds float64) []float64 { return floats.AddScaledTo(make([]float64, len(mean)), mean, stds, std) }
+		plot.Layers = append(plot.Layers, figure.Area{Pen: bandPen, X: times, Low: side(-p90), High: side(p90)})
 	}
-	for _, a := range evenly(angles, 6) {
-		pen := figure.Pen{Name: r.angleName(a), Colour: figure.Viridis.At(0.85 * float64(a) / float64(angles))}
-		layers = append(layers, figure.Curve{Pen: pen, X: times, Y: row(values, a, n)})
+	plot.Layers = append(plot.Layers, figure.Level{Pen: guidePen})
+	if most == 1 || !varies(each) {
+		plot.Layers = append(plot.Layers, figure.Curve{Pen: plainPen, X: times, Y: mean})
+		return plot
 	}
-	return layers
+	for _, a := range evenly(len(each), most) {
+		pen := figure.Pen{Name: r.angleName(a), Colour: figure.Viridis.At(0.85 * float64(a) / float64(len(each)))}
+		plot.Layers = append(plot.Layers, figure.Curve{Pen: pen, X: times, Y: each[a]})
+	}
+	return plot
+}
+
+// wavelets returns that of each angle, or nil.
+func (r *result) wavelets() (each [][]float64) {
+	values, n := r.Extra("wavelet").Values, len(r.Extra("wavelet_time").Values)
+	for a := 0; n > 0 && a < len(values)/n; a++ {
+		each = append(each, row(values, a, n))
+	}
+	return each
+}
+
+func varies(rows [][]float64) bool {
+	return slices.ContainsFunc(rows, func(row []float64) bool { return !slices.Equal(row, rows[0]) })
 }
 
 func (r *result) spectra() figure.Plot {

@@ -106,10 +106,9 @@ func (r *result) logSection(heading, opening string, wells []well) page.Section 
 	if len(wells) > mostWellsDrawn {
 		section.Text += fmt.Sprintf(" Figures show the %d wells whose logs are covered least.", mostWellsDrawn)
 	}
-	table := page.Panel{Header: []string{"Well", "Location", "Shift [ms]", "Tie correlation", "Property",
-		"Samples", "Inside P10–P90", "Rms error", "Prior's rms error", "Error ratio"}}
+	table := page.Panel{Header: []string{"Well", "Location", "Property", "Samples", "Inside P10–P90", "Rms error", "Prior's rms error", "Error ratio"}}
 	for _, w := range wells {
-		lead := []string{w.name, w.location, number("%+.1f", w.shiftMs), number("%.2f", w.correlation)}
+		lead := []string{w.name, w.location}
 		if len(w.scores) == 0 {
 			table.Rows = append(table.Rows, append(lead, "–", "–", "–", "–", "–", "–"))
 		}

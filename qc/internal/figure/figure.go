@@ -4,6 +4,7 @@ package figure
 
 import (
 	"bytes"
+	"cmp"
 	"image/color"
 	"slices"
 	"strings"
@@ -24,7 +25,8 @@ type Length = vg.Length
 type Figure struct {
 	Width, Height Length
 	Plots         []Plot
-	SharedY       bool // only the first plot labels the vertical axis
+	SharedY       bool   // only the first plot labels the vertical axis
+	Gap           Length // between plots that share it; 0 leaves room for labels at the ends of their axes
 }
 
 // Plot is layers drawn in order on two axes.
@@ -32,7 +34,8 @@ type Plot struct {
 	Title  string
 	X, Y   Axis
 	Layers []Layer
-	Bar    *Scale // the colour bar, if any
+	Bar    *Scale  // the colour bar, if any
+	Width  float64 // of the frame, in proportion to the others'; 0 means 1
 }
 
 // Layer is something drawn in a plot's frame.
@@ -92,8 +95,9 @@ func (f Figure) frames() []vg.Rectangle {
 		bottom += legendHeight
 	}
 	before, room := make([]vg.Length, len(f.Plots)), f.Width-rightMargin
+	var widths float64
 	for i, p := range f.Plots {
-		before[i] = sharedMargin
+		before[i], widths = cmp.Or(f.Gap, sharedMargin), widths+cmp.Or(p.Width, 1)
 		if !f.SharedY || i == 0 {
 			before[i] = p.leftRoom(f.Height - topMargin - bottom)
 		}
@@ -103,7 +107,7 @@ func (f Figure) frames() []vg.Rectangle {
 	var x vg.Length
 	for i, p := range f.Plots {
 		x += before[i]
-		frames = append(frames, rectangle(x, bottom, x+room/vg.Length(len(f.Plots)), f.Height-topMargin))
+		frames = append(frames, rectangle(x, bottom, x+room*vg.Length(cmp.Or(p.Width, 1))/vg.Length(widths), f.Height-topMargin))
 		x = frames[i].Max.X + p.barRoom()
 	}
 	return frames
