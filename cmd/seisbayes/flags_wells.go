@@ -51,6 +51,7 @@ func tieFlags(c *cmdline.Call, o *inputs.GatherOptions) []*cmdline.Flag {
 		c.Flag(&s.StatisticalWavelet, "statistical-wavelet", "take a wavelet with the seismic's spectrum, scaled to the seismic"),
 		c.Flag(s.MaxShiftMs, "max-shift", "how far the tie may move a well, in `MS`").Within(0, 1000),
 		c.Flag(&stretchPercent, "max-stretch", "how far the tie may stretch or squeeze a well, in `PERCENT`").Within(0, 20),
+		c.Flag(&o.SearchM, "tie-search", "tie each well to the gather that fits it best within this distance, in `M`").Within(0, 2000),
 	}
 }
 

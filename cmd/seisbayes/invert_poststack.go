@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/cmdline"
+	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/inputs"
 	"github.com/seisbayes/seisbayes/cmd/seisbayes/internal/run"
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
@@ -62,9 +63,9 @@ func invertPoststack(ctx context.Context, r *run.Run, o poststackOptions) error 
 		return err
 	}
 	defer j.Close()
-	problem, err := poststack.PrepareContext(ctx, j.Wells, j.Settings, o.Field)
+	problem, err := inputs.Prepare(j, func() (*poststack.Problem, error) { return poststack.PrepareContext(ctx, j.Wells, j.Settings, o.Field) })
 	if err != nil {
-		return j.Blame(err)
+		return err
 	}
 	lines, err := j.Lines()
 	if err != nil {

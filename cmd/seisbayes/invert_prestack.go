@@ -91,12 +91,12 @@ func invertGathers(ctx context.Context, r *run.Run, o gatherOptions) error {
 
 // prepareGathers ties the wells, fits the prior, runs any blind test, and tells what was found.
 func prepareGathers(ctx context.Context, r *record.Record, j *inputs.Gathers, blind bool) (*prestack.Problem, error) {
-	problem, err := prestack.PrepareContext(ctx, j.Wells, j.Settings)
+	problem, err := inputs.Prepare(j, func() (*prestack.Problem, error) { return prestack.PrepareContext(ctx, j.Wells, j.Settings) })
 	if err == nil && blind {
-		err = problem.CrossValidate(ctx, r.Seed, j.Settings.Workers)
+		err = j.Blame(problem.CrossValidate(ctx, r.Seed, j.Settings.Workers))
 	}
 	if err != nil {
-		return nil, j.Blame(err)
+		return nil, err
 	}
 	r.Release()
 	r.Tell(problem.Notices()...)

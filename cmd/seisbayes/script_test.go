@@ -72,7 +72,7 @@ func numbersOf(ts *testscript.TestScript, name string) map[string][]float64 {
 	defer func() { ts.Check(result.Close()) }()
 	numbers := map[string][]float64{}
 	for _, v := range result.Variables() {
-		if slices.Contains([]string{"well_name", "parameter", "parameter2"}, v.Name) {
+		if slices.Contains([]string{"well_name", "top_name", "parameter", "parameter2"}, v.Name) {
 			continue
 		}
 		rows := 1

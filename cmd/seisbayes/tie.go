@@ -25,15 +25,16 @@ func init() {
 		Description: `Ties all wells at once, as invert does when it is given no wavelet: a wavelet for each angle, with its phase
 and polarity, and a shift and a gentle stretch for each well. Review them before a long run.
 
-It writes wavelet.csv, shifts.csv and noise.h5, for invert --tie FOLDER; the tables may be edited. wells.h5 and
-report.html hold the linear inversion at the wells, and each synthetic against the seismic. Give invert the same --angles.
+It writes wavelet.csv, shifts.csv, phase.csv and noise.h5, for invert --tie FOLDER; the tables may be edited. Give invert
+the same --angles. report.html shows each tie, wells.h5 holds the linear inversion at the wells, and time-depth-WELL.csv
+has each well's tied times, as a checkshot. A well with a deviation survey is tied along its path.
 
 Reads: {offset}, as the angle in degrees, unless the traces are a stack. {PLACE} {TIMES}
 
 Writes: None.
 
-Limits: One wavelet serves all locations and times, and a deviated well is tied to one gather. With one short log, the
-wavelet's phase trades off against the well's shift.
+Limits: One wavelet serves all locations and times. With one short log, the wavelet's phase trades off against
+the well's shift.
 
 Examples:
   seisbayes tie gathers.sgy --well a.las,cdp=120 --well b.las,cdp=480 --angles 4:36 -o tie`,
@@ -86,19 +87,38 @@ func tieWells(ctx context.Context, r *record.Record, o inputs.GatherOptions) err
 	}
 	defer j.Close()
 	j.Settings.Method = prestack.Linear
+	tables := j.TimeDepthNames()
 	for i := range j.Wells {
 		j.Wells[i].Trace = i
+		if nearby := j.Wells[i].Nearby; nearby != nil {
+			for k := range *nearby {
+				(*nearby)[k].Trace = i
+			}
+		}
+		if tables[i] == "" {
+			r.Remark(j.Wells[i].Logs.Spec.Path, "tie.no-depths", "well {well} has no depths, and so gets no time-depth table", j.Wells[i].Logs.Name)
+		} else if err := r.Writable(in(tables[i])); err != nil {
+			return err
+		}
 	}
 	problem, err := prepareGathers(ctx, r, j, false)
 	if err != nil {
 		return err
 	}
-	tie := problem.Tie()
-	atWell := func(i int) (*gather.Gather, error) { return tie.Wells[i].Gather, nil }
+	tied := problem.TiedWells()
+	atWell := func(i int) (*gather.Gather, error) { return tied[i].Gather, nil }
 	work := gatherWork(problem, len(j.Wells), atWell)
 	if err := run.Claim(r, run.Options{Workers: o.Settings.Workers}, func(held *run.Run) error { return work.Run(ctx, held) }); err != nil {
 		return err
 	}
+	for i, name := range tables {
+		if name == "" {
+			continue
+		} else if err := r.Write(in(name), func(w io.Writer) error { return inputs.WriteTimeDepth(w, tied[i].Logs) }); err != nil {
+			return err
+		}
+	}
+	tie := problem.Tie()
 	wavelet := &formats.Wavelet{TimeMs: tie.Wavelet.Axis.TimesMs(), Amplitudes: tie.Wavelet.Amplitudes}
 	if o.Settings.Stacked == "" {
 		wavelet.AnglesDeg = tie.Wavelet.AnglesDeg

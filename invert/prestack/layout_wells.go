@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/invert/internal/convolution"
 	"github.com/seisbayes/seisbayes/invert/internal/frame"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/well"
@@ -34,7 +37,7 @@ func (p *Problem) wellExtras() []posterior.Variable {
 			logs[j] = append(logs[j], q.Of(blocked)...)
 		}
 		panel, _ := p.frame.Panel(w.Gather, p.frame.Output)
-		seismic, synthetic = append(seismic, slices.Concat(panel...)...), append(synthetic, p.wellSynthetic(tied)...)
+		seismic, synthetic = append(seismic, slices.Concat(panel...)...), append(synthetic, slices.Concat(p.wellSynthetic(tied, p.operator(), p.frame.Output)...)...)
 	}
 	each, time := p.wellDim(), p.timeDim()
 	extras := []posterior.Variable{
@@ -51,14 +54,18 @@ func (p *Problem) wellExtras() []posterior.Variable {
 	for j, q := range p.properties {
 		extras = append(extras, variable("well_"+q.Name, q.Unit, q.Title+" of the tied log", logs[j], each, time))
 	}
-	return extras
+	return slices.Concat(extras, p.logExtras(), p.topExtras(), p.checkshotExtras(), p.balanceExtras())
 }
 
-// wellSynthetic returns the traces of a well's logs over the output, one after another, with NaN where it has none.
-func (p *Problem) wellSynthetic(logs *well.Well) []float64 {
-	pad := p.model.Pad()
-	reflectivity := p.reflectivity(logs, frame.Widen(p.frame.Output, pad))
-	traces := p.synthetic(reflectivity, pad)
+// wellSynthetic returns the traces of a well's logs, with NaN where it has none.
+func (p *Problem) wellSynthetic(logs *well.Well, wavelets convolution.Operator, axis gather.Axis) [][]float64 {
+	pad := wavelets.Pad()
+	reflectivity := p.reflectivity(logs, frame.Widen(axis, pad))
+	var known [][]float64
+	for _, series := range reflectivity {
+		known = append(known, dsp.ZeroNaN(series))
+	}
+	traces := wavelets.Apply(known, pad)
 	for a, trace := range traces {
 		for t := range trace {
 			if r := reflectivity[a][pad+t]; math.IsNaN(r) {
@@ -66,5 +73,5 @@ func (p *Problem) wellSynthetic(logs *well.Well) []float64 {
 			}
 		}
 	}
-	return slices.Concat(traces...)
+	return traces
 }

@@ -284,6 +284,7 @@ func (p *Problem) describe(o tie.Options) {
 	}
 	p.notices = append(append(p.notices, p.tie.Notices(o)...), p.noise.Estimate(p.tie.SignalToNoise))
 	p.notices.Add(p.flatness()...)
+	p.notices.Add(p.imbalance()...)
 	wording, values := "prior: {source}; standard deviation about it", []any{p.trend.Source}
 	if len(p.wells) == 0 {
 		wording = "prior: {source}; with no well to fit it to, a typical standard deviation of"

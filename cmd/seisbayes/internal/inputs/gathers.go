@@ -18,6 +18,7 @@ type GatherOptions struct {
 	Choice
 	Angles   *Span
 	Wells    []string // as well.ParseSpec takes them
+	SearchM  float64  // how far from each well the tie may look for a gather that fits better
 	Window   Window
 	Horizons []string
 	Volumes  []Volume // the low-frequency model
@@ -38,12 +39,13 @@ type Gathers struct {
 	o        GatherOptions
 	record   *record.Record
 	horizons map[string]prestack.Horizon
+	sites    map[*gather.Gather]site
 	open     []*survey.Survey
 }
 
 // Open reads the inputs. The caller closes them.
 func (o GatherOptions) Open(ctx context.Context, r *record.Record) (*Gathers, error) {
-	j := &Gathers{Settings: o.Settings, o: o, record: r, horizons: map[string]prestack.Horizon{}}
+	j := &Gathers{Settings: o.Settings, o: o, record: r, horizons: map[string]prestack.Horizon{}, sites: map[*gather.Gather]site{}}
 	for _, step := range []func(context.Context) error{j.openTraces, j.loadHorizons, j.loadVolumes, j.loadWells, j.loadTie} {
 		if err := step(ctx); err != nil {
 			j.Close()

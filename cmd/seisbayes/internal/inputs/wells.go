@@ -27,7 +27,11 @@ func (j *Gathers) loadWells(context.Context) error {
 		if slices.ContainsFunc(j.Wells, func(w prestack.Well) bool { return w.Logs.Name == logs.Name }) {
 			logs.Name = fmt.Sprintf("%s (%d)", logs.Name, len(j.Wells)+1)
 		}
-		w, err := j.withGather(logs)
+		w, index, err := j.withGather(logs)
+		if err == nil {
+			w.Trace = j.itemOf(index)
+			err = j.surround(&w, index)
+		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", logs.Spec.Path, err)
 		}
@@ -79,14 +83,14 @@ const (
 	farthestNumbers = 20
 )
 
-// withGather gives a well the gather at it, or where that is dead or absent the nearest live one.
-func (j *Gathers) withGather(logs *well.Well) (w prestack.Well, err error) {
+// withGather gives a well the gather at it, or where that is dead or absent the nearest live one, and returns its
+// number in the survey.
+func (j *Gathers) withGather(logs *well.Well) (w prestack.Well, index int, err error) {
 	w.Logs = logs
 	index, absent := locate(j.survey, logs.Spec)
 	if absent == nil {
 		if w.Gather, err = j.survey.Read(index); err != nil || liveBeside(w.Gather, logs) {
-			w.Trace = j.itemOf(index)
-			return w, err
+			return w, index, err
 		}
 	}
 	where, limit := whereabouts(logs.Spec, absent)
@@ -95,16 +99,16 @@ func (j *Gathers) withGather(logs *well.Well) (w prestack.Well, err error) {
 		where, limit = func(p gather.Place) (gather.Place, float64) { return dead, dead.DistanceM(p) }, math.Inf(1)
 	}
 	if where == nil {
-		return w, absent
+		return w, 0, absent
 	}
 	candidates, err := nearestGathers(j.survey, where, limit)
 	if err != nil {
-		return w, err
+		return w, 0, err
 	}
 	for _, candidate := range candidates {
 		g, err := j.survey.Read(candidate)
 		if err != nil {
-			return w, err
+			return w, 0, err
 		} else if !liveBeside(g, logs) {
 			continue
 		}
@@ -116,12 +120,9 @@ func (j *Gathers) withGather(logs *well.Well) (w prestack.Well, err error) {
 				logs.Name, location.String(), g.Place.String(), location.DistanceM(g.Place))
 		}
 		j.record.Hold(said.About(logs.Spec.Path))
-		return prestack.Well{Logs: logs, Gather: g, Trace: j.itemOf(candidate), Location: &location}, nil
+		return prestack.Well{Logs: logs, Gather: g, Location: &location}, candidate, nil
 	}
-	if absent == nil { // the tie says that the logs meet no seismic
-		w.Trace = j.itemOf(index)
-	}
-	return w, absent
+	return w, index, absent // of a dead gather, the tie says that the logs meet no seismic
 }
 
 // liveBeside says whether a gather has data at the times of some logs.
