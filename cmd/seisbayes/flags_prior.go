@@ -35,4 +35,7 @@ func priorFlags(c *cmdline.Call, o *inputs.GatherOptions) {
 			return unless(slices.Contains([]string{"zp", "zs", "vp", "vs", "rho"}, name) && path != "" && !twice,
 				"write NAME=FILE, with each of zp or vp, zs or vs, and rho once")
 		}).Inputs(func(text string) ([]string, error) { return strings.SplitN(text, "=", 2)[1:], nil })
+	c.Flag(&o.Velocities, "velocity", "carry the low-frequency model away from the wells by the seismic rms velocities in this `TABLE`, velocity cards or SEG-Y volume, as nmo takes them").Input()
+	c.Refuse(func() bool { return o.Velocities != "" && (o.Volumes != nil || o.Wells == nil) },
+		"--velocity is calibrated at the wells, and a --low-frequency-model is taken as it stands; give it with --well, and without that model")
 }

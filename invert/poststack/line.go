@@ -84,7 +84,7 @@ func (l *Line) traces() []mrf.Trace {
 			trace.Gain = l.gain
 		}
 		for i := 0; i < len(trace.Cost) && !s.Velis && l.p.guided; i++ {
-			off := math.Log(s.Levels[i%count]/o.PriorMedian[0][inWindow(i/count)]) / o.PriorSpread[0]
+			off := math.Log(s.Levels[i%count]/o.PriorMedian[0][inWindow(i/count)]) / max(o.PriorSpread[0], o.TrendStd[inWindow(i/count)])
 			trace.Cost[i] = off * off / 2 * window.IntervalMs / trendMs
 		}
 	}
@@ -241,6 +241,7 @@ func (l *Line) Trace(j int) *posterior.Trace {
 	trace, levels, o := l.p.layout.NewTrace(), l.p.settings.Levels, l.observed[j]
 	trace.Place, trace.RHat, trace.ESS, trace.Evaluations = l.locations[j], math.NaN(), math.NaN(), l.updates/int64(len(l.locations))
 	out, n, shares := &trace.Properties[0], o.Window.Samples, make([]float64, len(levels))
+	copy(posterior.Values[float32](l.p.layout, trace, "trend_std"), dsp.Single(o.TrendStd))
 	for t := range n {
 		for level := range levels {
 			shares[level] = float64(l.counts[j][t*len(levels)+level])

@@ -51,6 +51,8 @@ func (p *Problem) newLayout() *posterior.Layout {
 		Extras:     slices.Concat(p.waveletExtras(), p.wellExtras(), p.rivalExtras()),
 	}
 	p.prepareResidual(layout)
+	layout.TraceExtras = append(layout.TraceExtras,
+		variable(trendStdName, "1", "Standard deviation of the low-frequency model, in ln "+p.properties[0].Name, nil, p.timeDim()))
 	if p.settings.Stacked != "" {
 		layout.Kind = "poststack"
 	}

@@ -3,6 +3,7 @@ package prestack
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,6 +20,7 @@ func (p *Problem) fitPrior() (err error) {
 	s, pad := p.settings, p.operator().Pad()
 	o := trend.Options{
 		Frame: p.frame, Properties: p.properties, Wells: p.tie.Wells, Margin: max(pad, p.frame.StudyMargin()), LimitHz: s.BackgroundHz, RangeM: s.RangeM,
+		Velocities: (*trend.Velocities)(s.Velocities),
 	}
 	for _, h := range s.Horizons {
 		o.Horizons = append(o.Horizons, h)
@@ -54,7 +56,7 @@ func (p *Problem) newModel(ctx context.Context) error {
 	}
 	p.model.Reference = make([]float64, p.model.Properties()*p.model.Cells())
 	for _, location := range f.Locations {
-		mean, covariance, err := p.priorAt(location)
+		mean, covariance, drift, err := p.priorAt(location)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
@@ -62,13 +64,29 @@ func (p *Problem) newModel(ctx context.Context) error {
 			p.model.Expected = append(p.model.Expected, covariance)
 		}
 		floats.AddScaled(p.model.Reference, 1/float64(len(f.Locations)), mean)
-		p.widenBins(f.Output.Index(f.WindowAt(location).StartMs), mean, nil)
+		p.widenBins(f.Output.Index(f.WindowAt(location).StartMs), mean, widening{drift})
 	}
 	return nil
 }
 
-// priorAt returns the prior of the cells at a location.
-func (p *Problem) priorAt(location gather.Place) (mean []float64, covariance *prior.Prior, err error) {
-	mean, explained, err := p.trend.At(location, frame.Widen(p.frame.WindowAt(location), p.model.Pad()))
-	return mean, p.priors.For(explained), err
+// priorAt returns the prior of the cells at a location, and the further error of its mean down the window.
+func (p *Problem) priorAt(location gather.Place) (mean []float64, covariance *prior.Prior, drift extraError, err error) {
+	local, err := p.trend.At(location, frame.Widen(p.frame.WindowAt(location), p.model.Pad()))
+	if err != nil {
+		return nil, nil, drift, err
+	}
+	inside := local.Error.Inside(p.model.Pad())
+	return local.Mean, p.priors.For(local.Explained), extraError{variance: inside.Variances(), draw: inside.Draw, ofPrior: true}, nil
+}
+
+const trendStdName = "trend_std"
+
+// trendStd returns the whole standard deviation of the low-frequency model down the window, in the logarithm of the first
+// property: the drift's, and that which the prior's covariance holds.
+func (p *Problem) trendStd(drift extraError) []float64 {
+	stds, level := make([]float64, len(drift.variance[0])), p.trend.Covariance.Level*p.trend.Covariance.Across.At(0, 0)
+	for t, variance := range drift.variance[0] {
+		stds[t] = math.Sqrt(variance + level)
+	}
+	return stds
 }

@@ -32,6 +32,14 @@ type Horizon func(gather.Place) float64
 // Volume returns the one trace of a property at a location. It must be safe for many goroutines.
 type Volume func(gather.Place) (*gather.Gather, error)
 
+// Velocities is a field of seismic rms velocities.
+type Velocities struct {
+	// At returns a field that holds at a location, and the distance from there to the nearest function that was picked, which
+	// is infinite for one that has no place. It must be safe for many goroutines.
+	At              func(gather.Place) (field *gather.Velocities, nearestM float64)
+	FirstMs, LastMs float64 // the time that the picks cover
+}
+
 // NoiseSource says where the noise is measured.
 type NoiseSource string
 
@@ -83,6 +91,8 @@ type Settings struct {
 	RangeM       float64 // the correlation range along the line; 0 has it estimated
 	// Background holds the user's own low-frequency model, under the names zp or vp, zs or vs, and rho.
 	Background map[string]Volume
+	// Velocities, calibrated at the wells, carry the trend away from them and beyond their logs. They do not go with Background.
+	Velocities *Velocities
 
 	Method       Method
 	Realizations int     // to keep for each gather

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/seisbayes/seisbayes/gather"
+	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/invert/internal/fatti"
 	"github.com/seisbayes/seisbayes/invert/internal/prior"
 	"github.com/seisbayes/seisbayes/invert/posterior"
@@ -24,6 +25,7 @@ type Solver struct {
 	variances             []float64
 	hmc                   sample.HMC
 	quantities, exp, ones []float32
+	padded                []float32
 }
 
 // NewSolver returns a solver for the problem.
@@ -42,16 +44,19 @@ type Observation struct {
 	// For each property that is inverted for: the prior's median down the window, and the standard deviation of its logarithm.
 	PriorMedian [][]float64
 	PriorSpread []float64
+	// TrendStd is the standard deviation of the low-frequency model down the window, in the first property's logarithm.
+	TrendStd []float64
 }
 
 // Observe returns a gather's live samples in the window, and the prior there.
 func (p *Problem) Observe(g *gather.Gather) (Observation, error) {
 	o := Observation{Window: p.frame.WindowAt(g.Place)}
 	o.Data, _ = p.frame.Panel(g, o.Window)
-	mean, prior, err := p.priorAt(g.Place)
+	mean, prior, drift, err := p.priorAt(g.Place)
 	if err != nil {
 		return o, err
 	}
+	o.TrendStd = p.trendStd(drift)
 	for i, q := range p.properties.Unknowns() {
 		median := q.Logarithm(mean, p.model.Pad())
 		for t, value := range median {
@@ -87,7 +92,8 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 		w.trace.Status = posterior.Partial
 	}
 	var err error
-	if w.priorMean, w.prior, err = p.priorAt(g.Place); err != nil {
+	w.widening = make(widening, 1)
+	if w.priorMean, w.prior, w.widening[0], err = p.priorAt(g.Place); err != nil {
 		return nil, err
 	}
 	fresh := *w
@@ -99,6 +105,7 @@ func (s *Solver) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand) (
 	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return nil, fmt.Errorf("%v: %w", g.Place, err)
 	}
+	copy(posterior.Values[float32](p.layout, w.trace, trendStdName), dsp.Single(p.trendStd(w.widening[0])))
 	if p.frame.Follows() {
 		p.moveToOutput(w)
 	}
@@ -141,8 +148,10 @@ func (s *Solver) solve(ctx context.Context, w *work, startMs float64) (err error
 		summary, variance := &w.trace.Properties[i], q.Variance(w.prior.Covariance)
 		priorMean := q.Logarithm(w.priorMean, p.model.Pad())
 		for t, value := range q.Logarithm(best, p.model.Pad()) {
-			summary.Best[t], summary.PriorMean[t] = float32(math.Exp(value)), float32(math.Exp(priorMean[t]+(variance+w.widening.inPrior(i, t))/2))
+			summary.Best[t], summary.PriorMean[t] = float32(value), float32(priorMean[t]+(variance+w.widening.inPrior(i, t))/2)
 		}
+		s.exponentiate(summary.Best)
+		s.exponentiate(summary.PriorMean)
 	}
 	p.measureResidual(w, best)
 	return nil
@@ -207,10 +216,10 @@ func (p *Problem) moveToOutput(w *work) {
 		}
 		move(&s.Marginal, bins)
 	}
-	for _, name := range residualNames {
-		residual := posterior.Values[float32](p.layout, w.trace, name)
-		moved := residual[:p.frame.Window.Samples]
+	for _, name := range slices.Concat(residualNames[:], []string{trendStdName}) {
+		values := posterior.Values[float32](p.layout, w.trace, name)
+		moved := values[:p.frame.Window.Samples]
 		move(&moved, 1)
-		copy(residual, moved)
+		copy(values, moved)
 	}
 }

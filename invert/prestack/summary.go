@@ -57,3 +57,10 @@ func (s *Solver) summariseDraws(w *work, property, t int, counted *binned.Histog
 	lowest, width := s.p.binnings[property].at(w.first + t)
 	counted.Shares(out.Marginal[t*bins:][:bins], (lowest-offset)/stretch, width/stretch)
 }
+
+// exponentiate turns logarithms into values by the vector kernel, which takes whole lanes.
+func (s *Solver) exponentiate(values []float32) {
+	s.padded = append(append(s.padded[:0], values...), make([]float32, (vec.Lanes-len(values)%vec.Lanes)%vec.Lanes)...)
+	vec.Exp(s.padded, s.padded)
+	copy(values, s.padded)
+}

@@ -25,6 +25,8 @@ type Covariance struct {
 	// Level is the variance of the trend's own error, as a share of Across. It keeps the frequencies below the
 	// seismic band uncertain.
 	Level float64
+	// Lateral is the part of Level that allows for the trend's change from place to place, however near.
+	Lateral float64
 }
 
 const (
@@ -47,7 +49,7 @@ var ErrTooShort = errors.New("the logs are too short to fit a prior")
 
 // Typical returns the covariance for where there is no log, given that between the properties.
 func Typical(across *mat.Dense) Covariance {
-	return Covariance{Across: across, RangeMs: 10, Exponent: 0.8, Level: unseenLevel}
+	return Covariance{Across: across, RangeMs: 10, Exponent: 0.8, Level: unseenLevel, Lateral: unseenLevel}
 }
 
 // Steps holds priors from that far from any well to that beside one. Each has a factorisation of its own, which all
@@ -106,10 +108,33 @@ func Fit(residuals []Log, intervalMs, terms float64) (Covariance, error) {
 	residuals = slices.DeleteFunc(slices.Clone(residuals), func(log Log) bool { return len(log.Logged()) == 0 })
 	c, trendError := fitVariogram(residuals, intervalMs, longest, terms/float64(total))
 	wells := float64(len(residuals))
-	if c.Level = trendError + loneLevel; wells > 1 {
-		c.Level = trendError + (unseenLevel+(wells-1)*c.levelBetween(residuals, intervalMs))/wells
+	if c.Lateral = loneLevel; wells > 1 {
+		c.Lateral = (unseenLevel + (wells-1)*c.levelBetween(residuals, intervalMs)) / wells
 	}
+	c.Level = trendError + c.Lateral
 	return c, nil
+}
+
+// OfMean returns the variance that the fractal process gives the mean of some samples of the first property.
+func (c Covariance) OfMean(samples int, intervalMs float64) float64 {
+	return c.Across.At(0, 0) * memory(c.RangeMs/intervalMs, c.Exponent, samples) / float64(samples)
+}
+
+// Centred returns the log less its mean.
+func (l Log) Centred() (centred Log) {
+	samples := l.Logged()
+	for p, series := range l {
+		centred = append(centred, slices.Clone(series))
+		floats.AddConst(-meanAt(series, samples), centred[p])
+	}
+	return centred
+}
+
+func meanAt(series []float64, samples []int) (mean float64) {
+	for _, t := range samples {
+		mean += series[t] / float64(len(samples))
+	}
+	return mean
 }
 
 // Less returns the log less a trend.
@@ -158,10 +183,7 @@ func (c Covariance) levelBetween(residuals []Log, intervalMs float64) float64 {
 	for _, residual := range residuals {
 		samples := residual.Logged()
 		for p, series := range residual {
-			mean := 0.0
-			for _, t := range samples {
-				mean += series[t] / float64(len(samples))
-			}
+			mean := meanAt(series, samples)
 			excess += mean * mean / c.Across.At(p, p) / float64(len(residual)) / (wells - 1)
 		}
 		excess -= memory(c.RangeMs/intervalMs, c.Exponent, len(samples)) / float64(len(samples)) / wells

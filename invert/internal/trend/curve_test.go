@@ -30,7 +30,14 @@ func TestFitRecoversTheTrendAndTheCovarianceOfItsOwnDraws(t *testing.T) {
 		}
 		logs = append(logs, slices.Collect(slices.Chunk(draw, axis.Samples)))
 	}
-	trend, got, err := fit(logs, axis)
+	fitted := func(logs []prior.Log, axis gather.Axis) (trend [][]float64, c prior.Covariance, err error) {
+		trend, terms, err := fit(logs, axis)
+		if err == nil {
+			c, err = prior.Fit(less(logs, trend), axis.IntervalMs, terms)
+		}
+		return trend, c, err
+	}
+	trend, got, err := fitted(logs, axis)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,10 +50,10 @@ func TestFitRecoversTheTrendAndTheCovarianceOfItsOwnDraws(t *testing.T) {
 			log[i%2][i/2] += 0.1 * float64(w%2*2-1)
 		}
 	}
-	if _, apart, _ := fit(logs, axis); apart.Level < 0.2 {
+	if _, apart, _ := fitted(logs, axis); apart.Level < 0.2 {
 		t.Errorf("wells at different levels give the trend an error of only %.2f", apart.Level)
 	}
-	if _, _, err := fit([]prior.Log{{{1, 2, 3}}}, gather.Axis{IntervalMs: 2, Samples: 3}); !errors.Is(err, prior.ErrTooShort) {
+	if _, _, err := fitted([]prior.Log{{{1, 2, 3}}}, gather.Axis{IntervalMs: 2, Samples: 3}); !errors.Is(err, prior.ErrTooShort) {
 		t.Errorf("three samples gave %v", err)
 	}
 }

@@ -39,6 +39,8 @@ const (
 	likenessHz = 10
 	// loneSpacingM stands for the distance between wells where there is only one.
 	loneSpacingM = 1000
+	// shortRangeM is always among those tried, since wells that lie far apart cannot rule it out.
+	shortRangeM = 100
 )
 
 // newKriging prepares logs, less their trend, that are cut to half amplitude at cutHz. A rangeM of zero is estimated.
@@ -54,7 +56,7 @@ func newKriging(residuals []prior.Log, locations []gather.Place, intervalMs, cut
 	ranges := []float64{rangeM}
 	if rangeM == 0 {
 		spacing := k.spacingM()
-		ranges = floats.LogSpan(make([]float64, 8), spacing/16, spacing*8)
+		ranges = floats.LogSpan(make([]float64, 8), min(spacing/16, shortRangeM), spacing*8)
 	}
 	n := len(locations)
 	likeness, independent := compare(residuals, intervalMs)

@@ -1,6 +1,7 @@
 package trend
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -14,8 +15,11 @@ import (
 // FromVolumes takes the user's own model: for each unknown a volume of that name, or one for each of its curves. A volume
 // returns the one trace at a location. The covariance is fitted to what the logs add, or else is a typical one.
 func FromVolumes[Volume ~func(gather.Place) (*gather.Gather, error)](volumes map[string]Volume, o Options) (m *Model, err error) {
+	if o.Velocities != nil {
+		return nil, errors.New("a low-frequency model is taken as it stands, so seismic velocities cannot change it; leave out ‹velocity› or ‹low-frequency model›")
+	}
 	m = &Model{Covariance: prior.Typical(o.Properties.Typical()), Source: "the given low-frequency model"}
-	m.At = func(location gather.Place, axis gather.Axis) (mean []float64, _ float64, _ error) {
+	meanAt := func(location gather.Place, axis gather.Axis) (mean []float64, _ error) {
 		for _, q := range o.Properties.Unknowns() {
 			factors, curve := q.Curves, make([]float64, axis.Samples)
 			if volumes[q.Name] != nil {
@@ -23,19 +27,29 @@ func FromVolumes[Volume ~func(gather.Place) (*gather.Gather, error)](volumes map
 			}
 			for _, name := range factors {
 				if volumes[name] == nil {
-					return nil, 0, fmt.Errorf("the low-frequency model has no %s; give ‹low-frequency model› %s=FILE", q.Name, name)
+					return nil, fmt.Errorf("the low-frequency model has no %s; give ‹low-frequency model› %s=FILE", q.Name, name)
 				}
 				g, err := volumes[name](location)
 				if err == nil {
 					err = addLogarithm(curve, axis, g, name, location)
 				}
 				if err != nil {
-					return nil, 0, err
+					return nil, err
 				}
 			}
 			mean = append(mean, curve...)
 		}
-		return mean, 0, nil
+		return mean, nil
+	}
+	l, logs := newLayers(o)
+	m.At = func(location gather.Place, axis gather.Axis) (local Local, err error) {
+		if l.drift == nil { // there is no well to be far from
+			local.Error = Error{l.loadings, axis.IntervalMs, make([]float64, axis.Samples), make([]float64, axis.Samples)}
+		} else if local, err = l.at(location, axis); err != nil {
+			return local, err
+		}
+		local.Mean, err = meanAt(location, axis)
+		return local, err
 	}
 	if len(o.Wells) == 0 {
 		return m, nil
@@ -43,7 +57,7 @@ func FromVolumes[Volume ~func(gather.Place) (*gather.Gather, error)](volumes map
 	var residuals []prior.Log
 	for _, w := range o.Wells {
 		axis := frame.Widen(o.Frame.WindowAt(w.Gather.Place), o.Margin)
-		mean, _, err := m.At(w.Gather.Place, axis)
+		mean, err := meanAt(w.Gather.Place, axis)
 		if err != nil {
 			return nil, err
 		}
@@ -51,9 +65,19 @@ func FromVolumes[Volume ~func(gather.Place) (*gather.Gather, error)](volumes map
 	}
 	// The volumes were probably built from these wells, and are better at them than anywhere else.
 	least := m.Covariance.Level
-	m.Covariance, err = prior.Fit(residuals, o.Frame.Window.IntervalMs, 0)
-	m.Covariance.Level = max(m.Covariance.Level, least)
-	return m, err
+	if m.Covariance, err = prior.Fit(residuals, o.Frame.Window.IntervalMs, 0); err != nil {
+		return nil, err
+	}
+	m.Covariance.Level, m.Covariance.Lateral = max(m.Covariance.Level, least), max(m.Covariance.Lateral, least)
+	if _, total := prior.Measure(logs); total == 0 {
+		return nil, prior.ErrTooShort
+	}
+	// Far from the wells they are taken to be as good as seismic velocities.
+	l.drift, l.most = newDrift(l.axis, o.Wells, logs), zpPerVp*typicalVelocityStd*typicalVelocityStd
+	l.drift.setNoise(m.Covariance, l.perZp())
+	l.allowFor(m.Covariance)
+	m.Notices.Add(l.describeDrift(o))
+	return m, l.drift.krige()
 }
 
 // plausible holds the values between which each volume must lie, which catches most other units.

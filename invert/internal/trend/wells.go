@@ -3,15 +3,11 @@
 package trend
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/frame"
@@ -33,188 +29,181 @@ type Options struct {
 	Horizons []frame.Horizon // steer the trend between the wells
 	LimitHz  *float64        // up to which the logs are kriged; 0 keeps them out, and nil is the default
 	RangeM   float64         // the correlation range; 0 has it estimated
+
+	Velocities *Velocities // nil if there are none
 }
 
 // Model is a low-frequency model. It is safe for many goroutines.
 type Model struct {
-	// At returns the unknowns at a location, one after another, and the share of their variance that kriging explains.
-	At         func(location gather.Place, axis gather.Axis) (mean []float64, explained float64, err error)
+	At         func(location gather.Place, axis gather.Axis) (Local, error)
 	Covariance prior.Covariance
 	Smoothing  []float64 // the filter that the kriged logs have passed; nil if there are none
 	Source     string    // in words
 	Notices    notice.List
 }
 
-// layers is the model that the wells give. It is held in layer time, in which every horizon is flat at its mean.
-type layers struct {
-	horizons []frame.Horizon
-	flatMs   []float64 // of each horizon, rising
-	axis     gather.Axis
-	curves   [][]float64
-	kriging  *kriging // nil where the logs stay out of the mean
+// Local is a model at one location.
+type Local struct {
+	Mean      []float64 // the unknowns, one after another
+	Explained float64   // the share of their variance that kriging explains
+	Error     Error
 }
 
-// flatten orders the horizons from the top, and finds the time at which each lies flat.
-func flatten(horizons []frame.Horizon, locations []gather.Place) *layers {
-	mean := func(h frame.Horizon) (timeMs float64) {
-		for _, location := range locations {
-			timeMs += h(location) / float64(len(locations))
-		}
-		return timeMs
-	}
-	l := &layers{horizons: slices.SortedStableFunc(slices.Values(horizons), func(x, y frame.Horizon) int { return cmp.Compare(mean(x), mean(y)) })}
-	for _, h := range l.horizons {
-		l.flatMs = append(l.flatMs, mean(h))
-	}
-	return l
-}
-
-// toLayerTime returns what is added to the seismic's time at a location to give layer time. Where horizons touch or
-// cross, the layer between them is taken as very thin.
-func (l *layers) toLayerTime(location gather.Place) tie.Warp {
-	if len(l.horizons) == 0 {
-		return tie.Bulk(0)
-	}
-	var w tie.Warp
-	timeMs := math.Inf(-1)
-	for k, h := range l.horizons {
-		timeMs = max(h(location), timeMs+0.01)
-		w.KnotsMs, w.ShiftsMs = append(w.KnotsMs, timeMs), append(w.ShiftsMs, l.flatMs[k]-timeMs)
-	}
-	return w
-}
-
-func (l *layers) at(location gather.Place, axis gather.Axis) (mean []float64, explained float64, _ error) {
-	curves := l.curves
-	if l.kriging != nil {
-		curves, explained = l.kriging.addedTo(curves, location)
-	}
-	warp := l.toLayerTime(location)
-	mean = make([]float64, len(curves)*axis.Samples)
-	for t := range axis.Samples {
-		timeMs := axis.TimeMs(t)
-		at := min(max((timeMs+warp.At(timeMs)-l.axis.StartMs)/l.axis.IntervalMs, 0), float64(l.axis.Samples-1)-1e-9)
-		for q, curve := range curves {
-			mean[q*axis.Samples+t] = curve[int(at)] + (at-math.Floor(at))*(curve[int(at)+1]-curve[int(at)])
-		}
-	}
-	return mean, explained, nil
-}
-
-// FromWells fits the trend, the kriging and the covariance to the tied logs in layer time.
+// FromWells fits the trend, its drift, the kriging and the covariance to the tied logs in layer time.
 func FromWells(o Options) (m *Model, err error) {
-	f, horizons := o.Frame, o.Horizons
-	if f.Follows() && len(horizons) == 0 {
-		horizons = []frame.Horizon{f.Top, f.Base}
-	}
-	l := flatten(horizons, f.Locations)
-	var firsts, lasts []float64
-	for _, location := range f.Locations {
-		window, warp := f.WindowAt(location), l.toLayerTime(location)
-		firsts, lasts = append(firsts, window.StartMs+warp.At(window.StartMs)), append(lasts, window.EndMs()+warp.At(window.EndMs()))
-	}
-	first := f.Window.Index(slices.Min(firsts)) - o.Margin
-	l.axis = f.Window.Slice(first, f.Window.Index(slices.Max(lasts))+1+o.Margin-first)
-	var logs []prior.Log
-	for _, w := range o.Wells {
-		logs = append(logs, o.Properties.Log(l.toLayerTime(w.Location()).Apply(w.Tied()), l.axis))
-	}
-	m = &Model{At: l.at, Source: "a smooth trend through the wells"}
-	if l.curves, m.Covariance, err = fit(logs, l.axis); err != nil {
-		return nil, err
-	}
-	const farMs = 150
-	if logged := tie.Logged(o.Wells); len(horizons) == 0 && (f.Output.StartMs < logged.FirstMs-farMs || f.Output.EndMs() > logged.LastMs+farMs) {
-		m.Notices.Add(notice.Warn("window.beyond-logs", "the wells cover only {first_ms:.0f}:{last_ms:.0f} ms; beyond that the trend is held level "+
-			"and the error bars are too narrow", logged.FirstMs, logged.LastMs).Advise("shorten ‹window›, or give longer logs"))
-	}
-
+	l, logs := newLayers(o)
 	limitHz := 0.0
 	if o.LimitHz != nil {
 		limitHz = *o.LimitHz
-	} else if len(horizons) > 0 || len(o.Wells) > 1 || o.RangeM > 0 {
+	} else if len(l.horizons) > 0 || len(o.Wells) > 1 || o.RangeM > 0 {
 		limitHz = DefaultLimitHz
 	}
-	if limitHz == 0 {
-		return m, nil
-	}
-	var residuals []prior.Log
-	var locations []gather.Place
-	for i, log := range logs {
-		if w := o.Wells[i]; !w.LeftOut && covers(log, l.axis.Index(vec.Mean(firsts)), l.axis.Index(vec.Mean(lasts))+1) {
-			residuals, locations = append(residuals, log.Less(l.curves)), append(locations, w.Location())
-		}
-	}
-	if len(locations) == 0 {
-		m.Notices.Add(notice.Guess("trend.not-kriged", "low-frequency model: no well covers 70% of the window, so none is kriged into the trend"))
-		return m, nil
-	}
-	if l.kriging, err = newKriging(residuals, locations, l.axis.IntervalMs, limitHz, o.RangeM); err != nil {
+	m = &Model{At: l.at, Source: "a smooth trend through the wells"}
+	beds, terms, err := l.fitTrend(o, logs, limitHz > 0)
+	if err != nil {
 		return nil, err
 	}
-	guide := "at constant time"
-	if m.Smoothing = l.kriging.smoothing; len(horizons) > 0 {
-		guide = fmt.Sprintf("along %d horizons", len(horizons))
+	if m.Covariance, err = prior.Fit(beds, l.axis.IntervalMs, terms); err != nil {
+		return nil, err
 	}
-	m.Notices.Add(notice.Guess("trend.kriged", "low-frequency model: the logs of {kriged} of {wells} wells below {limit_hz:g} Hz, kriged {} with a range of about {range_m:.0f} m",
-		len(locations), len(o.Wells), limitHz, guide, l.kriging.rangeM))
+	l.allowFor(m.Covariance)
+	if limitHz > 0 {
+		if err := l.krigeBeds(o, m, beds, limitHz); err != nil {
+			return nil, err
+		}
+	}
+	m.Notices.Add(l.describeDrift(o))
+	known := *tie.Logged(o.Wells)
+	if v := o.Velocities; v != nil {
+		var said notice.List
+		if l.velocities, said, err = calibrate(o, l, less(logs, l.curves)); err != nil {
+			return nil, err
+		}
+		m.Source, m.Notices = m.Source+" and the seismic velocities", append(m.Notices, said...)
+		known = frame.Span{FirstMs: min(known.FirstMs, v.FirstMs), LastMs: max(known.LastMs, v.LastMs)}
+	}
+	const farMs = 150
+	if beyondMs := max(known.FirstMs-o.Frame.Output.StartMs, o.Frame.Output.EndMs()-known.LastMs); len(l.horizons) == 0 && beyondMs > farMs {
+		what, cure := "wells", "shorten ‹window›, or give longer logs or ‹velocity›"
+		if o.Velocities != nil {
+			what, cure = "wells and the seismic velocities", "shorten ‹window›, or give longer logs or picks"
+		}
+		m.Notices.Add(notice.Warn("window.beyond-logs", "the {} cover only {first_ms:.0f}:{last_ms:.0f} ms; beyond that the trend is held level, which is a guess, "+
+			"and the error bars widen for it by up to {error_percent:.0f}%", what, known.FirstMs, known.LastMs, 100*math.Sqrt(l.perZp()*walk(beyondMs))).Advise(cure))
+	}
 	return m, nil
 }
 
-const (
-	knotEveryMs = 600 // so the trend holds nothing above about 1 Hz, and none of a log's detail
-	reachMs     = 100 // beyond the logs the trend levels off over this time
-)
+func less(logs []prior.Log, curves [][]float64) (residuals []prior.Log) {
+	for _, log := range logs {
+		residuals = append(residuals, log.Less(curves))
+	}
+	return residuals
+}
 
-// fit fits one smooth curve for each property to all the logs by least squares: a straight line for up to
-// 900 ms of log, and a cosine term more for each knotEveryMs. It also returns the covariance about them.
-func fit(logs []prior.Log, axis gather.Axis) (trend [][]float64, c prior.Covariance, err error) {
-	if longest, _ := prior.Measure(logs); longest < prior.LeastSamples {
-		return nil, c, prior.ErrTooShort
+// fitTrend fits the curves and the drift, which enters the mean only if it is kriged. It returns the unknowns of each log
+// less that mean, and the number of terms that were fitted to them.
+func (l *layers) fitTrend(o Options, logs []prior.Log, kriged bool) (beds []prior.Log, terms float64, err error) {
+	if l.curves, terms, err = fit(logs, l.axis); err != nil {
+		return nil, 0, err
 	}
-	first, last := axis.Samples, 0
-	for _, log := range logs {
-		if samples := log.Logged(); len(samples) > 0 {
-			first, last = min(first, samples[0]), max(last, samples[len(samples)-1])
-		}
+	unknowns, residuals := len(o.Properties.Unknowns()), less(logs, l.curves)
+	var centred []prior.Log
+	for _, residual := range residuals {
+		centred = append(centred, residual[:1].Centred())
 	}
-	span, reach := float64(last-first), reachMs/axis.IntervalMs
-	count := 1 + max(1, int(math.Round(span*axis.IntervalMs/knotEveryMs)))
-	basis := linalg.Fill(axis.Samples, count, func(t, term int) float64 {
-		inside := min(max(t, first), last)
-		x := float64(inside-first) / span
-		if term == 1 {
-			return x - 0.5 + reach*math.Tanh(float64(t-inside)/reach)/span
+	own, err := prior.Fit(centred, l.axis.IntervalMs, terms+float64(len(logs)-1))
+	if err != nil {
+		return nil, 0, err
+	}
+	d := newDrift(l.axis, o.Wells, logs)
+	l.drift = d
+	d.setNoise(own, l.perZp())
+	d.setLevels(residuals)
+	d.fitScale(l.perZp())
+	if kriged && len(d.wells) > 1 {
+		if err := d.krige(); err != nil {
+			return nil, 0, err
 		}
-		return math.Cos(math.Pi * float64(term) * x)
-	})
-	properties := len(logs[0])
-	normal, right := mat.NewDense(count, count, nil), mat.NewDense(count, properties, nil)
-	for _, log := range logs {
-		for _, t := range log.Logged() {
-			normal.RankOne(normal, 1, basis.RowView(t), basis.RowView(t))
-			for p := range log {
-				for term, value := range basis.RawRowView(t) {
-					right.RawRowView(term)[p] += value * log[p][t]
-				}
+		// Where the log of a fast well ends, the curves would take a step. So they and the levels are fitted in turn.
+		const rounds = 5
+		for range rounds {
+			if l.curves, _, err = fit(l.lessDrift(o, logs), l.axis); err != nil {
+				return nil, 0, err
 			}
+			residuals = less(logs, l.curves)
+			d.setLevels(residuals)
+		}
+		var ownWeights []float64
+		for _, w := range d.wells {
+			ownWeights = append(ownWeights, d.at(w.location, len(l.curves)).greatestWeight)
+		}
+		residuals, terms = l.lessDrift(o, residuals), terms*vec.Sum(ownWeights)
+	} else {
+		for i := range d.wells {
+			d.wells[i].levels = nil
 		}
 	}
-	for term := 2; term < count; term++ { // a gap between logs must not let the cosines swing
-		normal.Set(term, term, normal.At(term, term)+0.02*normal.At(0, 0))
+	for _, residual := range residuals {
+		beds = append(beds, residual[:unknowns])
 	}
-	var weights mat.Dense
-	if err := weights.Solve(normal, right); err != nil {
-		return nil, c, err
+	return beds, terms, nil
+}
+
+// lessDrift returns each well's log less the drift at it.
+func (l *layers) lessDrift(o Options, logs []prior.Log) (residuals []prior.Log) {
+	for i, log := range logs {
+		var curves [][]float64
+		for _, level := range l.drift.at(o.Wells[i].Location(), len(log)).levels {
+			curve := l.axis.TimesMs()
+			for t, timeMs := range curve {
+				curve[t] = placeOn(l.drift.knots, timeMs).of(level)
+			}
+			curves = append(curves, curve)
+		}
+		residuals = append(residuals, log.Less(curves))
 	}
-	curves := linalg.Mul(basis, &weights)
-	for p := range properties {
-		trend = append(trend, mat.Col(nil, p, curves))
-	}
+	return residuals
+}
+
+// krigeBeds carries what the logs add to the trend, up to a frequency, between the wells that cover the window.
+func (l *layers) krigeBeds(o Options, m *Model, beds []prior.Log, limitHz float64) (err error) {
 	var residuals []prior.Log
-	for _, log := range logs {
-		residuals = append(residuals, log.Less(trend))
+	var locations []gather.Place
+	for i, log := range beds {
+		if w := o.Wells[i]; !w.LeftOut && covers(log, l.axis.Index(l.window.FirstMs), l.axis.Index(l.window.LastMs)+1) {
+			residuals, locations = append(residuals, log), append(locations, w.Location())
+		}
 	}
-	c, err = prior.Fit(residuals, axis.IntervalMs, float64(count))
-	return trend, c, err
+	if len(locations) == 0 {
+		m.Notices.Add(notice.Guess("trend.not-kriged", "low-frequency model: no well covers 70% of the window, so none is kriged into the trend, but for its level"))
+		return nil
+	}
+	if l.kriging, err = newKriging(residuals, locations, l.axis.IntervalMs, limitHz, o.RangeM); err != nil {
+		return err
+	}
+	guide := "at constant time"
+	if m.Smoothing = l.kriging.smoothing; len(l.horizons) > 0 {
+		guide = fmt.Sprintf("along %d horizons", len(l.horizons))
+	}
+	m.Notices.Add(notice.Guess("trend.kriged", "low-frequency model: the logs of {kriged} of {wells} wells below {limit_hz:g} Hz, kriged {} with a range of about {range_m:.0f} m",
+		len(locations), len(o.Wells), limitHz, guide, l.kriging.rangeM))
+	return nil
+}
+
+// describeDrift says how the trend is taken to wander.
+func (l *layers) describeDrift(o Options) notice.Notice {
+	basis := "as is typical"
+	if l.most > 0 {
+		basis = fmt.Sprintf("as is typical, but by at most %.0f%% from the given model", 100*math.Sqrt(l.perZp()*l.most))
+	} else if wells := len(l.drift.wells); wells > 1 {
+		basis = fmt.Sprintf("by typical values and these %d wells", wells)
+	}
+	if !slices.ContainsFunc(o.Frame.Locations, func(p gather.Place) bool { return p.X != 0 || p.Y != 0 }) {
+		basis += "; with no coordinates, lines or CDPs count as 25 m apart"
+	}
+	percent := func(variance float64) float64 { return 100 * math.Sqrt(l.perZp()*variance) }
+	return notice.Guess("trend.drift", "low-frequency model: the trend of {property} is taken to wander by {at_1_km_percent:.1f}% in 1 km from a well, "+
+		"{at_10_km_percent:.1f}% in 10 km and {at_100_ms_percent:.1f}% in 100 ms beyond the logs, {}", o.Properties[0].Name,
+		percent(l.drift.scale*variogram(1000)), percent(l.drift.scale*variogram(10_000)), percent(walk(100)), basis)
 }

@@ -14,8 +14,8 @@ import (
 
 func TestAnyListOfPropertiesIsKrigedBetweenTheWells(t *testing.T) {
 	properties := property.List{
-		{Name: "vp", Weights: []float64{1, 0}, Of: func(b well.Blocked) []float64 { return b.Vp }},
-		{Name: "rho", Weights: []float64{0, 1}, Of: func(b well.Blocked) []float64 { return b.Rho }},
+		{Name: "vp", Weights: []float64{1, 0}, Curves: []string{"vp"}, Of: func(b well.Blocked) []float64 { return b.Vp }},
+		{Name: "rho", Weights: []float64{0, 1}, Curves: []string{"rho"}, Of: func(b well.Blocked) []float64 { return b.Rho }},
 	}
 	axis, rng := gather.Axis{IntervalMs: 4, Samples: 100}, rand.New(rand.NewPCG(1, 1))
 	o := Options{Frame: &frame.Frame{Record: axis, Output: axis, Window: axis}, Properties: properties, RangeM: 1000}
@@ -38,12 +38,12 @@ func TestAnyListOfPropertiesIsKrigedBetweenTheWells(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, location := range o.Frame.Locations {
-		mean, explained, _ := m.At(location, axis)
+		local, _ := m.At(location, axis)
 		for q, property := range properties {
-			if got := math.Exp(property.Logarithm(mean, 0)[50]); math.Abs(got/levels[i][q]-1) > 0.03 {
+			if got := math.Exp(property.Logarithm(local.Mean, 0)[50]); math.Abs(got/levels[i][q]-1) > 0.03 {
 				t.Errorf("%s is %g at well %d", property.Name, got, i+1)
 			}
-			if near, far := property.Variance(steps.For(explained).Covariance), property.Variance(steps.For(0).Covariance); near >= far {
+			if near, far := property.Variance(steps.For(local.Explained).Covariance), property.Variance(steps.For(0).Covariance); near >= far {
 				t.Errorf("the variance of %s is %g at a well, and %g far off", property.Name, near, far)
 			}
 		}

@@ -26,6 +26,8 @@ type GatherOptions struct {
 	Wavelet  string
 	Noise    string // a file, or a prestack.NoiseSource
 	Shard    invert.Shard
+	// Velocities is a file of picks or a volume, which carries the low-frequency model away from the wells.
+	Velocities string
 	// Settings holds what needs no file. With Stacked set to a property, the traces are a stack.
 	Settings prestack.Settings
 }
@@ -46,7 +48,7 @@ type Gathers struct {
 // Open reads the inputs. The caller closes them.
 func (o GatherOptions) Open(ctx context.Context, r *record.Record) (*Gathers, error) {
 	j := &Gathers{Settings: o.Settings, o: o, record: r, horizons: map[string]prestack.Horizon{}, sites: map[*gather.Gather]site{}}
-	for _, step := range []func(context.Context) error{j.openTraces, j.loadHorizons, j.loadVolumes, j.loadWells, j.loadTie} {
+	for _, step := range []func(context.Context) error{j.openTraces, j.loadHorizons, j.loadVolumes, j.loadVelocities, j.loadWells, j.loadTie} {
 		if err := step(ctx); err != nil {
 			j.Close()
 			return nil, err

@@ -21,6 +21,7 @@ type Velocities struct {
 	*formats.Velocities
 	Path string
 
+	key       formats.Key        // by which the functions are placed; empty if one holds everywhere
 	field     *gather.Velocities // where the functions are placed by numbers
 	scattered *scattered         // where they are placed by coordinates
 }
@@ -55,7 +56,7 @@ func (v *Velocities) use(key formats.Key) (err error) {
 	for i := 0; i < len(picks) && key != ""; i++ {
 		picks[i].Place = key.Of(picks[i].Place)
 	}
-	if v.field, v.scattered = nil, nil; key == formats.ByXY {
+	if v.key, v.field, v.scattered = key, nil, nil; key == formats.ByXY {
 		v.scattered, err = newScattered(picks)
 	} else {
 		v.field, err = gather.NewVelocities(picks)
