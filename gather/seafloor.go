@@ -27,8 +27,10 @@ type Seafloor struct {
 	options SeafloorOptions
 	timeMs  float64
 	lateMs  float64   // how far the wavelet's envelope usually peaks after a scan's time
-	height  float64   // the line's usual envelope peak, near vertical
+	height  float64   // the line's usual envelope peak, at vertical incidence
 	wavelet []float64 // the line's mean reflection, with its envelope's peak at the middle sample
+
+	calibration Calibration
 }
 
 const (
@@ -77,12 +79,17 @@ func NewSeafloor(some []*Gather, o SeafloorOptions) (*Seafloor, error) {
 		// The times follow the wavelet, since a ringing one can move by a period, which refine would not make up.
 		floats.AddConst(late*found[0].Axis.IntervalMs, times)
 	}
-	heights := make([]float64, len(found))
+	gathers, picks, heights := make([]*Gather, len(found)), make([]float64, len(found)), make([]float64, len(found))
 	for i, scan := range found {
-		heights[i] = envelopeAtMiddle(s.stack(scan.Gather, s.refine(scan.Gather, times[i]), nearSine))
-		lates[i] = times[i] - scan.timeMs
+		gathers[i], picks[i], lates[i] = scan.Gather, s.refine(scan.Gather, times[i]), times[i]-scan.timeMs
 	}
 	s.timeMs, s.lateMs = dsp.Median(times), dsp.Median(lates)
+	if o.Rays {
+		s.calibration = s.calibrate(gathers, picks)
+	}
+	for i, g := range gathers {
+		heights[i] = s.verticalHeight(g, picks[i])
+	}
 	slices.Sort(heights)
 	heights = heights[len(heights)/5 : len(heights)-len(heights)/5]
 	s.height = dsp.Sum(heights) / float64(len(heights))
@@ -236,64 +243,4 @@ func (s *Seafloor) Move(g *Gather, fromMs, toMs float64, statics []float64) {
 		Shift(moved[j], trace, delayMs/g.Axis.IntervalMs)
 	}
 	g.Traces = moved
-}
-
-// Scaling says what shares one factor in Seafloor.Scale.
-type Scaling string
-
-// The scalings.
-const (
-	ScaleLine   Scaling = "line"   // keeps the variation with angle and from place to place
-	ScaleGather Scaling = "gather" // keeps the variation with angle
-	ScaleTrace  Scaling = "trace"  // keeps neither; a trace whose sea floor is under a fifth of its gather's takes the gather's factor
-)
-
-// Scale multiplies a gather so that the envelope of the sea floor, within 10° of vertical, peaks at the coefficient.
-// timeMs is the gather's pick, which ScaleLine does not need. It returns the gather's factor, which is 0 where there is
-// no reflection at that time and nothing was done.
-func (s *Seafloor) Scale(g *Gather, timeMs, coefficient float64, by Scaling) float64 {
-	vertical := s.height
-	if by != ScaleLine && len(liveByOffset(g)) > 0 {
-		vertical = envelopeAtMiddle(s.stack(g, timeMs, nearSine))
-	}
-	if vertical == 0 {
-		return 0
-	}
-	for j, trace := range g.Traces {
-		height := vertical
-		if by == ScaleTrace && s.sine(timeMs, g.Offsets[j]) < 1 {
-			if own := envelopeAtMiddle(reflection(g, j, s.arrivalMs(timeMs, g.Offsets[j]))); own > vertical/5 {
-				height = own
-			}
-		}
-		for i, value := range trace {
-			trace[i] = float32(float64(value) * coefficient / height)
-		}
-	}
-	return coefficient / vertical
-}
-
-func envelopeAtMiddle(piece []float64) float64 { return dsp.Envelope(piece)[len(piece)/2] }
-
-// LacksSmallRays says whether, in a τ-p gather that was scaled to a coefficient, the sea floor at timeMs is over twice
-// that on most rays from 17° to 37°. Sediment does not do that, but a gap before the first receiver does: it leaves the
-// small ray parameters, by which Scale goes, too weak.
-func (s *Seafloor) LacksSmallRays(g *Gather, timeMs, coefficient float64) bool {
-	const leastSine, reachMs = 0.3, 24
-	votes := 0
-	for j, trace := range g.Traces {
-		if sine := s.sine(timeMs, g.Offsets[j]); !s.options.Rays || sine < leastSine || sine > wideSine || !dsp.Live(trace) {
-			continue
-		}
-		atMs, peak := s.arrivalMs(timeMs, g.Offsets[j]), 0.0
-		for i, value := range trace {
-			if math.Abs(g.Axis.TimeMs(i)-atMs) <= reachMs {
-				peak = max(peak, math.Abs(float64(value)))
-			}
-		}
-		if votes--; peak > 2*coefficient {
-			votes += 2
-		}
-	}
-	return votes > 0
 }

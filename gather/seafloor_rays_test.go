@@ -29,9 +29,27 @@ func TestASeaFloorWithoutSmallRaysIsPickedAndFoundToLackThem(t *testing.T) {
 		if !found || math.Abs(timeMs-floorMs) > 2 {
 			t.Errorf("small rays of %g: the sea floor is at %.1f ms", small, timeMs)
 		}
-		floor.Scale(g, timeMs, coefficient, ScaleLine)
+		if factor := floor.Scale(g, timeMs, coefficient, ScaleLine); math.Abs(factor/coefficient-1) > 0.05 {
+			t.Errorf("small rays of %g: the factor is %.3f, from %+v", small, factor, floor.Calibration())
+		}
 		if lacking := floor.LacksSmallRays(g, timeMs, coefficient); lacking != (small < 1) {
 			t.Errorf("small rays of %g: lacking is %v", small, lacking)
+		}
+	}
+}
+
+func TestAStrongGradientIsNoGapAndIsTakenBackToVerticalAcrossOne(t *testing.T) {
+	for _, missing := range []int{0, 8} {
+		g := seaGather(true, 1000, 0, nil, rand.New(rand.NewPCG(1, 2)))
+		for j := range missing {
+			for i := range g.Traces[j] {
+				g.Traces[j][i] *= 0.5
+			}
+		}
+		floor := learnSea(t, SeafloorOptions{Rays: true, Velocity: 1480}, g)
+		c, factor := floor.Calibration(), floor.Scale(g, 1000, 0.2, ScaleLine)
+		if c.Gap != (missing > 0) || c.FirstRay < 0.01*float64(missing) || math.Abs(factor-1) > max(0.02, 2*c.Error) || c.Gap && c.Gradient <= 0 {
+			t.Errorf("%d weak rays: a factor of %.3f, from %+v", missing, factor, c)
 		}
 	}
 }

@@ -20,7 +20,8 @@ Reads: {offset}, in m or as the ray parameter in ns/m. {PLACE} {TIMES}
 Writes: The input's fields are kept, and the shifts are not recorded in them. {FOUND} {ALWAYS}
 
 Limits: The gathers must not have had NMO. In offset the move is exact only for the sea floor. The scale comes from the
-rays within 10° of vertical, which the spread must record, and the coefficient is taken on trust.
+rays within 10° of vertical, or, across a near-offset gap, from the trend of those that were recorded within 37°. The
+coefficient is taken on trust.
 
 Examples:
   seisbayes seafloor cmps.sgy -o aligned.sgy

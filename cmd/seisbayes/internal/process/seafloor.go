@@ -38,7 +38,6 @@ type seafloorJob struct {
 	statics        extremes
 	missed         int
 	firstMissed    gather.Place
-	hollow         int // gathers that lack small ray parameters
 }
 
 // extremes is the range of the values seen so far.
@@ -135,12 +134,8 @@ func (j *seafloorJob) step(_ context.Context, e ensemble) (ensemble, error) {
 		}
 		j.Move(e.Gather, timeMs, j.ToMs, statics)
 	}
-	hollow := found && j.Coefficient > 0 && j.LacksSmallRays(e.Gather, j.ToMs, j.Coefficient)
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
-	if hollow {
-		j.hollow++
-	}
 	if found {
 		j.times.add(timeMs)
 		j.factors.add(factor)
@@ -162,12 +157,32 @@ func (j *seafloorJob) report(p *process) {
 	}
 	if j.Coefficient > 0 {
 		r.Remark(name, "seafloor.scaled", "gathers multiplied by {factors}", table.FromTo(j.factors.least, j.factors.most, 4))
-	}
-	if j.hollow > 0 {
-		p.warn(notice.Warn("seafloor.no-small-rays", "gathers whose sea floor is over twice ‹coefficient› from 17° to 37°: {gathers}", j.hollow).
-			Advise("the spread may not record the small ray parameters that set the scale, so give decon ‹coefficient›, and give it and invert a ‹ray parameters› of recorded rays"))
+		j.reportRays(p)
 	}
 	if j.missed > 0 {
 		p.warn(notice.Warn("seafloor.missed", "gathers not moved, with no sea floor above the noise: {gathers}, such as {first}", j.missed, j.firstMissed).Advise("check ‹window›"))
+	}
+}
+
+// reportRays says which rays gave the scale, and which to leave out of the next steps.
+func (j *seafloorJob) reportRays(p *process) {
+	const deconSpan = 0.09 // s/km, as wide as its default
+	c := j.Calibration()
+	first, last := math.Floor(1000*c.FirstRay+1e-6)/1000, math.Ceil(1000*c.LastRay-1e-6)/1000
+	if c.Error == 0 {
+		p.record.Remark(p.name(), "seafloor.rays", "the scale comes from the rays of {first_s_km} to {last_s_km} s/km", first, last)
+	} else {
+		p.record.Remark(p.name(), "seafloor.extrapolated",
+			"the scale comes from the rays of {first_s_km} to {last_s_km} s/km, taken to vertical along 1 {gradient:+.2f} sin²θ, and has a std of about {error_percent:.0f}%",
+			first, last, c.Gradient, max(1, 100*c.Error))
+	}
+	if c.Uneven {
+		p.warn(notice.Warn("seafloor.uneven", "the sea floor's amplitude follows no trend within 37°, so the scale may be {error_percent:.0f}% or more out", 100*c.Error).
+			Advise("if the sea floor's time is wrong, give a ‹window›; or else the spread is too short or starts too far out for this depth, so give invert waveform a ‹scale error› of {:.2f}", c.Error))
+	}
+	if c.Gap {
+		p.warn(notice.Warn("seafloor.no-small-rays",
+			"rays below {first_s_km} s/km are weak or distorted, as where the spread lacks the near offsets; gathers scaled without them: {gathers}", first, j.times.count).
+			Advise("leave them out: give decon ‹ray parameters› {}:{decon_last_s_km:.3g}, and start that of invert waveform at {}", first, min(last, first+deconSpan), first))
 	}
 }
