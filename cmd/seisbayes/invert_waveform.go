@@ -33,8 +33,9 @@ Reads: {offset}, as the ray parameter in ns/m. {PLACE} {TIMES}
 
 Writes: None.
 
-Limits: The layers are flat and isotropic, and their number is fixed. The wavelet and its scale are taken as exact. No
-search can prove that it has found the main mode, so run a second --seed. ` + approximateMethods() + `
+Limits: The layers are flat and isotropic, and their number is fixed. Only smooth errors of the wavelet, the same on
+every ray, are allowed for. No search can prove that it has found the main mode, so run a second --seed.
+` + approximateMethods() + `
 
 Examples:
   seisbayes invert waveform taup.sgy --bounds bounds.csv --wavelet wavelet.csv --noise noise.h5 --band 10:40 -o layers.h5`,
@@ -49,6 +50,17 @@ func waveformFlags(c *cmdline.Call) cmdline.Body {
 	o.boundsFlag(c, cmdline.Required)
 	waveletFlag(c, &o.Wavelet, cmdline.Required)
 	c.Refuse(func() bool { return o.Bounds == "" || o.Wavelet == "" }, "give --bounds and --wavelet; seisbayes decon writes a first table of each")
+	s.WaveletError = 0.1
+	scaleGiven := false
+	c.Flag(&s.WaveletError, "wavelet-error", "the uncertainty of the wavelet's phase, delay and spectral shape, as a `FRACTION` of it: 0.1 is 6°, and 0.3 ms at 20 Hz; 0 for an exact wavelet").Within(0, 1)
+	c.Flag(&s.ScaleError, "scale-error", "the standard deviation of the wavelet's scale, as a `FRACTION` of it; include that of the sea floor's coefficient").
+		Else("a fifth of --wavelet-error").Within(0, 1).Sets(&scaleGiven)
+	c.Check(func() error {
+		if !scaleGiven {
+			s.ScaleError = s.WaveletError / 5
+		}
+		return nil
+	})
 	c.Flag(&o.Noise, "noise", "the data covariance, a `FILE` from seisbayes noise").Else("white noise").Filled().Input()
 	c.Flag(&s.NoiseStd, "noise-std", "the standard deviation `S` of white noise, in the data's units").Else("inferred").Within(1e-30, 1e30)
 	c.Refuse(func() bool { return o.Noise != "" && s.NoiseStd > 0 }, "give --noise or --noise-std, not both")

@@ -122,23 +122,15 @@ func TestOffsetGathersLeadToAPosteriorThatHoldsTheTruth(t *testing.T) {
 	if layers := len(trace.Properties[0].Mean); layers != len(marineEarth[0]) {
 		t.Fatalf("decon found %d layers", layers)
 	}
-	// All times count from the peak of an estimated envelope, whose error the posterior cannot know.
-	datumMs := float64(trace.Properties[3].Mean[0]) - marineEarth[3][0]
-	if t.Logf("time zero is %.2f ms off", datumMs); math.Abs(datumMs) > 1 {
-		t.Error("wanted it within a quarter of a sample")
-	}
 	// A posterior as wide as the bounds would hold the truth too. Only the half-space's velocity has no moveout to fix it.
-	widest := [][]float64{{0, 40, 60, 300}, {0, 40, 70, 70}, {0, 0.01, 0.02, 0.05}, {0, 1, 1.5}}
+	widest := [][]float64{{0, 40, 60, 300}, {0, 40, 70, 70}, {0, 0.01, 0.02, 0.05}, {0.5, 1, 1.5}}
 	for p, truths := range marineEarth {
 		name, got := result.Layout().Properties[p].Name, trace.Properties[p]
 		for layer, truth := range truths {
-			if layer == 0 {
+			if layer == 0 && name != "twt" {
 				continue
 			}
 			mean, std := float64(got.Mean[layer]), float64(got.Std[layer])
-			if name == "twt" {
-				mean -= datumMs
-			}
 			t.Logf("%s %d: %.5g ± %.2g, truth %g, %+.1f stds", name, layer+1, mean, std, truth, (mean-truth)/std)
 			if !(math.Abs(mean-truth) < 3.5*std && std < widest[p][layer]) {
 				t.Errorf("%s of layer %d misses the truth, or its std is over %g", name, layer+1, widest[p][layer])

@@ -75,6 +75,8 @@ type synthesis struct {
 	toTrace    *mat.Dense    // (real then imaginary part by frequency, sample)
 	toWhitened *vec.Operator // from a row for each part and frequency to a row for each datum
 	miss       float64       // the norm of its error in a typical model's whitened data
+	// termsToWhitened is toWhitened for each term of the wavelet's error after the scale, made when first needed.
+	termsToWhitened func() []*vec.Operator
 }
 
 // wrappedShare is how much damping leaves of a wave that arrives a period late and so wraps around. More damping would
@@ -83,14 +85,17 @@ const wrappedShare = 0.1
 
 // newSynthesis samples the response for a period, over the band and a margin each side into which the sequences leak.
 func (b *band) newSynthesis(rays []float64, w *wavelet.Wavelet, periodS, marginHz float64) *synthesis {
-	step, dt := 1/periodS, b.axis.IntervalMs/1000
+	step := 1 / periodS
 	// The frequencies are odd multiples of half a step. That leaves out zero, and only changes the sign of what wraps.
 	first := (math.Floor(max(b.lowHz-marginHz, 0)/step) + 0.5) * step
 	count := (int((b.topHz+marginHz-first)/step)/vec.Lanes + 1) * vec.Lanes
-	s := &synthesis{
-		grid:    reflectivity.Grid{Rays: rays, FirstHz: first, StepHz: step, Count: count, DampingPerS: -math.Log(wrappedShare) / periodS},
-		toTrace: mat.NewDense(2*count, b.axis.Samples, nil),
-	}
+	return b.synthesisOn(reflectivity.Grid{Rays: rays, FirstHz: first, StepHz: step, Count: count, DampingPerS: -math.Log(wrappedShare) / periodS}, w)
+}
+
+// synthesisOn returns the synthesis of a wavelet at a grid's frequencies.
+func (b *band) synthesisOn(grid reflectivity.Grid, w *wavelet.Wavelet) *synthesis {
+	first, step, count, dt := grid.FirstHz, grid.StepHz, grid.Count, b.axis.IntervalMs/1000
+	s := &synthesis{grid: grid, toTrace: mat.NewDense(2*count, b.axis.Samples, nil)}
 	source := seismogram.Source(w, first, step, count, s.grid.DampingPerS)
 	for m := 0; m < count && first+float64(m)*step < 0.5/dt; m++ {
 		rate := complex(s.grid.DampingPerS, 2*math.Pi*(first+float64(m)*step))

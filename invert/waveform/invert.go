@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/seisbayes/seisbayes/gather"
@@ -34,6 +35,10 @@ func (v *Inversion) layOut() {
 		{Name: "noise", Unit: "1", Title: "inferred standard deviation of white noise; NaN where the noise was given"},
 		layered.ConvergedVariable(),
 	}, v.bounds.DrawVariables(outcome.Draws)...)
+	if v.waveletError != nil {
+		l.Attributes["wavelet_error"], l.Attributes["scale_error"] = s.WaveletError, s.ScaleError
+		l.TraceExtras = append(l.TraceExtras, correctionVariables()...)
+	}
 	v.layout = l
 }
 
@@ -78,7 +83,16 @@ func (v *Inversion) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand
 		t.Set("noise", r.Noise)
 		r.Notices.Add(notice.Guess("noise.inferred", "the noise is inferred as white, with a std of {noise_std:.3g}", r.Noise))
 	}
-	data, synthetic := v.band.limit(traces), v.band.limit(o.traces(l.modeller.Response(earthOf(best))))
+	fitted := o.synthesis
+	if v.waveletError != nil {
+		fitted = v.band.synthesisOn(o.grid, v.waveletError.corrected(l.fit.errs))
+		c := v.meanCorrection(l, found.Draws[:outcome.Draws])
+		for i, variable := range correctionVariables() {
+			t.Set(variable.Name, c.values()[i])
+		}
+		r.Notices.Add(c.notices()...)
+	}
+	data, synthetic := v.band.limit(traces), v.band.limit(fitted.traces(l.modeller.Response(earthOf(best))))
 	for row, ray := range live {
 		n := v.band.axis.Samples
 		layered.Store(t.Values("data")[ray*n:][:n], data.RawRowView(row))
@@ -87,6 +101,16 @@ func (v *Inversion) Invert(ctx context.Context, g *gather.Gather, rng *rand.Rand
 	r.Notices.Add(v.cautions(found, data, synthetic)...)
 	r.Warnings = r.Notices.Lines(notice.Warning)
 	return r, nil
+}
+
+// meanCorrection returns the posterior mean of the wavelet's error, from draws of the layers.
+func (v *Inversion) meanCorrection(l *likelihood, draws [][]float64) correction {
+	var mean [termCount]float64
+	for _, draw := range draws {
+		l.squares(v.bounds.Model(draw))
+		floats.AddScaled(mean[:], 1/float64(len(draws)), l.fit.errs[:])
+	}
+	return v.waveletError.describe(mean)
 }
 
 // explore runs the sampler. Where the inferred noise proves too slight to hide the synthesis's error, it gives the
@@ -163,6 +187,11 @@ func (v *Inversion) resultOf(place gather.Place, found *sample.Posterior) (*Resu
 	t.Place, t.Misfit = place, math.NaN()
 	for _, name := range []string{"data", "synthetic", "noise"} {
 		t.Set(name)
+	}
+	if v.waveletError != nil {
+		for _, variable := range correctionVariables() {
+			t.Set(variable.Name)
+		}
 	}
 	return &Result{Trace: t.Trace, Converged: found.Converged, Noise: math.NaN()}, t
 }

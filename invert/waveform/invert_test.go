@@ -241,6 +241,7 @@ func TestBadSettingsAreRefusedByCause(t *testing.T) {
 		"next to no energy":   func(s *Settings) { s.BandHz = [2]float64{90, 120} },
 		"no independent data": func(s *Settings) { s.BandHz = [2]float64{20, 21} },
 		"give twt in ms":      func(s *Settings) { s.Axis.StartMs = 3000 },
+		"from 0 to 1":         func(s *Settings) { s.WaveletError = 10 },
 		"zero everywhere":     func(s *Settings) { clear(s.Wavelet.Amplitudes[0]) },
 	} {
 		tr := smallTrial(t, rand.New(rand.NewPCG(1, 6)))
@@ -251,14 +252,19 @@ func TestBadSettingsAreRefusedByCause(t *testing.T) {
 	}
 }
 
-// BenchmarkEightLayers samples 32 parameters on all cores, until they have converged.
-func BenchmarkEightLayers(b *testing.B) {
-	rng := rand.New(rand.NewPCG(1, 7))
+func eightLayers(b *testing.B, rng *rand.Rand) trial {
 	tr := newTrial(b, layered.Model{
 		{1500, 1540, 1610, 1660, 1750, 2000, 1520, 1780, 1880}, {1545, 2380, 2590, 2760, 2980, 3400, 2560, 3100, 3420},
 		{0.5, 0.47, 0.455, 0.45, 0.435, 0.4, 0.35, 0.42, 0.4}, {280, 360, 430, 530, 620, 760, 815, 900},
 	}, 35, 300, rng)
 	tr.settings.NoiseStd = 0.01
+	return tr
+}
+
+// BenchmarkEightLayers samples 32 parameters on all cores, until they have converged.
+func BenchmarkEightLayers(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 7))
+	tr := eightLayers(b, rng)
 	g := tr.record(white(0.01, rng))
 	for b.Loop() {
 		r, err := tr.prepare(b).Invert(b.Context(), g, rng)

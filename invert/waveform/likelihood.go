@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/reflectivity"
@@ -25,6 +24,8 @@ type observation struct {
 	data     []float32
 	inferred bool    // the noise is white, and its level is integrated out
 	floor    float64 // the least variance that is inferred
+
+	waveletError *waveletError // nil for an exact wavelet
 }
 
 // observe whitens the traces, by (live ray, sample).
@@ -32,6 +33,7 @@ func (v *Inversion) observe(rays []float64, traces *mat.Dense) (*observation, er
 	o := &observation{
 		synthesis: v.synthesisFor(v.givenStd()), physics: reflectivity.Physics(v.settings.Physics), rays: rays, size: v.band.size(),
 		scale: 1, inferred: v.settings.Noise == nil && v.settings.NoiseStd == 0, floor: v.leastStd() * v.leastStd(),
+		waveletError: v.waveletError,
 	}
 	whitened := linalg.Mul(traces, linalg.Transpose(v.band.whitening))
 	if v.settings.Noise != nil {
@@ -73,18 +75,25 @@ type likelihood struct {
 	*observation
 	modeller                 *reflectivity.Modeller
 	mixed, turned, residuals []float32
+	fit                      *waveletFit // of the last model; nil for an exact wavelet
+	waveletResiduals         []float32
 }
 
 func (o *observation) newLikelihood() *likelihood {
 	grid := o.grid
 	grid.Rays = o.rays
-	return &likelihood{
+	l := &likelihood{
 		observation: o, modeller: reflectivity.New(grid, o.physics), mixed: make([]float32, len(o.rays)*2*grid.Count),
 		turned: make([]float32, 2*grid.Count*vec.Lanes), residuals: make([]float32, len(o.data)),
 	}
+	if o.waveletError != nil {
+		l.fit, l.waveletResiduals = o.newWaveletFit(), make([]float32, termCount)
+	}
+	return l
 }
 
-// squares sets the whitened residuals and returns the sum of their squares, which is +Inf where the layers' times cross.
+// squares sets the whitened residuals and fits the wavelet's error to them. It returns the sum of the squares that this
+// leaves, which is +Inf where the layers' times cross.
 func (l *likelihood) squares(model layered.Model) float64 {
 	earth := earthOf(model)
 	for layer := 1; layer < len(earth.TwtMs); layer++ {
@@ -108,18 +117,37 @@ func (l *likelihood) squares(model layered.Model) float64 {
 			}
 		}
 		l.toWhitened.Apply(l.residuals[first*l.size:], l.turned)
+		if l.fit != nil {
+			copy(l.fit.terms[scaleTerm][first*l.size:], l.residuals[first*l.size:][:vec.Lanes*l.size])
+			for k, toWhitened := range l.termsToWhitened() {
+				toWhitened.Apply(l.fit.terms[scaleTerm+1+k][first*l.size:], l.turned)
+			}
+		}
 	}
 	vec.Combine(l.residuals, l.scale, l.residuals, -1, l.data)
-	lanes := vec.LaneDot(l.residuals, l.residuals)
-	return dsp.Sum(lanes[:])
+	squares := dot(l.residuals, l.residuals)
+	if l.fit == nil {
+		return squares
+	}
+	l.fit.project(l.residuals)
+	left := l.fit.solve(squares, l.variance(squares))
+	for pass := 0; pass < 2 && l.inferred; pass++ { // the noise is what the fit leaves
+		left = l.fit.solve(squares, l.variance(left))
+	}
+	return left
 }
 
 // energy is χ²/2. With the noise's level integrated out under a prior of 1/σ, it is (n/2) ln χ² for n data.
+// Integrating out the wavelet's error adds half of the fit's cost to either.
 func (l *likelihood) energy(model layered.Model) float64 {
+	twice := l.squares(model)
 	if l.inferred {
-		return l.count() / 2 * math.Log(l.squares(model)+l.count()*l.floor)
+		twice = l.count() * math.Log(twice+l.count()*l.floor)
 	}
-	return l.squares(model) / 2
+	if l.fit != nil {
+		twice += l.fit.cost
+	}
+	return twice / 2
 }
 
 // variance returns that of the whitened noise, given a model's squares.
@@ -130,11 +158,19 @@ func (l *likelihood) variance(squares float64) float64 {
 	return 1
 }
 
-// leastSquares gives the samplers the residuals behind the energy.
+// leastSquares gives the samplers the residuals behind the energy. They leave out the determinant, which changes slowly.
 func (l *likelihood) leastSquares(model layered.Model) sample.Squares {
 	squares := l.squares(model)
 	if math.IsInf(squares, 1) {
 		return nil
 	}
-	return sample.Squares{{Residuals: l.residuals, Variance: l.variance(squares)}}
+	all := sample.Squares{{Residuals: l.residuals, Variance: l.variance(squares)}}
+	if l.fit == nil {
+		return all
+	}
+	for k, a := range l.fit.errs {
+		vec.Combine(l.residuals, 1, l.residuals, float32(a*l.fit.gains[k]), l.fit.terms[k])
+		l.waveletResiduals[k] = float32(a)
+	}
+	return append(all, sample.Term{Residuals: l.waveletResiduals, Variance: 1})
 }

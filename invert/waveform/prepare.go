@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -15,6 +16,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/dsp"
 	"github.com/seisbayes/seisbayes/internal/linalg"
 	"github.com/seisbayes/seisbayes/internal/notice"
+	"github.com/seisbayes/seisbayes/internal/vec"
 	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/internal/reflectivity"
 	"github.com/seisbayes/seisbayes/invert/layered"
@@ -39,6 +41,11 @@ type Settings struct {
 	Noise    *gather.Noise
 	NoiseStd float64
 
+	// ScaleError is the standard deviation of the wavelet's scale, as a share of it. WaveletError is that of its phase, in
+	// radians, and of each of three smooth changes of its spectrum; that of its delay turns the phase at its mean frequency by
+	// 0.4 times as much. Zeros take the wavelet as exact.
+	WaveletError, ScaleError float64
+
 	Sampler      sample.Options // for each gather; its Draws is set here
 	Realizations int
 }
@@ -52,6 +59,8 @@ type Inversion struct {
 	signal    float64      // the norm of a typical model's whitened data
 	layout    *posterior.Layout
 	notices   notice.List
+
+	waveletError *waveletError // nil for an exact wavelet
 }
 
 // mostSamples bounds the window, whose band costs the cube of its length to find.
@@ -64,6 +73,9 @@ func Prepare(bounds layered.Bounds, s Settings) (*Inversion, error) {
 	}
 	if len(s.Rays) == 0 || s.Wavelet == nil || !(s.Axis.IntervalMs > 0) || !(s.NoiseStd >= 0) {
 		return nil, errors.New("an inversion needs ray parameters, a time axis, a wavelet and a noise that is not negative")
+	}
+	if !(s.WaveletError >= 0 && s.WaveletError <= 1 && s.ScaleError >= 0 && s.ScaleError <= 1) {
+		return nil, fmt.Errorf("‹wavelet error› is %g and ‹scale error› %g; give each as a share of the wavelet, from 0 to 1", s.WaveletError, s.ScaleError)
 	}
 	if s.Wavelet = s.Wavelet.Resample(s.Axis.IntervalMs); floats.Norm(s.Wavelet.Mean(), 2) == 0 {
 		return nil, errors.New("the wavelet is zero everywhere; estimate one with seisbayes decon")
@@ -86,6 +98,7 @@ func Prepare(bounds layered.Bounds, s Settings) (*Inversion, error) {
 		return nil, err
 	}
 	v.notices.Add(notice.Guess("waveform.data", "{data} independent data in each of {traces} traces", v.band.size(), len(s.Rays)))
+	v.waveletError = newWaveletError(v.settings)
 	v.gradeSyntheses()
 	v.layOut()
 	return v, nil
@@ -171,6 +184,12 @@ func (v *Inversion) gradeSyntheses() {
 	for _, stretch := range []float64{1.25, 1.5, 1.75, 2, 2.5, 3, 4, 6} {
 		y, data := try(stretch)
 		data.Sub(data, exact)
+		y.termsToWhitened = sync.OnceValue(func() (operators []*vec.Operator) {
+			for _, term := range v.waveletError.terms[scaleTerm+1:] {
+				operators = append(operators, b.synthesisOn(y.grid, term).toWhitened)
+			}
+			return operators
+		})
 		y.miss, v.syntheses = mat.Norm(data, 2), append(v.syntheses, y)
 		if y.miss <= v.allowedMiss(max(v.givenStd(), v.leastStd())) {
 			return
