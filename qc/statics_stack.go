@@ -147,7 +147,7 @@ func (p *stackPair) findings() []page.Finding {
 	switch {
 	case p.power[0] == 0:
 		better.Grade, better.Answer, better.Advice = page.Bad, "The gathers are all zero "+where+".", "Give ‹data› the gathers that the table was made from."
-	case gain < 1/leastGain:
+	case !(gain >= 1/leastGain):
 		better.Grade, better.Advice = page.Bad, "Check that the gathers do not have these statics applied already, and that a positive delay_ms means a late trace."
 	case gain < leastGain:
 		better.Grade, better.Advice = page.Check, "Nothing, if the line has no statics. Otherwise check the moveout, and raise ‹max shift›."

@@ -199,3 +199,18 @@ func TestThePosteriorIsTheMixtureOverTheWaveletsPhases(t *testing.T) {
 		t.Errorf("the mean is off by %.3f standard deviations, and those by %.3f, or %.3f in the realizations", offMean, offStd, offDraws)
 	}
 }
+
+// BenchmarkTieOfOneWell times a whole tie, of which the test against chance is a part. An unrelated gather takes all the
+// scrambled logs, and the well's own the fewest.
+func BenchmarkTieOfOneWell(b *testing.B) {
+	s := newSurvey(500, 2, 3, 7, 11, 15, 19, 23, 27, 31)
+	settings, w := s.settings(Linear), s.well(0, 6)
+	settings.Wavelet = nil
+	for name, g := range map[string]*gather.Gather{"own": w.Gather, "unrelated": s.gather(1)} {
+		b.Run(name, func(b *testing.B) {
+			for w.Gather = g; b.Loop(); {
+				tieOf(b, []Well{w}, settings)
+			}
+		})
+	}
+}
