@@ -30,7 +30,7 @@ func (r *result) view(lines []line) view {
 	}
 	v.dead = map[int]bool{}
 	for _, trace := range traces {
-		v.dead[trace] = valueAt(r.read("status", trace, 1), 0) == float64(posterior.Dead)
+		v.dead[trace] = posterior.Status(valueAt(r.read("status", trace, 1), 0)).HoldsPrior()
 	}
 	return v
 }

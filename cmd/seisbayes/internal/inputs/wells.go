@@ -79,8 +79,9 @@ func (j *Gathers) measuredWells() (wells []*well.Well, err error) {
 
 // A well further than this from every gather is taken for a slip in its location.
 const (
-	farthestM       = 50_000
-	farthestNumbers = 20
+	farthestM    = 50_000
+	farthestCDPs = 20 // a line's numbers say nothing of what lies beyond its ends, as a grid's do
+	binM         = 25 // as in gather.Place.DistanceM
 )
 
 // withGather gives a well the gather at it, or where that is dead or absent the nearest live one, and returns its
@@ -146,13 +147,15 @@ func whereabouts(spec well.Spec, lack error) (where bearing, limit float64) {
 			distance := math.Abs(float64(p.CDP - *spec.CDP))
 			p.CDP = *spec.CDP
 			return p, distance
-		}, farthestNumbers
+		}, farthestCDPs
 	case numbered && spec.Inline != nil && spec.Crossline != nil:
 		return func(p gather.Place) (gather.Place, float64) {
-			distance := math.Hypot(float64(p.Inline-*spec.Inline), float64(p.Crossline-*spec.Crossline))
-			p.Inline, p.Crossline = *spec.Inline, *spec.Crossline
-			return p, distance
-		}, farthestNumbers
+			acrossM, alongM := binM*float64(*spec.Inline-p.Inline), binM*float64(*spec.Crossline-p.Crossline)
+			if p.Inline, p.Crossline = *spec.Inline, *spec.Crossline; !p.Geographic && (p.X != 0 || p.Y != 0) {
+				p.X, p.Y = p.X+alongM, p.Y+acrossM // the grid's bearing is not known, but the distance is about right
+			}
+			return p, math.Hypot(acrossM, alongM)
+		}, farthestM
 	case spec.CDP == nil && spec.Inline == nil && spec.X != nil && spec.Y != nil:
 		return func(p gather.Place) (gather.Place, float64) {
 			distance := math.Hypot(p.X-*spec.X, p.Y-*spec.Y)
