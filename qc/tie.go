@@ -124,7 +124,7 @@ func (r *result) phasePanels() []page.Panel {
 	}}
 }
 
-// rivalPanels lists the competing ties.
+// rivalPanels lists the competing ties, unless one stands alone.
 func (r *result) rivalPanels() []page.Panel {
 	table := page.Panel{Heading: "Competing ties", Half: true, Header: []string{"Probability", "Phase [°]", "Well", "Shift [ms]", "Correlation"}}
 	table.Caption = "The first is used. Shifts and correlations are those before a tie is refined."
@@ -139,7 +139,7 @@ func (r *result) rivalPanels() []page.Panel {
 			lead = make([]string, len(lead))
 		}
 	}
-	if table.Rows == nil {
+	if len(r.Extra("rival_phase").Values) < 2 {
 		return nil
 	}
 	return []page.Panel{table}
