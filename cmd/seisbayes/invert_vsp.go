@@ -21,7 +21,8 @@ func init() {
 		Usage: "a zero-offset VSP to slowness and impedance",
 		Args:  "FILE --band F0:F1 --slowness MIN:MAX --reflectivity MIN:MAX -o OUT.h5",
 		Description: `Inverts a vertical seismic profile for the layers along the borehole, as vertical plane waves with all
-multiples. Neither the source nor the earth above and below the levels need be known.
+multiples. Neither the source nor the earth above and below the levels need be known. Spreading is corrected by the
+integral of velocity over depth, and absorption is inferred. The error bars carry the uncertainty of both.
 
 Without --bounds there is a layer for each level, with the interfaces midway. The bounds have the columns layer,
 property, min, max and optionally step, and the properties slowness in s/km, reflectivity or zp, and optionally a fixed
@@ -32,7 +33,7 @@ result's location is the receiver's, with {cdp}, {inline} and {crossline}. {TIME
 
 Writes: None.
 
-Limits: The hole is vertical, the layers are flat, and there is no attenuation. Tube waves and converted waves count as
+Limits: The hole is vertical, the layers are flat, and one Q holds for them all. Tube waves and converted waves count as
 noise, and a timing error at one level is read as slowness. ` + approximateMethods() + ` So does every method with
 --objective fitness.
 
@@ -65,7 +66,8 @@ func vspFlags(c *cmdline.Call) cmdline.Body {
 	},
 		"give --slowness with one of --reflectivity and --zp, or else --bounds TABLE alone")
 	c.Flag(&s.Objective, "objective", "`WHAT` scores a model: likelihood, or fitness for the normalised correlation").OneOf(cmdline.Words(vsp.Likelihood, vsp.Fitness)...)
-	spreadingFlag(c, &o.Spreading, inputs.WithTime, " to correct: time multiplies each sample by its time; none is for data that are corrected already")
+	spreadingFlag(c, &o.Spreading, inputs.WithTime, " to correct: time is a point source's, by a gain in time that follows the velocity; none is for data that are corrected already")
+	c.Flag(&s.Qp, "qp", "the quality factor `Q` of P waves along the hole; 1e6 is no absorption").Else("inferred").Within(2, 1e6)
 	boreholeFlags(c, &o.Borehole)
 	c.Flag(&o.Wavelet, "wavelet", "a `TABLE` of the downgoing wave at depth 0; the first layer then reaches the source, and nothing comes from below the last").Else("solved for").Input()
 	windowFlag(c, &s.WindowMs, "from the first waves to where they die away")

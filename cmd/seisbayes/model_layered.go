@@ -51,7 +51,7 @@ Reads: Only of --like: {LEVELS} {TIMES}
 Writes: With --like, that file's fields, in its order of traces. Otherwise {shot}, {channel}, and {receiver_elevation} as
 the depth below zero. {ALWAYS}
 
-Limits: The traces are vertical plane waves with all internal multiples, and with no free surface, attenuation or noise.
+Limits: The waves are vertical, with all internal multiples, and with no free surface, near field or noise.
 
 Examples:
   seisbayes model vsp model.csv --depths 300:900:10 -o synthetic.sgy`,
@@ -70,7 +70,8 @@ func modelVSPFlags(c *cmdline.Call) cmdline.Body {
 	c.Refuse(func() bool { return o.Like != "" && o.DepthsM != nil }, likeGives)
 	c.Refuse(func() bool { return o.Like == "" && o.DepthsM == nil }, "say where the receivers are: --depths MIN:MAX:STEP in m, or --like FILE")
 	lengthFlag(c, &o.LengthMs, "500 ms after the two-way time to the deepest interface or receiver")
-	spreadingFlag(c, &o.Spreading, inputs.NoSpreading, ": none for plane waves; time divides each sample by its time, which invert vsp undoes")
+	spreadingFlag(c, &o.Spreading, inputs.NoSpreading, ": none for plane waves; time for a point source's, which invert vsp corrects by default")
+	c.Flag(&o.Qp, "qp", "the quality factor `Q` of P waves in every layer, whose slowness is then that at 30 Hz").Else("no attenuation").Within(2, 1e6)
 	boreholeFlags(c, &o.Borehole).Only(func() bool { return o.Like != "" }, "chooses among the traces of --like; leave it out")
 	layeredModelFlags(c, &o.Options, likeGives)
 	return cmdline.With(&o, model.VSP)

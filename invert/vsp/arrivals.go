@@ -1,6 +1,7 @@
 package vsp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
 )
 
@@ -95,10 +97,11 @@ func (v *Inversion) checkArrivals() error {
 	return nil
 }
 
-// onsetMs returns when the direct wave begins at the first level: where the stack of the whole traces along their delays
-// first reaches a fifth of its peak and stands out of its noise, carried back along its slope there to zero.
-func onsetMs(p *Profile, delaysMs []float64) float64 {
-	const fine = 8
+// fine is how many times more finely the direct wave is sampled than the traces.
+const fine = 8
+
+// directWave returns the stack of the first few whole traces along their delays, on a finer axis.
+func directWave(p *Profile, delaysMs []float64) ([]float64, gather.Axis) {
 	n := dsp.PowerOfTwo(2 * p.Axis.Samples)
 	fft, stack := fourier.NewFFT(n), make([]complex128, fine*n/2+1)
 	for level, trace := range p.Traces[:min(len(p.Traces), 10)] {
@@ -106,7 +109,13 @@ func onsetMs(p *Profile, delaysMs []float64) float64 {
 			stack[m] += value * cmplx.Rect(1, 2*math.Pi*float64(m)/float64(n)*delaysMs[level]/p.Axis.IntervalMs)
 		}
 	}
-	trace := fourier.NewFFT(fine*n).Sequence(nil, stack)[:fine*p.Axis.Samples]
+	axis := gather.Axis{StartMs: p.Axis.StartMs, IntervalMs: p.Axis.IntervalMs / fine, Samples: fine * p.Axis.Samples}
+	return fourier.NewFFT(fine*n).Sequence(nil, stack)[:axis.Samples], axis
+}
+
+// onsetMs returns when the direct wave begins at the first level: where its stack first reaches a fifth of its peak and stands
+// out of its noise, carried back along its slope there to zero.
+func onsetMs(trace []float64, axis gather.Axis) float64 {
 	sizes := make([]float64, len(trace))
 	for j, value := range trace {
 		sizes[j] = math.Abs(value)
@@ -120,5 +129,19 @@ func onsetMs(p *Profile, delaysMs []float64) float64 {
 	if at > 0 {
 		onset -= min(trace[at]/(trace[at]-trace[at-1]), 4*fine)
 	}
-	return p.Axis.StartMs + onset/fine*p.Axis.IntervalMs
+	return axis.StartMs + onset*axis.IntervalMs
+}
+
+// waveletMs is about the length of a wavelet: three periods of its band's centre.
+func waveletMs(bandHz [2]float64) float64 { return 6000 / (bandHz[0] + bandHz[1]) }
+
+// centroidMs returns the centre of a trace's energy between two times, or its start if it has none.
+func centroidMs(trace []float64, axis gather.Axis, firstMs, lastMs float64) float64 {
+	var moment, energy float64
+	for j, value := range trace {
+		if ms := axis.TimeMs(j); ms >= firstMs && ms < lastMs {
+			moment, energy = moment+(ms-axis.StartMs)*value*value, energy+value*value
+		}
+	}
+	return axis.StartMs + moment/cmp.Or(energy, 1)
 }

@@ -50,23 +50,25 @@ const usualSteps = 2
 // calibrate fits a first model with its layers cut in two, and learns three things from it. A level that is badly coupled or
 // noisy gets a lower weight. The errors of the theory come with the strong arrivals, so the variance that counts is that
 // where the signal is. And the prior's steps are as large as those that the data resolve. Unless the layers stay cut, the
-// noise is then measured again for whole ones. It returns the model and its cost.
+// noise is then measured again for whole ones. It returns the model and its cost, and leaves its 1/Q in v.absorption.
 func (v *Inversion) calibrate(ctx context.Context, r *Result, stayCut bool, rng *rand.Rand) (model []float64, evaluations int64, err error) {
 	const passes, draws = 4, 24
 	whole := v.detail
-	v.detail = newDetail(v.layers, v.data.depthsM, true, v.source != nil)
+	v.detail = v.newDetail(true)
 	model = v.guess()
 	own := len(model)
 	model = append(model, make([]float64, len(v.detail.unknowns.Parameters())-own)...)
 	for pass := 0; pass < passes || !stayCut && pass == passes; pass++ {
 		if pass == passes {
-			v.detail, model = whole, model[:own]
+			shared := len(whole.unknowns.Parameters()) - own
+			v.detail, model = whole, slices.Concat(model[:own], model[len(model)-shared:])
 		}
 		d, err := sample.Descend(ctx, v.problem(), model, draws, rng)
 		if err != nil {
 			return nil, 0, err
 		}
 		model, evaluations = d.Model, evaluations+d.Evaluations
+		v.absorption = v.absorptionOf(model, d.Scatter)
 		variances, crowding := v.residualShape(v.detail.unknowns.Model(model))
 		if v.crowding = max(crowding, 1); pass == passes {
 			break

@@ -1,16 +1,11 @@
 package vsp
 
 import (
-	"cmp"
-	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
 
-	"github.com/seisbayes/seisbayes/gather"
-	"github.com/seisbayes/seisbayes/invert/internal/seismogram"
 	"github.com/seisbayes/seisbayes/invert/layered"
-	"github.com/seisbayes/seisbayes/invert/wavelet"
 )
 
 // At one frequency a vertical wave is the pair (u, q): u is what the sensor measures, and q is -i times the other of
@@ -38,8 +33,6 @@ type segment struct {
 // column is the layers from the source down, cut at the levels, and one model's steps through them. It is for one goroutine.
 type column struct {
 	frequencies
-	dampingPerS float64 // for whole seismograms only
-	levels      int
 	sensor      Sensor
 	byImpedance bool
 
@@ -51,7 +44,7 @@ type column struct {
 func newColumn(layers Layers, depthsM []float64, sensor Sensor, f frequencies) *column {
 	n := len(layers.InterfacesM) + 1
 	c := &column{
-		frequencies: f, levels: len(depthsM), sensor: sensor, byImpedance: layers.byImpedance(),
+		frequencies: f, sensor: sensor, byImpedance: layers.byImpedance(),
 		segments: make([][]segment, n), slowness: make([]float64, n), scales: make([]float64, n), ratios: make([]float64, n),
 	}
 	level, depth := 0, 0.0
@@ -117,7 +110,6 @@ func (c *column) turn(segments []segment, slowness float64) {
 type wave struct{ u, q complex128 }
 
 func (w wave) down() complex128 { return (w.u + complex(-imag(w.q), real(w.q))) / 2 }
-func (w wave) up() complex128   { return w.u - w.down() }
 
 // downgoing returns rows of a unit downgoing wave at each frequency, which is all that the half-space holds.
 func (c *column) downgoing(rows int) []wave { return slices.Repeat([]wave{{1, -1i}}, rows*c.count) }
@@ -136,9 +128,6 @@ func (c *column) climb(tops [][]wave, end int, visit func(level int, waves []wav
 			if s.level >= 0 {
 				visit(s.level, now)
 			}
-			if c.dampingPerS > 0 {
-				c.damp(now, c.slowness[l]*s.thicknessM/1000)
-			}
 			for m, turn := range s.turns[:len(now)] {
 				w, cos, sin := &now[m], real(turn), imag(turn)
 				w.u, w.q = times(w.u, cos)-times(w.q, sin), times(times(w.q, cos)+times(w.u, sin), inverse)
@@ -147,49 +136,4 @@ func (c *column) climb(tops [][]wave, end int, visit func(level int, waves []wav
 	}
 }
 
-// field returns the wave at each level and frequency, the frequency running fastest, where a unit wave leaves the source.
-func (c *column) field() []wave {
-	field, now, layers := make([]wave, c.levels*c.count), c.downgoing(1), len(c.segments)
-	tops := slices.Repeat([][]wave{now}, layers+1) // no move follows, so one row serves for all
-	c.climb(tops, layers, func(level int, waves []wave) { copy(field[level*c.count:], waves) })
-	for m, top := range now {
-		for at, inverse := m, 1/top.down(); at < len(field); at += c.count {
-			field[at] = wave{field[at].u * inverse, field[at].q * inverse}
-		}
-	}
-	return field
-}
-
-// damp takes waves up through some seconds of travel under exp(-damping × t): a downgoing wave was stronger there.
-func (c *column) damp(waves []wave, seconds float64) {
-	gain := math.Exp(c.dampingPerS * seconds)
-	for m, w := range waves {
-		down, up := times(w.down(), gain), times(w.up(), 1/gain)
-		waves[m] = wave{down + up, -1i * (down - up)}
-	}
-}
-
 func times(z complex128, x float64) complex128 { return complex(real(z)*x, imag(z)*x) }
-
-// Synthetic returns the trace at each depth, with every multiple, for layers whose values are all fixed. The wavelet is the
-// downgoing plane wave at depth 0, as the sensor would record it. There is no free surface.
-func Synthetic(layers Layers, depthsM []float64, axis gather.Axis, w *wavelet.Wavelet, sensor Sensor) ([][]float32, error) {
-	if err := cmp.Or(layers.Check(), checkDepths("level", depthsM)); err != nil {
-		return nil, err
-	}
-	if len(layers.Parameters()) > 0 {
-		return nil, errors.New("a synthetic needs one value for each layer's property, not a range")
-	}
-	maker, err := seismogram.New(axis, w)
-	if err != nil {
-		return nil, err
-	}
-	c := newColumn(layers, depthsM, sensor, frequencies{0, maker.StepHz, maker.Count})
-	c.dampingPerS = maker.DampingPerS
-	c.set(layers.Model(nil))
-	field, traces := c.field(), make([][]float32, len(depthsM))
-	for level := range traces {
-		traces[level] = maker.Trace(func(m int) complex128 { return field[level*c.count+m].u })
-	}
-	return traces, nil
-}

@@ -12,10 +12,12 @@ import (
 // zigzags far above and below, and their error bars then hold nothing. So each layer is cut in two at its level, and has two
 // more unknowns, its tilts: the steps in slowness and in ln Zp from its upper part to its lower. Its own values are the means.
 
-// The tilts' places in bounds and models, after the layers' own properties.
+// The places in bounds and models of the tilts, after the layers' own properties, and of two unknowns that all layers share.
 const (
 	slownessTiltIndex = 2 + iota
 	impedanceTiltIndex
+	inverseQIndex
+	overburdenIndex // the error of its ∫v dz, in standard deviations
 )
 
 // detail is the unknowns of the likelihood, and the parts into which they cut the layers.
@@ -28,7 +30,8 @@ type detail struct {
 }
 
 // newDetail cuts, if asked to, the layers that hold one level or none. Those that hold more are blocks that the user chose.
-func newDetail(layers Layers, depthsM []float64, cut, knownEnds bool) *detail {
+func (v *Inversion) newDetail(cut bool) *detail {
+	layers, depthsM, knownEnds := v.layers, v.data.depthsM, v.source != nil
 	d := &detail{unknowns: layers.Bounds, parts: Layers{Bounds: layered.Bounds{Properties: ByReflectivity()}}, byImpedance: layers.byImpedance()}
 	n := layers.Layers()
 	tilts := [][]layered.Range{make([]layered.Range, n), make([]layered.Range, n)}
@@ -53,8 +56,8 @@ func newDetail(layers Layers, depthsM []float64, cut, knownEnds bool) *detail {
 			d.parts.InterfacesM = append(d.parts.InterfacesM, ends[l+1])
 		}
 	}
-	d.unknowns.Properties = append(slices.Clone(layers.Properties), layered.Property{Name: "slowness tilt"}, layered.Property{Name: "impedance tilt"})
-	d.unknowns.Ranges = slices.Concat(layers.Ranges, tilts)
+	d.unknowns.Properties = slices.Concat(layers.Properties, []layered.Property{{Name: "slowness tilt"}, {Name: "impedance tilt"}, {Name: "1/Q"}, {Name: "overburden"}})
+	d.unknowns.Ranges = slices.Concat(layers.Ranges, tilts, [][]layered.Range{{v.inverseQ}, {v.overburden}})
 	for p := range d.parts.InterfacesM {
 		gapM := middleM(d.parts.InterfacesM, depthsM, p+1) - middleM(d.parts.InterfacesM, depthsM, p)
 		d.stepScales = append(d.stepScales, math.Sqrt(10/max(gapM, 1)))
@@ -78,18 +81,20 @@ func middleM(interfacesM, depthsM []float64, layer int) float64 {
 // cutUp is a model of the parts: each one's slowness, and its impedance over that of the one above. It is for one goroutine.
 type cutUp struct {
 	*detail
-	slowness, ratios []float64
+	slowness, ratios     []float64
+	inverseQ, overburden float64
 	// The factors from a layer's mean impedance to its parts' are kept with their tilt, since most moves change few tilts.
 	tilts, upper, lower []float64
 }
 
 func (d *detail) newCutUp() *cutUp {
 	n, parts := len(d.upperShares), len(d.parts.InterfacesM)+1
-	return &cutUp{d, make([]float64, parts), make([]float64, parts), make([]float64, n), slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n)}
+	return &cutUp{d, make([]float64, parts), make([]float64, parts), 0, 0, make([]float64, n), slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n)}
 }
 
 // set takes a model of the unknowns.
 func (c *cutUp) set(model layered.Model) {
+	c.inverseQ, c.overburden = model[inverseQIndex][0], model[overburdenIndex][0]
 	part, above := 0, 1.0
 	for l, share := range c.upperShares {
 		if tilt := model[impedanceTiltIndex][l]; tilt != c.tilts[l] {

@@ -1,5 +1,6 @@
 // Package vsp inverts a zero-offset vertical seismic profile for the slowness and the impedance of the layers along the
-// borehole, after Nolte and Frazer (1994). Its forward model is that of vertical plane waves, with every multiple.
+// borehole, after Nolte and Frazer (1994). Its forward model is that of vertical plane waves, with every multiple
+// and a constant Q.
 package vsp
 
 import (

@@ -78,8 +78,9 @@ func (v *Inversion) newTarget() *target {
 	t.splitter = newSplitter(d.depthsM, 2*v.settings.BandHz[1]*slowest/1000)
 	field, weights := t.newWavefield(len(d.depthsM), count), make([]float64, count)
 	for m := range count {
+		rate := lossRate(t.hz(m), v.absorption.mean) // the synthetics are elastic, so the direct wave gets back its loss
 		for level, spectrum := range d.values {
-			field.whole.set(level, m, spectrum[first+m*stride])
+			field.whole.set(level, m, spectrum[first+m*stride]*cmplx.Exp(times(rate, v.travelMs(level)/1000)))
 		}
 		if weights[m] = math.Sqrt(field.whole.power(m)); v.source != nil {
 			t.wavelet = append(t.wavelet, v.source[first+m*stride])
@@ -271,6 +272,10 @@ func (t *target) problemAt(temperature float64) sample.Problem {
 
 // maximiseFitness runs the settings' method at the critical temperature.
 func (v *Inversion) maximiseFitness(ctx context.Context, r *Result, rng *rand.Rand) (found *sample.Posterior, err error) {
+	fitted, err := v.fixAbsorption(ctx, r, rng)
+	if err != nil {
+		return nil, err
+	}
 	t, o := v.newTarget(), v.settings.Sampler
 	r.Notices.Add(notice.Guess("vsp.frequencies", "the fitness takes {frequencies} frequencies from {low_hz:.1f} to {high_hz:.1f} Hz", t.count, t.hz(0), t.hz(t.count-1)))
 	var spent int64
@@ -287,7 +292,7 @@ func (v *Inversion) maximiseFitness(ctx context.Context, r *Result, rng *rand.Ra
 	if found, err = sample.Run(ctx, t.problemAt(r.Temperature), o, rng); err != nil {
 		return nil, err
 	}
-	found.Evaluations += spent
+	found.Evaluations += fitted + spent
 	r.Fitness = t.newFitness().of(v.layers.Model(found.Best))
 	binnedAt := r.Temperature
 	if o.Method == sample.HeatBath {

@@ -41,6 +41,8 @@ func (v *Inversion) layOut() {
 		{Name: "first_arrival", Unit: "ms", Title: "one-way time of the direct wave's onset, as picked", Dims: levels},
 		{Name: "owt_mean", Unit: "ms", Title: "one-way time from the source, by the posterior's slowness", Dims: levels},
 		{Name: "owt_std", Unit: "ms", Title: "its standard deviation, given the time at the first level", Dims: levels},
+		{Name: "inverse_q_mean", Unit: "1", Title: "absorption along the hole, as 1/Q"},
+		{Name: "inverse_q_std", Unit: "1", Title: "its standard deviation; 0 where Q was stated"},
 		{Name: "unexplained", Unit: "1", Title: "rms of the best model's residual over that of the data"},
 		{Name: "fitness", Unit: "1", Title: "the best model's fitness, less its penalty; NaN under the likelihood"},
 		layered.ConvergedVariable(),
@@ -82,6 +84,8 @@ func (v *Inversion) Invert(ctx context.Context, rng *rand.Rand) (*Result, error)
 		t.Status = posterior.Partial
 	}
 	t.Set("fitness", r.Fitness)
+	t.Set("inverse_q_mean", run.absorption.mean)
+	t.Set("inverse_q_std", run.absorption.std)
 	run.storeTimes(t, found.Draws[:outcome.Draws])
 	unexplained := run.storeFit(t, run.detail.unknowns.Model(found.Best))
 	r.Notices.Add(notice.Guess("vsp.residual", "the best model leaves {residual_percent:.1f}% of the data's rms, which is taken as noise", 100*unexplained))
@@ -97,17 +101,28 @@ func (v *Inversion) Invert(ctx context.Context, rng *rand.Rand) (*Result, error)
 
 func (v *Inversion) sampleLikelihood(ctx context.Context, r *Result, rng *rand.Rand) (*sample.Posterior, error) {
 	// Only the default can afford twice the unknowns.
-	guess, spent, err := v.calibrate(ctx, r, cmp.Or(v.settings.Sampler.Method, sample.Tempering) == sample.Tempering, rng)
+	usual := cmp.Or(v.settings.Sampler.Method, sample.Tempering) == sample.Tempering
+	guess, spent, err := v.calibrate(ctx, r, usual, rng)
 	if err != nil {
 		return nil, err
+	}
+	r.Notices.Add(v.checkAbsorption()...)
+	if e := v.absorption; !usual && v.settings.Qp == 0 { // their few values of 1/Q must fall within its peak
+		v.inverseQ = layered.Range{Min: max(e.mean-4*e.std, 0), Max: min(e.mean+4*e.std, v.inverseQ.Max)}
+		v.detail = v.newDetail(false)
 	}
 	problem := v.problem()
 	problem.Guess = guess
 	found, err := sample.Run(ctx, problem, v.settings.Sampler, rng)
-	if err == nil {
-		found.Evaluations += spent
+	if err != nil {
+		return nil, err
 	}
-	return found, err
+	found.Evaluations += spent
+	if v.absorption = (estimate{mean: v.inverseQ.Min}); v.settings.Qp == 0 {
+		v.absorption = v.absorptionOf(found.Mean, found.Draws)
+		r.Notices.Add(v.absorptionNotice(found))
+	}
+	return found, nil
 }
 
 // storeFit adds the data and a model's field to a trace, and returns the residual's share of the data's rms. The misfit is

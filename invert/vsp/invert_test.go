@@ -29,6 +29,10 @@ type survey struct {
 // newSurvey records at uneven depths, under an overburden and above a reflector that the inversion is not told of, unless
 // the wavelet is.
 func newSurvey(t testing.TB, levels int, sensor Sensor, known bool, noise float64, rng *rand.Rand) *survey {
+	return Physics{}.newSurvey(t, levels, sensor, known, noise, rng)
+}
+
+func (p Physics) newSurvey(t testing.TB, levels int, sensor Sensor, known bool, noise float64, rng *rand.Rand) *survey {
 	s := &survey{Axis: gather.Axis{IntervalMs: 2, Samples: 200 + 12*levels}, truth: make(layered.Model, 2)}
 	slowness := 0.5
 	for level := range levels {
@@ -41,7 +45,7 @@ func newSurvey(t testing.TB, levels int, sensor Sensor, known bool, noise float6
 	}
 	s.layers = ForEachLevel(s.DepthsM, layered.Bounds{Properties: ByReflectivity(), Ranges: [][]layered.Range{{{Min: 0.25, Max: 0.6}}, {{Min: -0.25, Max: 0.25}}}})
 	s.settings = Settings{BandHz: [2]float64{15, 70}, Sensor: sensor}
-	s.truth = append(s.truth, make([]float64, levels), make([]float64, levels)) // no tilts
+	s.truth = append(s.truth, make([]float64, levels), make([]float64, levels), []float64{0}, []float64{0}) // no tilts or losses
 	earth, interfaces, source := s.truth[:2], s.layers.InterfacesM, wavelet.Ricker(40, 70, 2)
 	if known {
 		s.settings.Wavelet = source
@@ -56,7 +60,7 @@ func newSurvey(t testing.TB, levels int, sensor Sensor, known bool, noise float6
 		}
 	}
 	var err error
-	if s.Traces, err = Synthetic(fixed, s.DepthsM, s.Axis, source, sensor); err != nil {
+	if s.Traces, err = p.Synthetic(fixed, s.DepthsM, s.Axis, source, sensor); err != nil {
 		t.Fatal(err)
 	}
 	for _, trace := range s.Traces {
@@ -77,6 +81,18 @@ func (s *survey) prepare(t testing.TB) *Inversion {
 
 func (v *Inversion) blank() outcome.Trace {
 	return outcome.Trace{Trace: v.layout.NewTrace(), Layout: v.layout}
+}
+
+// field returns the wave at each level and frequency, the frequency running fastest, where a unit wave leaves the source.
+func (c *column) field() (field []wave) {
+	layers := len(c.segments)
+	tops := slices.Collect(slices.Chunk(c.downgoing(layers+1), c.count))
+	c.climb(tops, layers, func(_ int, waves []wave) { field = slices.Concat(waves, field) })
+	for at, w := range field {
+		source := tops[0][at%c.count].down()
+		field[at] = wave{w.u / source, w.q / source}
+	}
+	return field
 }
 
 func TestTheTrueLayersExplainCleanDataWhateverLiesAboveAndBelow(t *testing.T) {
@@ -123,10 +139,13 @@ func TestAnEnergyDoesNotDependOnTheMovesBeforeIt(t *testing.T) {
 	s := newSurvey(t, 8, Geophone, false, 0.02, rand.New(rand.NewPCG(1, 3)))
 	v := s.prepare(t)
 	rapid.Check(t, func(r *rapid.T) {
-		moved, model := v.newLikelihood(), layered.Model{slices.Clone(s.truth[0]), slices.Clone(s.truth[1]), s.truth[2], s.truth[3]}
+		moved, model := v.newLikelihood(), layered.Model{slices.Clone(s.truth[0]), slices.Clone(s.truth[1]), s.truth[2], s.truth[3], {0.01}, {0}}
 		for range 8 {
 			for range rapid.IntRange(0, 3).Draw(r, "changes") {
 				model[rapid.IntRange(0, 1).Draw(r, "property")][rapid.IntRange(0, 7).Draw(r, "layer")] = rapid.Float64Range(0.2, 0.6).Draw(r, "value")
+			}
+			if rapid.IntRange(0, 3).Draw(r, "losses") == 0 {
+				model[inverseQIndex][0] = rapid.Float64Range(0, 0.1).Draw(r, "1/Q")
 			}
 			if rapid.Bool().Draw(r, "residuals") {
 				moved.leastSquares(model)
@@ -220,6 +239,8 @@ func TestBadProfilesAreRefusedByCause(t *testing.T) {
 		"outside the bounds":       func(s *survey) { s.layers.Ranges[0] = slices.Repeat([]layered.Range{{Min: 0.1, Max: 0.3}}, 8) },
 		"not come later":           func(s *survey) { slices.Reverse(s.Traces) },
 		"fewer than 3 independent": func(s *survey) { s.settings.BandHz = [2]float64{30, 31} },
+		"Q of -3 is unphysical":    func(s *survey) { s.settings.Qp = -3 },
+		"leave nothing to fit":     func(s *survey) { s.settings.Qp, s.settings.Wavelet = 2, wavelet.Ricker(40, 0, 2) },
 		"misses the traces":        func(s *survey) { s.settings.WindowMs = [2]float64{5000, 6000} },
 	} {
 		s := newSurvey(t, 8, Geophone, false, 0.01, rand.New(rand.NewPCG(1, 5)))

@@ -16,7 +16,7 @@ import (
 //   - Where the wavelet is given, its scale instead of the two waves, and one variance.
 //
 // The levels barely see a zigzag from one layer to the next, so inside the bounds the prior is a random walk in slowness,
-// and one in ln Zp.
+// and one in ln Zp. 1/Q and the error of the overburden's spreading have Gaussian priors.
 
 // bandData is about the number of real data that share a noise level.
 const bandData = 400
@@ -34,18 +34,19 @@ type likelihood struct {
 	misfit []float64 // the weighted squares of each band
 	scale  float64   // of the wavelet
 
-	fields    [][2]float64 // u₁ and u₂, by level and frequency
+	fields    [][2]complex128 // u₁ and u₂, by level and frequency
 	running   []sums
 	residuals []float32 // by frequency, level and part
 	steps     [2][]float32
+	losses    [2]float32
 }
 
 func (v *Inversion) newLikelihood() *likelihood {
 	d := v.data
 	l := &likelihood{
 		Inversion: v, parts: v.detail.newCutUp(),
-		ledger: newLedger(newColumn(v.detail.parts, d.depthsM, v.settings.Sensor, d.frequencies), v.weights, d.values),
-		powers: make([]float64, d.count), fields: make([][2]float64, len(d.values)*d.count), running: make([]sums, d.count),
+		ledger: newLedger(newColumn(v.detail.parts, d.depthsM, v.settings.Sensor, d.frequencies), v.weights, v.sensitivities, d.values),
+		powers: make([]float64, d.count), fields: make([][2]complex128, len(d.values)*d.count), running: make([]sums, d.count),
 		residuals: make([]float32, 2*len(d.values)*d.count),
 	}
 	l.steps = [2][]float32{make([]float32, len(v.detail.stepScales)), make([]float32, len(v.detail.stepScales))}
@@ -106,7 +107,7 @@ func (l *likelihood) energy(model layered.Model) (energy float64) {
 	for property, squares := range l.parts.steps(&l.steps) {
 		energy += squares / (2 * l.stepVariances[property])
 	}
-	return energy
+	return energy + (math.Pow(l.parts.inverseQ/inverseQStd, 2)+l.parts.overburden*l.parts.overburden)/2
 }
 
 // fit passes visit the modelled field at each level and frequency.
@@ -119,7 +120,7 @@ func (l *likelihood) fit(model layered.Model, visit func(level, m int, field com
 		alpha, beta := l.amplitudes(&l.running[m], m)
 		for level := range l.weights {
 			u := l.fields[level*k.count+m]
-			visit(level, m, times(alpha, l.scale*u[0])+times(beta, l.scale*u[1]))
+			visit(level, m, times(alpha*u[0]+beta*u[1], l.scale))
 		}
 	}
 }
@@ -138,5 +139,6 @@ func (l *likelihood) leastSquares(model layered.Model) (squares sample.Squares) 
 	for property, steps := range l.steps {
 		squares = append(squares, sample.Term{Residuals: steps, Variance: l.stepVariances[property]})
 	}
-	return squares
+	l.losses = [2]float32{float32(l.parts.inverseQ / inverseQStd), float32(l.parts.overburden)}
+	return append(squares, sample.Term{Residuals: l.losses[:], Variance: 1})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/outcome"
 	"github.com/seisbayes/seisbayes/invert/internal/seismogram"
+	"github.com/seisbayes/seisbayes/invert/layered"
 	"github.com/seisbayes/seisbayes/invert/posterior"
 	"github.com/seisbayes/seisbayes/invert/sample"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
@@ -36,6 +37,8 @@ type Settings struct {
 	Wavelet *wavelet.Wavelet
 	// StepStd is the likelihood's prior on the change of slowness over 10 m, in s/km; 0 infers it.
 	StepStd float64
+	// Qp is the constant quality factor along the hole: 0 infers it, and +Inf is no absorption.
+	Qp      float64
 	Fitness FitnessSettings
 
 	Sampler      sample.Options // its Draws and Genetic.Stretched are set here
@@ -54,11 +57,15 @@ type Inversion struct {
 	delaysMs []float64    // of the direct wave at each level, after the first
 	onsetMs  float64      // of the direct wave at the first level
 
+	inverseQ, overburden layered.Range // the bounds of the unknowns that all layers share
+	sensitivities        []float64     // of each level's ln amplitude to the second; nil where spreading was not corrected
+
 	// These are the likelihood's, and calibrate sets them.
 	detail        *detail
 	stepVariances [2]float64 // of slowness and of ln Zp over 10 m
 	weights       []float64  // of each level: one over its noise's relative variance
 	crowding      float64    // the noise's variance where the signal is, over its mean
+	absorption    estimate   // of 1/Q, by the first fit
 
 	layout  *posterior.Layout
 	notices notice.List
@@ -68,7 +75,7 @@ type Inversion struct {
 const fewestLevels = 5
 
 // Prepare checks a profile, which has been corrected for spreading, against the layers and the settings. It leaves out the
-// levels that are dead or not finite.
+// levels that are dead or not finite. After [Profile.CorrectSpreading], it refines that correction by the first arrivals.
 func Prepare(p Profile, layers Layers, s Settings) (*Inversion, error) {
 	if err := cmp.Or(layers.Check(), checkDepths("level", p.DepthsM), s.check(p)); err != nil {
 		return nil, err
@@ -91,17 +98,30 @@ func Prepare(p Profile, layers Layers, s Settings) (*Inversion, error) {
 	if err := v.checkArrivals(); err != nil {
 		return nil, err
 	}
-	v.onsetMs = onsetMs(recorded, v.delaysMs)
+	direct, fineAxis := directWave(recorded, v.delaysMs)
+	v.onsetMs = onsetMs(direct, fineAxis)
 	v.notices.Add(notice.Guess("vsp.levels",
 		"{levels} levels from {top_m:g} to {base_m:g} m, {frequencies} frequencies; the direct wave begins at {onset_ms:.1f} ms at the first level",
 		len(p.Traces), float32(p.DepthsM[0]), float32(p.DepthsM[len(p.DepthsM)-1]), v.data.count, v.onsetMs))
+	if p.gained {
+		shape := v.undoSpreading(recorded, centroidMs(direct, fineAxis, v.onsetMs, v.onsetMs+waveletMs(s.BandHz)))
+		if s.Wavelet != nil {
+			s.Wavelet = reshaped(s.Wavelet, shape)
+		}
+		if v.data, err = newSpectra(recorded, window, s.BandHz); err != nil {
+			return nil, err
+		}
+	}
+	if err := v.boundAbsorption(); err != nil {
+		return nil, err
+	}
 	if s.Wavelet != nil {
 		v.source = seismogram.Source(s.Wavelet.Resample(p.Axis.IntervalMs), v.data.firstHz, v.data.stepHz, v.data.count, 0)
 		if !slices.ContainsFunc(v.source, func(value complex128) bool { return value != 0 }) {
 			return nil, errors.New("the wavelet is zero everywhere; leave it out, and the source is solved for")
 		}
 	}
-	v.detail, v.stepVariances = newDetail(layers, p.DepthsM, false, false), usualStepVariances
+	v.detail, v.stepVariances = v.newDetail(false), usualStepVariances
 	v.layOut()
 	return v, nil
 }

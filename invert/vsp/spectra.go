@@ -11,6 +11,7 @@ import (
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/dsp"
+	"github.com/seisbayes/seisbayes/internal/vec"
 )
 
 // spectra is the live levels' traces in a window and a band. The window's transform is not padded, so that its values
@@ -77,8 +78,9 @@ func chooseWindow(p *Profile) gather.Axis {
 	margin := max((late-early)/4, int(100/p.Axis.IntervalMs))
 	floor := max(2*slices.Sorted(slices.Values(power))[n/10], 1e-4)
 	last := late + 2*(late-early) + margin
+	reach := int(10 / p.Axis.IntervalMs) // of a mean, since noise alone tops the floor now and then
 	for j := last; j < min(n, late+6*(late-early)+4*margin); j++ {
-		if power[j] > floor {
+		if vec.Mean(power[max(j-reach, 0):min(j+reach+1, n)]) > floor {
 			last = j
 		}
 	}

@@ -2,6 +2,7 @@ package vsp_test
 
 import (
 	"math"
+	"math/cmplx"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -107,4 +108,53 @@ func TestSyntheticHasEveryMultipleOfAMediumSteppedInTime(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAPointSourceSpreadsEachRayByItsOwnPath(t *testing.T) {
+	// A bed from 200 to 400 m, of 4 km/s between rocks of 2 km/s, with a level in it and one above. A path is ∫v dz over v₁², in s.
+	const r = 0.4
+	layers := knownStack(vsp.ByReflectivity(), []float64{200, 400}, []float64{0.5, 0.25, 0.5}, []float64{0, r, -r})
+	axis := gather.Axis{IntervalMs: 2, Samples: 150}
+	traces, err := vsp.Physics{PointSource: true}.Synthetic(layers, []float64{100, 300}, axis, wavelet.Ricker(30, 0, 2), vsp.Hydrophone)
+	if err != nil {
+		t.Fatal(err)
+	}
+	type ray struct{ amplitude, ms, path float64 }
+	for level, rays := range [][]ray{
+		{{1, 50, 0.05}, {r, 150, 0.15}, {-r * (1 - r*r), 250, 0.55}, {-r * r * r * (1 - r*r), 350, 0.95}},
+		{{1 + r, 125, 0.2}, {-r * (1 + r), 175, 0.4}, {r * r * (1 + r), 225, 0.6}, {-r * r * r * (1 + r), 275, 0.8}, {r * r * r * r * (1 + r), 325, 1}},
+	} {
+		for i, ms := range axis.TimesMs() {
+			want := 0.0
+			for _, ray := range rays {
+				x := math.Pow(math.Pi*30*(ms-ray.ms)/1000, 2)
+				want += ray.amplitude / ray.path * (1 - 2*x) * math.Exp(-x)
+			}
+			if got := float64(traces[level][i]); !(math.Abs(got-want) < 0.01) {
+				t.Fatalf("level %d, %g ms: got %g, want %g", level+1, ms, got, want)
+			}
+		}
+	}
+}
+
+func TestAbsorptionHasTheTextbookSpectralRatioAndDispersion(t *testing.T) {
+	const q, seconds = 50, 0.2
+	axis := gather.Axis{IntervalMs: 2, Samples: 500}
+	layers := knownStack(vsp.ByReflectivity(), nil, []float64{0.5}, []float64{0})
+	traces, err := vsp.Physics{Qp: q}.Synthetic(layers, []float64{200, 600}, axis, wavelet.Ricker(40, 0, 2), vsp.Geophone)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, hz := range []float64{15, 30, 70} {
+		var spectra [2]complex128
+		for level, trace := range traces {
+			for i, value := range trace {
+				spectra[level] += cmplx.Rect(float64(value), -2*math.Pi*hz*axis.TimeMs(i)/1000)
+			}
+		}
+		delay := seconds * (1 - math.Log(hz/30)/(math.Pi*q)) // Futterman's
+		if got, want := spectra[1]/spectra[0], cmplx.Rect(math.Exp(-math.Pi*hz*delay/q), -2*math.Pi*hz*delay); !(cmplx.Abs(got/want-1) < 0.003) {
+			t.Errorf("%g Hz: got %.4f, want %.4f", hz, got, want)
+		}
+	}
 }

@@ -22,6 +22,7 @@ type VSPOptions struct {
 	Borehole  inputs.BoreholeOptions
 	DepthsM   []float64 // of the receivers, without Like
 	Spreading inputs.Spreading
+	Qp        float64 // 0 is no absorption
 }
 
 // VSP writes the zero-offset VSP of some layers.
@@ -45,14 +46,12 @@ func VSP(ctx context.Context, r *record.Record, o VSPOptions) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := synthesize(f, layers, w, sensor); err != nil {
+	if err := synthesize(f, vsp.Physics{PointSource: o.Spreading == inputs.WithTime, Qp: o.Qp}, layers, w, sensor); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	text := []string{"Synthetic zero-offset VSP by seisbayes, for a " + string(sensor), "Model: " + path, "Spreading: " + string(o.Spreading)}
-	for i, trace := range f.Traces {
-		if o.Spreading == inputs.WithTime {
-			vsp.Spread(trace, f.AxisOf(i))
-		}
+	if o.Qp > 0 {
+		text = append(text, fmt.Sprintf("Q: %g", o.Qp))
 	}
 	if err := process.WriteBorehole(r, r.Output, f, f.Traces, text...); err != nil {
 		return err
@@ -85,7 +84,7 @@ func addTraces(f *inputs.Borehole, layers vsp.Layers, lengthMs float64) error {
 }
 
 // synthesize replaces the samples. Dead traces, and those of other components, become zeros.
-func synthesize(f *inputs.Borehole, layers vsp.Layers, w *wavelet.Wavelet, sensor vsp.Sensor) error {
+func synthesize(f *inputs.Borehole, physics vsp.Physics, layers vsp.Layers, w *wavelet.Wavelet, sensor vsp.Sensor) error {
 	const together = 64 // levels, which bounds the memory that their spectra take
 	for _, trace := range f.Traces {
 		clear(trace)
@@ -96,7 +95,7 @@ func synthesize(f *inputs.Borehole, layers vsp.Layers, w *wavelet.Wavelet, senso
 			for _, i := range members {
 				axis := f.AxisOf(i)
 				if byAxis[axis] == nil {
-					traces, err := vsp.Synthetic(layers, f.DepthsM[first:end], axis, w, sensor)
+					traces, err := physics.Synthetic(layers, f.DepthsM[first:end], axis, w, sensor)
 					if err != nil {
 						return err
 					}
