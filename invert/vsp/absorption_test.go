@@ -32,7 +32,7 @@ func TestTheCorrectionTurnsAPointSourcesWavesIntoPlaneOnes(t *testing.T) {
 			s.truth[overburdenIndex][0] = stds
 			left = min(left, v.storeFit(v.blank(), s.truth))
 		}
-		if t.Log(left); left > 0.03 {
+		if left > 0.015 {
 			t.Errorf("wavelet known %t: %.1f%% of the data is left", known, 100*left)
 		}
 	}

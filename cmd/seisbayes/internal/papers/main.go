@@ -35,6 +35,7 @@ var experiments = map[string]experiment{
 	"vsp-anneal":         {"annealing and the genetic algorithm on a VSP whose source is unknown", annealOnVSP},
 	"vsp-coverage":       {"how often P10-P90 holds the layers along a borehole", vspCoverage},
 	"vsp-genetic":        {"the genetic algorithm on a VSP with a known wavelet, before and after reparameterisation", vspGenetic},
+	"vsp-losses":         {"the rise of impedance down a borehole, under a point source and absorption", vspLosses},
 	"vsp-methods":        {"each layered method's coverage on a short VSP", vspMethods},
 	"waveform-coverage":  {"how often P10-P90 holds the true layers under water", waveformCoverage},
 	"waveform-methods":   {"each layered method's coverage on a small τ-p gather", waveformMethods},

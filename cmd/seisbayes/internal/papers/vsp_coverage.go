@@ -24,6 +24,7 @@ import (
 type borehole struct {
 	interfacesM, slowness, zp []float64
 	depthsM                   []float64
+	physics                   vsp.Physics
 }
 
 // drawRock returns a slowness in s/km, which falls with depth and scatters about that, and an impedance.
@@ -61,7 +62,7 @@ func (b borehole) recordOn(axis gather.Axis, source *wavelet.Wavelet, noise floa
 			layers.Ranges[p] = append(layers.Ranges[p], layered.Range{Min: value, Max: value})
 		}
 	}
-	traces, err := vsp.Synthetic(layers, b.depthsM, axis, source, vsp.Geophone)
+	traces, err := b.physics.Synthetic(layers, b.depthsM, axis, source, vsp.Geophone)
 	addNoise(traces, noise*floats.Norm(dsp.Double(slices.Concat(traces...)), math.Inf(1)), rng)
 	return vsp.Profile{Axis: axis, DepthsM: b.depthsM, Traces: traces}, err
 }
@@ -90,7 +91,9 @@ func layersAbout(depthsM []float64) vsp.Layers {
 	return vsp.ForEachLevel(depthsM, layered.Bounds{Properties: vsp.ByReflectivity(), Ranges: ranges})
 }
 
+// invertProfile inverts plane waves that are known to be elastic.
 func invertProfile(ctx context.Context, p vsp.Profile, layers vsp.Layers, settings vsp.Settings, rng *rand.Rand) (*vsp.Result, error) {
+	settings.Qp = math.Inf(1)
 	v, err := vsp.Prepare(p, layers, settings)
 	if err != nil {
 		return nil, err
