@@ -279,3 +279,19 @@ func TestAResultSaysHowLittleItsSpreadHoldsAndHowMuchItExplains(t *testing.T) {
 		}
 	}
 }
+
+func TestAWellIsHonouredAtTheGatherThatTheSearchChose(t *testing.T) {
+	l := newLine(3, 80, "default")
+	w, unrelated := &l.wells[0], *l.gathers[0]
+	unrelated.Traces = [][]float32{make([]float32, 80)}
+	for i, rng := 0, invert.Random(2, 2); i < 80; i++ {
+		unrelated.Traces[0][i] = float32(0.1 * rng.NormFloat64())
+	}
+	w.Gather, w.Trace, w.Nearby = &unrelated, 0, &prestack.Neighbours{{Gather: l.gathers[2], Trace: 2}}
+	p, err := Prepare(l.wells, l.stack, l.field)
+	if err != nil {
+		t.Fatal(err)
+	} else if p.locations[0] != l.gathers[2].Place {
+		t.Errorf("it is honoured at %v", p.locations[0])
+	}
+}

@@ -76,8 +76,9 @@ func PrepareContext(ctx context.Context, wells []prestack.Well, stack prestack.S
 	}
 	property, n := base.Properties[0], len(base.Vertical.Values)
 	p.logs = slices.Collect(slices.Chunk(base.Extra("well_"+property.Name).Values, n))
-	for i, w := range wells {
-		if p.locations = append(p.locations, w.Gather.Place); math.IsNaN(tied.Tie().Correlations[i]) {
+	found := tied.Tie()
+	for i, w := range found.Wells {
+		if p.locations = append(p.locations, w.Gather.Place); math.IsNaN(found.Correlations[i]) {
 			p.locations[i] = *w.Location // too far from its gather to be honoured there
 		}
 	}

@@ -31,6 +31,10 @@ func addLog(s *logscore.Score, log []float64, got posterior.Summary) {
 func (p *Problem) describeScores(code notice.Code, opening string, scores []logscore.Score, values ...any) notice.Notice {
 	var parts []string
 	for j, s := range scores {
+		if s.Samples == 0 { // the log is predicted, outside the window or far from the seismic
+			parts = append(parts, p.properties[j].Name+" not tested")
+			continue
+		}
 		parts = append(parts, fmt.Sprintf("%s error {%[1]s_error_percent:.1f}%% (prior {%[1]s_prior_error_percent:.1f}%%), {%[1]s_inside_percent:.0f}%% inside P10-P90", p.properties[j].Name))
 		values = append(values, 100*s.RMS(), 100*s.PriorRMS(), 100*s.Coverage())
 	}
@@ -48,7 +52,7 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	w := p.wells[i]
 	settings.Window, settings.Realizations = &Window{p.frame.Window.StartMs, p.frame.Window.EndMs()}, 0
 	settings.Workers = 1 // the wells are shared out already
-	others, err := PrepareContext(ctx, slices.Delete(slices.Clone(p.wells), i, i+1), settings)
+	others, err := PrepareContext(ctx, slices.Delete(slices.Clone(p.given), i, i+1), settings)
 	if err != nil {
 		return blindTrial{}, err
 	}
@@ -58,11 +62,16 @@ func (p *Problem) without(ctx context.Context, i int, settings Settings, seed ui
 	}
 	o := others.tieOptions()
 	o.Wavelet, o.Scale = others.tie.Wavelet, false
-	tied, err := tie.Solve(ctx, p.untied[i:i+1], o)
-	if err != nil {
-		return blindTrial{}, err
+	match := p.tie.Wells[i]
+	if !match.Untied {
+		w.Nearby = nil // the logs are tied to the gather that was inverted
+		tied, err := tie.Solve(ctx, []tie.Well{w.forTie()}, o)
+		if err != nil {
+			return blindTrial{}, err
+		}
+		match = tied.Wells[0]
 	}
-	trial, blocked := blindTrial{trace: trace}, tied.Wells[0].Tied().Upscale(p.frame.Output, 0)
+	trial, blocked := blindTrial{trace: trace}, match.Tied().Upscale(p.frame.Output, 0)
 	for _, q := range p.properties {
 		log := q.Of(blocked)
 		if q.Predicted(w.Logs) || p.tie.Wells[i].Untied { // no test of anything

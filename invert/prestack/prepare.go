@@ -34,7 +34,8 @@ import (
 type Problem struct {
 	settings Settings
 	wells    []Well
-	untied   []tie.Well // the same
+	given    []Well     // the same, before the tie chose among their gathers
+	untied   []tie.Well // those, for the tie
 
 	properties property.List
 	frame      *frame.Frame
@@ -121,7 +122,7 @@ func NeighbourNoiseContext(ctx context.Context, s Settings) (*gather.Noise, erro
 // newProblem settles the properties, the angles and a first window.
 func newProblem(ctx context.Context, wells []Well, s Settings) (p *Problem, err error) {
 	f := &frame.Frame{Stacks: frame.Whole(), Record: s.Axis, Asked: (*frame.Span)(s.Window), Top: s.Top, Base: s.Base}
-	p = &Problem{settings: s, wells: slices.Clone(wells), frame: f, properties: property.Stacked[s.Stacked]}
+	p = &Problem{settings: s, wells: slices.Clone(wells), given: slices.Clone(wells), frame: f, properties: property.Stacked[s.Stacked]}
 	if s.Stacked == "" {
 		p.properties = property.Elastic
 		if f.Stacks, err = frame.NewStacks(s.AnglesDeg, MostAngleDeg); err != nil {

@@ -19,7 +19,7 @@ import (
 func (p *Problem) fitPrior() (err error) {
 	s, pad := p.settings, p.operator().Pad()
 	o := trend.Options{
-		Frame: p.frame, Properties: p.properties, Wells: p.tie.Wells, Margin: max(pad, p.frame.StudyMargin()), LimitHz: s.BackgroundHz, RangeM: s.RangeM,
+		Frame: p.frame, Properties: p.properties, Wells: p.tie.ForPrior(), Margin: max(pad, p.frame.StudyMargin()), LimitHz: s.BackgroundHz, RangeM: s.RangeM,
 		Velocities: (*trend.Velocities)(s.Velocities),
 	}
 	for _, h := range s.Horizons {

@@ -3,12 +3,14 @@ package prestack
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/invert/internal/tie"
 	"github.com/seisbayes/seisbayes/invert/wavelet"
+	"github.com/seisbayes/seisbayes/well"
 )
 
 // stackSurvey has one trace to a gather, with noise in the wavelet's band.
@@ -212,5 +214,51 @@ func BenchmarkTieOfOneWell(b *testing.B) {
 				tieOf(b, []Well{w}, settings)
 			}
 		})
+	}
+}
+
+func TestThePriorTakesMeasuredTimesOverAShiftThatIsNoBetterThanChance(t *testing.T) {
+	s, settings := stackSurvey(100, 8, 0)
+	settings.Wavelet, settings.BackgroundHz = s.wavelet, new(10.0)
+	priorOf := func(from well.TimeSource, shiftMs, chance float64) []float32 {
+		w := s.well(0, 0)
+		w.Logs.TimesFrom, w.Gather, w.Shifts, w.Chance = from, s.gather(2), &Shifts{[]float64{0}, []float64{shiftMs}}, chance
+		return solve(t, prepare(t, []Well{w}, settings).NewSolver(), w.Gather).Properties[0].PriorMean
+	}
+	settings.Window = &Window{s.axis.TimeMs(20), s.axis.TimeMs(80)}
+	unmoved := priorOf(well.FromCheckshot, 0, 0)
+	for _, c := range []struct {
+		from   well.TimeSource
+		chance float64
+		moves  bool
+	}{{well.FromCheckshot, 0.9, false}, {well.FromCurve, 0.9, false}, {well.FromSonicStart, 0.9, true}, {well.FromCheckshot, 0, true}} {
+		if moved := !slices.Equal(priorOf(c.from, 30, c.chance), unmoved); moved != c.moves {
+			t.Errorf("%+v: moved is %v", c, moved)
+		}
+	}
+}
+
+func TestScalingAWaveletCountsItsPolarityInTheChanceLevel(t *testing.T) {
+	s, settings := stackSurvey(100, 8, 0)
+	w := s.well(0, 0)
+	w.Gather, w.Shifts, settings.Wavelet = s.gather(2), &Shifts{[]float64{0}, []float64{0}}, s.wavelet
+	given, _ := tieOf(t, []Well{w}, settings)
+	settings.ScaleWavelet = true
+	if scaled, _ := tieOf(t, []Well{w}, settings); scaled.Wells[0].Chance < given.Wells[0].Chance+0.01 {
+		t.Errorf("%.3f with either polarity, and %.3f with one", scaled.Wells[0].Chance, given.Wells[0].Chance)
+	}
+}
+
+func TestABlindTestPassesOverAFarWellWhoseGatherIsDead(t *testing.T) {
+	s, settings := stackSurvey(100, 8, 0)
+	wells := s.wells(0, 0, 0)
+	wells[2].Location = &gather.Place{CDP: 200}
+	clear(wells[2].Gather.Traces[0])
+	p := prepare(t, wells, settings)
+	if err := p.CrossValidate(t.Context(), 1, 1); err != nil {
+		t.Fatal(err)
+	}
+	if said := strings.Join(p.Estimates(), "\n"); strings.Contains(said, "NaN") {
+		t.Error(said)
 	}
 }

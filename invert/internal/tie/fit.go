@@ -180,7 +180,11 @@ func judge(stations []*station, waveletTerms float64) {
 	for _, s := range stations {
 		// The search had the gain and an even stretch. The prior on the strain holds each further knot to about half a term.
 		terms := max(waveletTerms-1, 0)/float64(len(stations)) + float64(max(len(s.Warp.KnotsMs)-2, 0))/2
-		if s.Chance = cmp.Or(s.KnownChance, s.weighed.level(s.Correlation, terms)); !s.ByChance() && !s.strays {
+		level := s.weighed.level(s.Correlation, terms)
+		if s.Chance = cmp.Or(s.KnownChance, level); len(s.Nearby) > 0 { // an earlier tie's level does not count this search
+			s.Chance = max(s.Chance, level)
+		}
+		if !s.ByChance() && !s.strays {
 			best = max(best, s.Correlation)
 		}
 	}

@@ -70,6 +70,9 @@ func (m Match) notices(o Options) (said notice.List) {
 	if len(m.Nearby) > 0 {
 		how += fmt.Sprintf(" at %v, the best of %d gathers", m.Gather.Place, len(m.Nearby)+1)
 	}
+	if m.keepsOwnTimes() && shiftMs != 0 {
+		how += " (the low-frequency model keeps the logs' own times)"
+	}
 	said.Add(notice.Guess("tie.well", "well {well}: shifted by {shift_ms:+.1f} ms{}, correlation {correlation:.2f} against {chance:.2f} by chance", name, shiftMs, how, m.Correlation, m.Chance))
 	const poor = "well {well} ties poorly (correlation {correlation:.2f}, against {chance:.2f} by chance)"
 	switch {

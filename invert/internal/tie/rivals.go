@@ -124,6 +124,9 @@ func survey(ctx context.Context, stations []*station, w *wavelet.Wavelet, prior 
 		err = parallel.Each(ctx, o.Workers, len(stations), func(i int) (err error) {
 			h, logPrior := stations[i].weighed, jointPhase(stations, prior, stations[i], stray).logarithm()
 			_, _, own := h.best(h.correlations, logPrior)
+			if o.Wavelet != nil && o.Scale { // which chose the wavelet's sign too
+				logPrior[TurnOf(180)] = logPrior[0]
+			}
 			h.odds, err = h.againstChance(ctx, own, logPrior)
 			return err
 		})

@@ -8,6 +8,7 @@ package tie
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
@@ -127,6 +128,24 @@ type Match struct {
 
 // ByChance says whether the well ties no better than a scrambled log may.
 func (m Match) ByChance() bool { return m.Correlation <= m.Chance }
+
+// keepsOwnTimes says whether the well's measured times count for more than a shift which the seismic does not bear out.
+// A shift that the user fixed, which has no chance level from an earlier search, always counts.
+func (m Match) keepsOwnTimes() bool {
+	measured := m.Logs.TimesFrom == well.FromCheckshot || m.Logs.TimesFrom == well.FromCurve
+	return measured && m.ByChance() && (m.Fixed == nil || m.KnownChance > 0)
+}
+
+// ForPrior returns the wells as the low-frequency model takes them.
+func (r *Result) ForPrior() []Match {
+	wells := slices.Clone(r.Wells)
+	for i, m := range wells {
+		if m.keepsOwnTimes() {
+			wells[i].Warp = Bulk(0)
+		}
+	}
+	return wells
+}
 
 // Tied returns the well's logs in the seismic's time.
 func (m Match) Tied() *well.Well { return m.Warp.Apply(m.Logs) }

@@ -2,10 +2,14 @@ package inputs
 
 import (
 	"cmp"
+	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
+	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
 	"github.com/seisbayes/seisbayes/internal/units"
@@ -14,18 +18,56 @@ import (
 
 // WriteShifts writes the table of a tie's shifts.
 func (j *Gathers) WriteShifts(w io.Writer, tie prestack.Tie) error {
-	var names, files []string
+	var names, files, gathers []string
 	var knots, shifts, correlations, chances []float64
 	for i, s := range tie.Shifts {
 		for k := range s.KnotsMs {
 			names, files = append(names, j.Wells[i].Logs.Name), append(files, j.Wells[i].Logs.Spec.Path)
 			knots, shifts, correlations = append(knots, s.KnotsMs[k]), append(shifts, s.ShiftsMs[k]), append(correlations, tie.Correlations[i])
-			chances = append(chances, tie.Chances[i])
+			chances, gathers = append(chances, tie.Chances[i]), append(gathers, chosenName(j.Wells[i], tie.Wells[i].Gather.Place))
 		}
 	}
-	return table.Write(w, table.Series{Name: "well", Texts: names}, table.Series{Name: "log_time_ms", Numbers: knots},
-		table.Series{Name: "shift_ms", Numbers: shifts}, table.Series{Name: "correlation", Numbers: correlations}, table.Series{Name: "chance", Numbers: chances},
-		table.Series{Name: "file", Texts: files})
+	columns := []table.Series{
+		{Name: "well", Texts: names}, {Name: "log_time_ms", Numbers: knots}, {Name: "shift_ms", Numbers: shifts},
+		{Name: "correlation", Numbers: correlations}, {Name: "chance", Numbers: chances}, {Name: "file", Texts: files},
+	}
+	if j.o.SearchM > 0 {
+		columns = append(columns, table.Series{Name: "gather", Texts: gathers})
+	}
+	return table.Write(w, columns...)
+}
+
+// chosenName names a gather that a well may be tied to, with its coordinates where its numbers are those of the well's own.
+func chosenName(w prestack.Well, at gather.Place) string {
+	if own := w.Gather.Place; at != own && at.String() == own.String() {
+		return fmt.Sprintf("%v x %.9g y %.9g", at, at.X, at.Y)
+	}
+	return at.String()
+}
+
+// moveTo gives a well the nearest gather of that name, as the tie's search did, and says whether there is one.
+func (j *Gathers) moveTo(w *prestack.Well, name string) (found bool, err error) {
+	index, leastM := 0, math.Inf(1)
+	err = j.survey.Places(func(i int, p gather.Place) bool {
+		if apartM := w.Gather.Place.DistanceM(p); apartM < leastM && strings.EqualFold(chosenName(*w, p), name) {
+			index, leastM, found = i, apartM, true
+		}
+		return true
+	})
+	if err != nil || !found {
+		return false, err
+	}
+	g, err := j.survey.Read(index)
+	if err != nil {
+		return false, err
+	}
+	was, moved := j.sites[w.Gather], []*gather.Gather{g}
+	if err := j.displace(was.course, moved); err != nil {
+		return false, err
+	}
+	w.Gather, w.Trace, w.Nearby = moved[0], j.itemOf(index), nil
+	j.sites[w.Gather] = site{index, was.middle, was.course}
+	return true, nil
 }
 
 // readShifts gives each well its rows of the table.
@@ -39,7 +81,8 @@ func (j *Gathers) readShifts(path string) error {
 	knots, errKnots := t.Numbers(table.Column{Names: []string{"log time"}, Kind: units.Time})
 	shifts, errShifts := t.Numbers(table.Delay)
 	chances, errChances := t.Numbers(table.Column{Names: []string{"chance"}, Optional: true, Gaps: true})
-	if err := cmp.Or(errNames, errFiles, errKnots, errShifts, errChances); err != nil {
+	gathers, errGathers := t.Texts(table.Column{Names: []string{"gather"}, Optional: true, Gaps: true})
+	if err := cmp.Or(errNames, errFiles, errGathers, errKnots, errShifts, errChances); err != nil {
 		return err
 	}
 	t.PassColumns(table.Column{Names: []string{"correlation"}})
@@ -59,11 +102,18 @@ func (j *Gathers) readShifts(path string) error {
 				return t.Errorf(row, "the times of well %s run backwards; list them from the top, with shifts that keep their order", name)
 			}
 			s.KnotsMs, s.ShiftsMs = append(s.KnotsMs, knots[row]), append(s.ShiftsMs, shifts[row])
-			if chances != nil && chances[row] > 0 && chances[row] < 1 {
+			if chances != nil && chances[row] > 0 && chances[row] <= 1 {
 				j.Wells[i].Chance = chances[row]
 			}
 		}
 		j.Wells[i].Shifts = s
+		if row := slices.Index(names, name); gathers != nil && gathers[row] != "" {
+			if found, err := j.moveTo(&j.Wells[i], gathers[row]); err != nil {
+				return err
+			} else if !found {
+				return t.Errorf(row, "well %s was tied to the gather %q, which the seismic lacks; correct the cell, or empty it to take the well's own gather", name, gathers[row])
+			}
+		}
 	}
 	for row, name := range names {
 		if !used[name] {
