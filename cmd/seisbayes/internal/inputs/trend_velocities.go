@@ -44,12 +44,9 @@ func (j *Gathers) loadVelocities(ctx context.Context) error {
 	}
 	field := &prestack.Velocities{FirstMs: dsp.Median(firsts), LastMs: dsp.Median(lasts)}
 	places := slices.SortedFunc(maps.Keys(functions), formats.ComparePlaces)
-	lastMs, volume := slices.Max(lasts), holdsTraces(v.Path)
+	lastMs := slices.Max(lasts)
 	for _, place := range places {
 		v.Picks = append(v.Picks, continued(functions[place], lastMs)...)
-		if volume {
-			v.Picks = append(v.Picks, alongSlopes(functions[place])...)
-		}
 	}
 	field.At = func(place gather.Place) (*gather.Velocities, float64) {
 		nearestM, here := math.Inf(1), v.key.Of(place)
@@ -72,22 +69,6 @@ func (v *Velocities) realIntervals() error {
 		return fmt.Errorf("%s: %w", v.Path, err)
 	}
 	return nil
-}
-
-// alongSlopes returns picks that fill the long, straight stretches of a volume's function, of which only the ends were kept.
-// Dix's formula would take each stretch for one even layer.
-func alongSlopes(picks []gather.VelocityPick) (added []gather.VelocityPick) {
-	const longestMs = 100
-	for i := 1; i < len(picks); i++ {
-		above, below := picks[i-1], picks[i]
-		parts := math.Ceil(min(below.TimeMs-above.TimeMs, 20_000) / longestMs)
-		for part := 1.0; part < parts; part++ {
-			pick := above
-			pick.TimeMs, pick.Vrms = above.TimeMs+part/parts*(below.TimeMs-above.TimeMs), above.Vrms+part/parts*(below.Vrms-above.Vrms)
-			added = append(added, pick)
-		}
-	}
-	return added
 }
 
 // continued returns the pick, if one is needed, that carries a function's last interval velocity down to a time. Its rms

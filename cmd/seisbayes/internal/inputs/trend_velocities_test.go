@@ -8,7 +8,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 )
 
-func TestAddedPicksKeepAVolumesGradientAndTheLastIntervalVelocity(t *testing.T) {
+func TestAnAddedPickKeepsTheLastIntervalVelocity(t *testing.T) {
 	picks := []gather.VelocityPick{{TimeMs: 0, Vrms: 1800}, {TimeMs: 2000, Vrms: 2400}}
 	interval := func(added []gather.VelocityPick, timeMs float64) float64 {
 		field, err := gather.NewVelocities(slices.Concat(picks, added))
@@ -20,10 +20,6 @@ func TestAddedPicksKeepAVolumesGradientAndTheLastIntervalVelocity(t *testing.T) 
 			t.Fatal(err)
 		}
 		return values[0]
-	}
-	// Where Vrms = a + b t, v² = Vrms² + 2 b t Vrms.
-	if got, want := interval(alongSlopes(picks), 1500), math.Sqrt(2250*2250+2*450*2250); math.Abs(got/want-1) > 0.002 {
-		t.Errorf("at 1500 ms the interval velocity is %.0f m/s, not %.0f", got, want)
 	}
 	picks = append(picks, gather.VelocityPick{TimeMs: 2500, Vrms: 2600})
 	if got, want := interval(continued(picks, 4000), 3500), interval(nil, 2250); math.Abs(got/want-1) > 1e-9 {

@@ -66,3 +66,26 @@ func TestAVolumesTraceIsIntegratedAndKeptInFewPicks(t *testing.T) {
 		}
 	}
 }
+
+func TestAVolumesFewPicksKeepItsIntervalVelocities(t *testing.T) {
+	var picks []gather.VelocityPick
+	for ms := 0.0; ms <= 4000; ms += 4 {
+		picks = append(picks, gather.VelocityPick{TimeMs: ms, Vrms: 1800 + 0.3*ms})
+	}
+	field, err := gather.NewVelocities(fewestPicks(picks))
+	if err != nil {
+		t.Fatal(err)
+	}
+	axis := gather.Axis{StartMs: 100, IntervalMs: 20, Samples: 190}
+	got, err := field.Interval(gather.Place{}, axis, 200)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := range got { // where Vrms = a + b t, v² = Vrms² + 2 b t Vrms
+		ms := axis.TimeMs(i)
+		vrms := 1800 + 0.3*ms
+		if want := math.Sqrt(vrms*vrms + 0.6*ms*vrms); math.Abs(got[i]/want-1) > 0.002 {
+			t.Errorf("at %g ms the interval velocity is %.0f m/s, not %.0f", ms, got[i], want)
+		}
+	}
+}

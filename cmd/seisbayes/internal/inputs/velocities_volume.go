@@ -155,23 +155,38 @@ func intervalToRMS(picks []gather.VelocityPick) {
 	}
 }
 
-// fewestPicks keeps the picks between which straight lines pass within 0.02% of all, or as near as mostPicks allow.
+// fewestPicks keeps the picks that give all within 0.02%, or as near as mostPicks allow. That must hold both ways in which
+// a field fills the times between picks: with a linear Vrms, for moveout, and with one even layer, for Dix's formula.
 func fewestPicks(picks []gather.VelocityPick) (kept []gather.VelocityPick) {
 	for tolerance := 2e-4; kept == nil || len(kept) > mostPicks; tolerance *= 2 {
 		kept = append(kept[:0], picks[0])
-		low, high := math.Inf(-1), math.Inf(1) // the slopes that fit every pick since the last one kept
+		rms, layer := anySlope, anySlope
+		fits := func(from, pick gather.VelocityPick) bool {
+			spanMs, moment := pick.TimeMs-from.TimeMs, pick.TimeMs*pick.Vrms*pick.Vrms
+			return rms.narrow(pick.Vrms-from.Vrms, tolerance*pick.Vrms, spanMs) &&
+				layer.narrow(moment-from.TimeMs*from.Vrms*from.Vrms, 2*tolerance*moment, spanMs)
+		}
 		for i := 1; i < len(picks); i++ {
-			from, pick := kept[len(kept)-1], picks[i]
-			if slope := (pick.Vrms - from.Vrms) / (pick.TimeMs - from.TimeMs); slope < low || slope > high {
-				from, low, high = picks[i-1], math.Inf(-1), math.Inf(1)
-				kept = append(kept, from)
+			if !fits(kept[len(kept)-1], picks[i]) {
+				kept, rms, layer = append(kept, picks[i-1]), anySlope, anySlope
+				fits(picks[i-1], picks[i])
 			}
-			low = max(low, (pick.Vrms*(1-tolerance)-from.Vrms)/(pick.TimeMs-from.TimeMs))
-			high = min(high, (pick.Vrms*(1+tolerance)-from.Vrms)/(pick.TimeMs-from.TimeMs))
 		}
 		if len(picks) > 1 {
 			kept = append(kept, picks[len(picks)-1])
 		}
 	}
 	return kept
+}
+
+// slopes is those of the straight lines from one point that pass near every later point so far.
+type slopes struct{ low, high float64 }
+
+var anySlope = slopes{math.Inf(-1), math.Inf(1)}
+
+// narrow takes in one more point, and reports whether the line to it passes near the earlier ones.
+func (s *slopes) narrow(rise, slack, run float64) bool {
+	fits := rise/run >= s.low && rise/run <= s.high
+	s.low, s.high = max(s.low, (rise-slack)/run), min(s.high, (rise+slack)/run)
+	return fits
 }
