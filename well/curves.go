@@ -150,10 +150,10 @@ func (l loader) compareLogs() error {
 }
 
 // suggest names a curve that has a log's unit under an unusual name, where none has a usual one.
-func (l loader) suggest(q quantity) {
+func (l loader) suggest(q quantity, low, high float64) {
 	for j := range l.file.Curves {
 		c := &l.file.Curves[j]
-		if values, fits := convert(q, c.Values, c.Unit); fits && median(values) >= q.low && median(values) <= q.high {
+		if values, fits := convert(q, c.Values, c.Unit); fits && median(values) >= low && median(values) <= high {
 			l.say(notice.Guess("well.unusual-name", "no curve has a usual name for {log}, but {curve} may hold it", q.name, l.label(c)).Advise("choose it with {}={}", q.key, l.label(c)))
 			return
 		}
@@ -165,8 +165,8 @@ func (l loader) suggest(q quantity) {
 func (l loader) readLog(q quantity, choice Choice, source *Choice, low, high float64) ([]float64, error) {
 	c, err := l.find(q, choice.Mnemonic)
 	if c == nil {
-		if choice.Mnemonic == "" && q.key == density.key {
-			l.suggest(q)
+		if choice.Mnemonic == "" && q.key != pVelocity.key {
+			l.suggest(q, low, high)
 		}
 		return nil, err
 	}

@@ -193,6 +193,29 @@ func TestALogThatIsNotNeededDoesNotShortenTheSpan(t *testing.T) {
 	}
 }
 
+func TestAShearLogApartFromTheSonicIsPredictedOnlyWhereItIsNeeded(t *testing.T) {
+	for _, needed := range []Prediction{{Rho: true}, {Vs: true, Rho: true}} {
+		w := loadMeasured("", func(depthM float64, v []float64) {
+			if depthM < 1200 {
+				v[1] = -999.25
+			} else {
+				v[0] = -999.25
+			}
+		})
+		PredictLogs([]*Well{w}, needed)
+		if first, last := w.SpanMs(); math.Abs(first-1000) > 0.5 || math.Abs(last-1200) > 1 || w.VsPredicted != needed.Vs || w.Warnings != nil {
+			t.Errorf("%+v: %g to %g ms, %q, %q", needed, first, last, w.Notes, w.Warnings)
+		}
+	}
+}
+
+func TestAShearLogWithAnUnusualNameIsSuggested(t *testing.T) {
+	w := must(loadLogs("TWT.MS DT.US/F DTRAW.US/F DTSMF.US/F", "1 100 100 200;2 101 101 201", ""))
+	if w.Vs != nil || !mentions(w.Notes, "vs=DTSMF") {
+		t.Errorf("got %q", w.Notes)
+	}
+}
+
 func TestWrittenLASFollowsTheStandard(t *testing.T) {
 	f := &File{Well: []Item{{Mnemonic: "WELL", Value: "Måke Sør 井"}}, Curves: []Curve{
 		{Mnemonic: "DEPT", Unit: "m", Values: []float64{10.1, 10.6}}, {Mnemonic: "DT", Unit: "µs/ft", Values: []float64{1e-7, 1e16}}}}

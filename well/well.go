@@ -87,12 +87,31 @@ func load(spec Spec, f *File) (*Well, error) {
 	if err := l.withSideFile(spec.Tops, formats.KindTops, l.readTops); err != nil {
 		return nil, err
 	}
-	if first, _ := l.SpanMs(); math.IsNaN(first) {
-		return nil, f.errorf(0, "the logs have no time in common; choose other curves, or leave one out with vs=none or rho=none")
+	if err := l.findSpan(); err != nil {
+		return nil, err
 	}
 	l.heightM, _ = l.rigHeight()
 	l.Notes, l.Warnings = l.Notices.Lines(notice.Estimate), l.Notices.Lines(notice.Warning)
 	return l.Well, nil
+}
+
+// findSpan does without the shear, the density or both where no row has all the logs. A run may not need them, and one that
+// does predicts them beside the sonic.
+func (l loader) findSpan() error {
+	if first, _ := l.SpanMs(); !math.IsNaN(first) {
+		return nil
+	}
+	for _, spare := range []struct {
+		vs, rho bool
+		name    string
+	}{{true, false, "shear"}, {false, true, "density"}, {true, true, "shear and density"}} {
+		l.spareVs, l.spareRho = spare.vs, spare.rho
+		if first, last := l.SpanMs(); first < last {
+			l.note("well.apart", "no row has {log} beside the other logs, so a run that needs that predicts it", spare.name)
+			return nil
+		}
+	}
+	return l.file.errorf(0, "the logs have no time in common; choose other curves with vp= and time=")
 }
 
 // ErrNoDepth is wrapped by the error of Load where times are to be worked out for logs that have no depths.
