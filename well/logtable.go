@@ -22,6 +22,8 @@ func (f *File) readTable(text *textfile.Text, well *string) error {
 		return f.errorf(0, "this is neither LAS, which has sections such as ~Curve, nor a table with a header; check the file, or add a first row that names each curve")
 	}
 	if err == nil && well != nil {
+		const leastRows = 20 // a column named API that changes more often is a gamma ray
+		formats.WellColumn(t, leastRows)
 		f.tableWell, err = t.Choose(table.Well, *well, "", formats.ChooseWell)
 	}
 	if err != nil {

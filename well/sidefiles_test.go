@@ -141,16 +141,27 @@ func TestAWellLocatedByItsGatherStillFollowsItsSurvey(t *testing.T) {
 
 func checkshotLayouts() map[string]string {
 	return map[string]string{
-		"Petrel":           petrel("m", "X", "Y", "Z", "TWT picked", "MD", "Well", "Average velocity") + everyLevel(`{x} 6000000 {z} {-twt} {md} "7/1-A-2" 3000`),
-		"Petrel, in feet":  petrel("ft", "MD", "TWT", "Well") + stations(`{md} {twt} "NO 7/1-A-2"`, 0.3048, 100, 1600),
-		"OpendTect":        "MD (m)\tTVD (m)\tTVDGL (m)\tTVDSS (m)\tOWT (ms)\tVint (m/s)\n" + everyLevel("{md}\t{tvd}\t{ss}\t{ss}\t{owt}\t3000"),
-		"no header":        everyLevel("{md}\t{s}"),
-		"Z":                "Z,TWT\n" + everyLevel("{z},{-twt}"),
-		"two wells":        "Well,MD (m),TWT (ms)\n" + everyLevel("7/1-A-1,{md},{late}") + everyLevel("7/1-A-2,{md},{twt}"),
-		"a column of unit": "MD,Unit,TWT (ms)\n" + stations("{md},ft,{twt}", 0.3048, 100, 1600),
-		"raw times too":    "MD (m),Observed time (ms),Vertical OWT (ms)\n" + everyLevel("{md},{late},{owt}"),
-		"across the page":  "# VELOCITY SURVEY:\tOWT, vertical\n#\tDepth\tTVD SS\tOWT(ms)\tDepth\tTVD SS\tOWT(ms)\n" + acrossThePage(everyLevel("{md}\t{ss}\t{owt}")+"1650\t1439.0957\t479.6986"),
-		"LAS":              "~V\nVERS. 2.0:\n~W\nNULL. -999.25:\n~C\nDEPT.M:\nTIME.MS: one-way time\n~A\n" + everyLevel("{md} {owt}"),
+		"Petrel":              petrel("m", "X", "Y", "Z", "TWT picked", "MD", "Well", "Average velocity") + everyLevel(`{x} 6000000 {z} {-twt} {md} "7/1-A-2" 3000`),
+		"Petrel, in feet":     petrel("ft", "MD", "TWT", "Well") + stations(`{md} {twt} "NO 7/1-A-2"`, 0.3048, 100, 1600),
+		"OpendTect":           "MD (m)\tTVD (m)\tTVDGL (m)\tTVDSS (m)\tOWT (ms)\tVint (m/s)\n" + everyLevel("{md}\t{tvd}\t{ss}\t{ss}\t{owt}\t3000"),
+		"no header":           everyLevel("{md}\t{s}"),
+		"Geo-EAS":             "Shots\n3\nTwo Way Time\nSigma\nMD\n" + everyLevel("{twt} 0 {md}"),
+		"OpenWorks":           "TDP1 7/1-A-1\nTDP3 first 0 TVDSS\n" + everyLevel("TDP5 {late} {ss}") + "TDP1 7/1-A-2\nTDP3 first 0 TVDSS\n" + everyLevel("TDP5 {twt} {ss}"),
+		"names on two lines":  "Measured   Vertical   One-way\nDepth      Depth      Time\n(m)   (m)   (ms)\n" + everyLevel("{md}   {tvd}   {owt}"),
+		"TVDSS over Depth":    "TVDSS,One-way\nDepth,Time\n" + everyLevel("{ss},{owt}"),
+		"subsea by a title":   "Depths are in m TVDSS\nDepth,TWT\n" + everyLevel("{ss},{twt}"),
+		"subsea by its datum": "# Depth reference: MSL\n" + everyLevel("{ss} {twt}"),
+		"TVD from the sea":    "Depth datum: MSL\nTVD,TWT\n" + everyLevel("{ss},{twt}"),
+		"wells in blocks":     "# Well: 7/1-A-1\nMD TWT\n" + everyLevel("{md} {late}") + "# Well: 7/1-A-2\n" + everyLevel("{md} {twt}"),
+		"TVD by a comment":    "# Depth type: TVD\nDepth,TWT\n" + everyLevel("{tvd},{twt}"),
+		"one subsea depth":    "# Water depth: 90 m TVDSS\nDepth,TWT\n" + everyLevel("{md},{twt}"),
+		"a primed twin":       "#TWT TVD MD TVD'\n" + everyLevel("{twt} {tvd} {md} {tvd}"),
+		"Z":                   "Z,TWT\n" + everyLevel("{z},{-twt}"),
+		"two wells":           "Well,MD (m),TWT (ms)\n" + everyLevel("7/1-A-1,{md},{late}") + everyLevel("7/1-A-2,{md},{twt}"),
+		"a column of unit":    "MD,Unit,TWT (ms)\n" + stations("{md},ft,{twt}", 0.3048, 100, 1600),
+		"raw times too":       "MD (m),Observed time (ms),Vertical OWT (ms)\n" + everyLevel("{md},{late},{owt}"),
+		"across the page":     "# VELOCITY SURVEY:\tOWT, vertical\n#\tDepth\tTVD SS\tOWT(ms)\tDepth\tTVD SS\tOWT(ms)\n" + acrossThePage(everyLevel("{md}\t{ss}\t{owt}")+"1650\t1439.0957\t479.6986"),
+		"LAS":                 "~V\nVERS. 2.0:\n~W\nNULL. -999.25:\n~C\nDEPT.M:\nTIME.MS: one-way time\n~A\n" + everyLevel("{md} {owt}"),
 	}
 }
 
@@ -182,10 +193,12 @@ func topsLayouts() map[string]string {
 		"Petrel": "# Petrel well tops\n" + petrel("m", "X", "Y", "Z", "TWT picked", "MD", "Type", "Surface", "Well") +
 			"1 2 -900 -999 1100 Horizon \"Top Sand\" \"7/1-A-1\"\n1 2 -999 -999 1400 Horizon \"Base Sand\" \"7/1-A-2\"\n" +
 			"1 2 -999 -999 1200 Horizon \"Top Sand\" \"7/1-A-2\"\n1 2 -999 -999 300 Horizon Seabed \"7/1-A-2\"\n",
-		"no header":   "Top Sand,1200\nBase Sand,1400\n",
-		"a list":      "1200.0 Top Sand\n1400.0 Base Sand\n",
-		"intervals":   "Well,Stratigraphical Unit,Top,Bottom\n7/1-A-2,Top Sand,1200,1400\n7/1-A-2,Base Sand,1400,1450\n",
-		"sea, in ft.": fmt.Sprintf("Formation;TVDSS (ft)\nTop Sand;%.3f\nBase Sand;%.3f\n", (verticalM(1200)-30)/0.3048, (verticalM(1400)-30)/0.3048),
+		"an empty last cell": petrel("m", "MD", "Surface", "Interpreter") + "1200 \"Top Sand\" \"\"\n1400 \"Base Sand\" \"\"\n",
+		"a database's names": "wlbName,lsuTopDepth,lsuName\n7/1-A-1,1100,Top Sand\n7/1-A-2,1200,Top Sand\n7/1-A-2,1400,Base Sand\n",
+		"no header":          "Top Sand,1200\nBase Sand,1400\n",
+		"a list":             "1200.0 Top Sand\n1400.0 Base Sand\n",
+		"intervals":          "Well,Stratigraphical Unit,Top,Bottom\n7/1-A-2,Top Sand,1200,1400\n7/1-A-2,Base Sand,1400,1450\n",
+		"sea, in ft.":        fmt.Sprintf("Formation;TVDSS (ft)\nTop Sand;%.3f\nBase Sand;%.3f\n", (verticalM(1200)-30)/0.3048, (verticalM(1400)-30)/0.3048),
 	}
 }
 
@@ -222,6 +235,9 @@ func TestASideFileThatDoesNotFitTheWellDrawsAWarning(t *testing.T) {
 		{"deviation.vertical-unfit", survey, "MD (m),INC,AZI,TVD (km)\n" + everyStation("{md},{inc},90,{tvd}")},
 		{"deviation.offsets-unfit", survey, "MD (m),TVD (m),DX (km),DY (km)\n" + everyStation("{md},{tvd},{inc},0")},
 		{"well.datums-differ", survey, "# KB: 55 m\nMD,INC,AZI\n" + everyStation("{md},{inc},90")},
+		{"depths.zero-doubted", shots, "Depth datum : MSL\nMD;TWT\n" + everyLevel("{md};{twt}")},
+		{"depths.zero-doubted", shots, "# depths below ground level\nDepth;TWT\n" + everyLevel("{md};{twt}")},
+		{"depths.zero-doubted", shots, "Well A-2, subsea\nDepth;TWT\n" + everyLevel("{ss};{twt}")},
 		{"tops.outside", "sonic-start=0,tops=side.txt", "Name,MD\nTop Sand,3937\n"},
 	} {
 		if w, err := loadWith(t, c.keys, c.text); err != nil || !w.Notices.At(notice.Warning).Has(c.code) {
@@ -239,6 +255,35 @@ func TestAnAmbiguousSideFileIsRefusedWithItsCure(t *testing.T) {
 		if _, err := loadWith(t, "checkshot=side.txt", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)
 		}
+	}
+}
+
+func TestAFaultyFirstTopIsNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		"Name,MD\nTop A,11OO\nTop B,1200\nTop C,1300\n":   `line 2: "11OO" in column "MD"`,
+		"Name,MD\nTop A,eroded\nTop B,1200\nTop C,1300\n": `line 2: "eroded" in column "MD"`,
+		"Top A,11OO\nTop B,1200\nTop C,1300\n":            `line 1: "11OO"`,
+		"A 1100..5\nB 1200\nC 1300\n":                     `line 1: "1100..5"`,
+		"Name MD\nTop A l100\nTop B 1200\nTop C 1300\n":   `line 2: "Top A l100"`,
+		"API,Formation,MD\n4901,A,1100\n4902,A,1200\n":    "well=NAME",
+	} {
+		if _, err := loadWith(t, "sonic-start=0,tops=side.txt", text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
+
+func TestLogsOfWellsUnderARarerNameAreNotJoined(t *testing.T) {
+	_, err := loadDelivered(t, "cdp=1", map[string]string{"a.las": "WELL_NO,depth,twt_ms,vp (m/s)\n" + stations("1,{md},{md},3000", 1, 0, 1000) + stations("2,{md},{md},3000", 1, 1050, 2100)})
+	if err == nil || !strings.Contains(err.Error(), "well=NAME") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestOffsetsNamedByCompassPointsAreRead(t *testing.T) {
+	w := must(loadWith(t, "sonic-start=0,deviation=side.txt", "KB-MSL: 30\nMD,TVD,N/S,E/W\n"+everyStation("{md},{tvd},0,{dx}")))
+	if at := w.PositionAt(0); math.Abs(at.XM-500000-eastM(1000)) > 0.01 || w.Notices.Has("table.lines-unused") {
+		t.Errorf("got %+v, %q", at, w.Notes)
 	}
 }
 

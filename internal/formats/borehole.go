@@ -34,7 +34,7 @@ const ChooseWell = "choose one by adding ,well=NAME after the logs' file"
 
 var (
 	wellLine   = regexp.MustCompile(`(?i)^well(?:bore)?(?:[ _]?name)?\s*[:=][\s,;]*"?(.+?)"?(?:\s{2,}.*|[\t,;].*)?$`)
-	heightLine = regexp.MustCompile(`(?i)(?:^(?:well )?(?:well datum|(?:depth )?datum elevation|tvd reference elevation|e?r?kb|kelly bushing|rt|rotary table|e?df|drill floor)(?:[ _](?:elev\w*\.?|height))?|` +
+	heightLine = regexp.MustCompile(`(?i)(?:^(?:well )?(?:well datum|(?:depth )?datum elevation|tvd reference elevation|e?r?kb|kelly bushing|rt|rotary table|e?df|drill floor)(?:[ _](?:elev\w*\.?|height))?(?:[ _-]+(?:above |to )?a?msl)?|` +
 		`\b(?:md|tvd) reference:[^@:]*@)` + statedLength)
 	xLine = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:x|easting|ew)(?:[ -]coord\w*)?` + statedLength)
 	yLine = regexp.MustCompile(`(?i)^(?:well ?head|surface)[ _](?:y|northing|ns)(?:[ -]coord\w*)?` + statedLength)
@@ -48,8 +48,12 @@ func (b Borehole) open(t *table.Table) error {
 		t.BesideFeet("the logs")
 	}
 	var names []string
-	if column, _ := t.Find(table.Well.OrAbsent()); column >= 0 {
+	if column := WellColumn(t, 1); column >= 0 {
 		names = t.Cells(column)
+	} else if names = t.Blocks(wellLine, "well"); names != nil {
+		t.PassLines(seaDatumLine, "datum")
+		_, err := t.ChooseAmong(table.Well, names, b.Chosen, b.expected(names), ChooseWell)
+		return err
 	}
 	if match := t.Stated(wellLine, "well"); match != nil && names == nil {
 		if wanted := cmp.Or(b.Chosen, b.expected(match[1:])); wanted != "" && !namesWell(t, wanted) {
@@ -60,6 +64,26 @@ func (b Borehole) open(t *table.Table) error {
 	t.PassLines(seaDatumLine, "datum")
 	_, err := t.Choose(table.Well, b.Chosen, b.expected(names), ChooseWell)
 	return err
+}
+
+// wellLabel holds what databases call a well's name or number.
+var wellLabel = regexp.MustCompile(`^(api(no|num|number|10|12|14)?|(common|unique|short)?(wlb|wlbwellbore|well|wellbore|borehole|hole)(name|id|no|nr|num|number|label|code|uwi|api|identifier))$`)
+
+// WellColumn returns the column that names each row's well, or -1. One under a rarer name counts where it parts the rows
+// into runs of leastRows or more on average, and is then given the usual name.
+func WellColumn(t *table.Table, leastRows int) int {
+	if column, err := t.Find(table.Well.OrAbsent()); column >= 0 || err != nil {
+		return column
+	}
+	column := columnLike(t, wellLabel)
+	if column < 0 {
+		return -1
+	}
+	if runs := len(slices.Compact(t.Cells(column))); runs < 2 || runs*leastRows > t.Len() {
+		return -1
+	}
+	t.Headings[column].Name = table.Well.Names[0]
+	return column
 }
 
 // namesWell reports whether the header gives a well's name. A report may give the well and the wellbore apart, and leave
@@ -129,14 +153,16 @@ func passLike(t *table.Table, pattern *regexp.Regexp, role string) {
 
 // alone returns the well for a file that is read with no logs at hand: the first that it lists.
 func alone(t *table.Table) Borehole {
-	if column, _ := t.Find(table.Well.OrAbsent()); column >= 0 {
+	if column := WellColumn(t, 1); column >= 0 {
 		return Borehole{Name: t.Cells(column)[0]}
+	} else if names := t.Blocks(wellLine, "well"); names != nil {
+		return Borehole{Name: names[0]}
 	}
 	return Borehole{}
 }
 
-// notOfAHole holds the names of columns that make a table one of logs, picks or a horizon.
-var notOfAHole = regexp.MustCompile(`^(dtc?o?|dts|vp|vs|rhob?|den|gr|cdp|cmp|i(n)?line|(x|cross)line)$`)
+// notOfAHole holds the names of columns that make a table one of logs, picks or a horizon. VS may be a vertical section.
+var notOfAHole = regexp.MustCompile(`^(dtc?o?|dts|vp|rhob?|den|gr|cdp|cmp|i(n)?line|(x|cross)line)$`)
 
 // countOf returns how many of some columns there are.
 func countOf(columns ...int) int {

@@ -35,7 +35,7 @@ func likelyCheckshot(t *table.Table) int {
 	depths := depthColumns(t)
 	well, _ := t.Find(table.Well.OrAbsent())
 	isPoints := len(depths) == 1 && depths[BelowSea] != nil && well < 0 && t.Has(table.X)
-	if len(depths) == 0 || isPoints || timeColumn(t) < 0 || columnLike(t, notOfAHole, topName) >= 0 {
+	if len(depths) == 0 || isPoints || timeColumn(t) < 0 || columnLike(t, notOfAHole) >= 0 || namesTops(t) {
 		return 0
 	}
 	return 1 + len(depths) + countOf(well, columnLike(t, mapX), columnLike(t, mapY))
@@ -99,6 +99,7 @@ func ReadCheckshot(t *table.Table, b Borehole) (c *Checkshot, err error) {
 		return nil, err
 	}
 	c = &Checkshot{table: t}
+	nameDepth(t)
 	if c.Depths, err = readDepths(t, Downward(times, nil)); err != nil {
 		return nil, err
 	}
@@ -183,60 +184,37 @@ func stackTables(t *table.Table) error {
 	if width >= len(named) || len(named)%width != 0 {
 		return nil
 	}
-	stacked := table.New(&textfile.Text{Path: t.Path}, make([]string, width)...)
-	cells := make([][]string, len(named))
 	for k, column := range named {
-		if first := t.Headings[named[k%width]]; key(column) != key(named[k%width]) || t.Headings[column].Unit != "" && t.Headings[column].Unit != first.Unit {
+		if first := named[k%width]; key(column) != key(first) || t.Headings[column].Unit != "" && t.Headings[column].Unit != t.Headings[first].Unit {
 			return nil
 		}
-		stacked.Headings[k%width], cells[k] = t.Headings[named[k%width]], t.Cells(column)
 	}
-	// The rows continue one another down each table in turn, or else across the page.
-	type place struct{ block, row int }
-	var down []place
-	for block := range len(named) / width {
-		for row := range t.Len() {
-			if slices.ContainsFunc(cells[block*width:][:width], func(column []string) bool { return column[row] != "" }) {
-				down = append(down, place{block, row})
-			}
-		}
-	}
-	across := slices.SortedStableFunc(slices.Values(down), func(a, b place) int { return cmp.Compare(a.row, b.row) })
-	depth := slices.IndexFunc(stacked.Headings, func(h table.Heading) bool { kind, _ := DepthKindOf(h.Name, h.Unit); return kind != NoDepth })
+	depth := slices.IndexFunc(named[:width], func(column int) bool {
+		kind, _ := DepthKindOf(t.Headings[column].Name, t.Headings[column].Unit)
+		return kind != NoDepth
+	})
 	if depth < 0 {
 		return nil
 	}
-	deepens := func(order []place) bool {
+	if err := t.Stack(nil, slices.Collect(slices.Chunk(named, width)), "", nil); err != nil {
+		return err
+	}
+	deepens := func() bool {
 		var depths []float64
-		for _, at := range order {
-			if v, ok := textfile.Number(cells[at.block*width+depth][at.row]); ok {
+		for _, cell := range t.Cells(depth) {
+			if v, ok := textfile.Number(cell); ok {
 				depths = append(depths, v)
 			}
 		}
 		count := len(depths) // two wells may share their depths
 		return slices.IsSorted(Downward(depths, nil)) && 3*len(slices.Compact(depths)) > 2*count
 	}
-	order := down
-	if !deepens(down) && !stacked.Has(table.Well) {
-		if order = across; !deepens(across) {
+	// The rows continue one another down each table in turn, or else across the page.
+	if !deepens() && !t.Has(table.Well) {
+		if t.ReadAcross(); !deepens() {
 			return t.Errorf(0, "%d tables stand side by side, and do not continue one another; keep only the columns of this well", len(named)/width)
 		}
 	}
-	for _, at := range order {
-		var own []string
-		for _, column := range cells[at.block*width:][:width] {
-			own = append(own, column[at.row])
-		}
-		stacked.Add(t.Line(at.row), own...)
-	}
-	for _, line := range t.Header() {
-		stacked.AddHeader(line.Line, line.Text)
-	}
-	stacked.Layout, stacked.Notices = t.Layout, t.Notices
-	for _, rows := range t.Account().Skipped {
-		stacked.Doubt(rows.FirstLine, rows.Why)
-	}
-	*t = *stacked
 	t.Say(notice.Guess("checkshot.side-by-side", "{count} tables side by side are read as one", len(named)/width))
 	return nil
 }

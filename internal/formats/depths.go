@@ -48,7 +48,7 @@ var depthNames = []struct {
 }
 
 func depthName(pattern string) *regexp.Regexp {
-	return regexp.MustCompile(`^(top|pick|survey|station|receiver|geophone)?(depth)?(` + pattern + `)(top)?$`)
+	return regexp.MustCompile(`^(lsu)?(top|pick|survey|station|receiver|geophone)?(depth)?(` + pattern + `)(top)?$`)
 }
 
 // lengthAndDatum splits a unit such as "m RKB", "ftMD" or "TVDSS m".
@@ -155,7 +155,7 @@ func readDepths(t *table.Table, deeper []float64) (d Depths, err error) {
 		}
 		column, h := columns[0], &t.Headings[columns[0]]
 		for _, other := range columns[1:] {
-			if textfile.Key(t.Headings[other].Text) == textfile.Key(h.Text) {
+			if strings.EqualFold(t.Headings[other].Text, h.Text) {
 				return d, t.Errorf(0, "columns %d and %d are both named %s; rename or remove one", column+1, other+1, textfile.Quote(h.Text))
 			}
 		}

@@ -242,6 +242,8 @@ func (r *HorizonReader) Read(t *table.Table) (p Picks, err error) {
 			t.Skip(t.Line(row), "of another horizon")
 		case lines != nil && !r.lines.read(lines[row], r.Line) && r.Line != "":
 			t.Skip(t.Line(row), "of another line")
+		case r.isEndMark(p, times, row):
+			t.Skip(t.Line(row), "the end of a set of points")
 		case isNullPick(t, times, row, largest):
 			t.Skip(t.Line(row), "a null")
 		default:
@@ -263,6 +265,13 @@ func (r *HorizonReader) Read(t *table.Table) (p Picks, err error) {
 		r.Ranges[column] = widen(r.Ranges[column], p.Columns[column]...)
 	}
 	return p, nil
+}
+
+// isEndMark reports the row 999 999 999, with which RMS ends a set of points.
+func (r *HorizonReader) isEndMark(p Picks, times []float64, row int) bool {
+	const mark = 999
+	columns := r.Keys[0].Columns
+	return times[row] == mark && len(columns) == 2 && p.Columns[columns[0]][row] == mark && p.Columns[columns[1]][row] == mark
 }
 
 func (r *HorizonReader) noteCDP(p Picks, row int) {

@@ -119,7 +119,9 @@ func (r *HorizonReader) findUnnamed(t *table.Table) error {
 	}
 	if first := rest[0]; first.column < candidates[0].column && first.roughness() < best.roughness() &&
 		mostly(first.values, func(i int) bool { return r.Traces.holds(1000 * math.Abs(first.values[i])) }) {
-		candidates = slices.Insert(candidates, 0, first)
+		if candidates = slices.Insert(candidates, 0, first); !first.whole() && first.roughness() > 0 && 10*first.roughness() < best.roughness() {
+			best = first // as Kingdom's seconds are, before an amplitude
+		}
 	}
 	if r.time = best.column; len(candidates) > 1 {
 		var listed []string

@@ -28,7 +28,7 @@ func readPetrelPoints(text *textfile.Text) (*table.Table, error) {
 	}
 	var names []string
 	for _, line := range text.Lines[begin+1 : end] {
-		if line = strings.Trim(line, " \t\""); line != "" {
+		if line = strings.Trim(line, " \t\",;"); line != "" {
 			names = append(names, strings.Trim(petrelType.ReplaceAllString(line, ""), `"`))
 		}
 	}

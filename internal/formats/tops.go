@@ -22,10 +22,17 @@ func likelyTops(t *table.Table) int {
 		return 2
 	}
 	depths := len(depthColumns(t)) + countOf(topDepthColumn(t))
-	if depths == 0 || columnLike(t, topName, looseTopName) < 0 || columnLike(t, notOfAHole, inclination) >= 0 || columnLike(t, topName) < 0 && t.Has(table.X) {
+	if depths == 0 || columnLike(t, topName, looseTopName) < 0 || columnLike(t, notOfAHole, inclination) >= 0 || !namesTops(t) && t.Has(table.X) {
 		return 0
 	}
 	return 1 + depths + countOf(columnLike(t, mapX), columnLike(t, mapY), timeColumn(t))
+}
+
+// namesTops reports a column of tops' names. Beside measured depths, any names that change from row to row are those.
+func namesTops(t *table.Table) bool {
+	column := columnLike(t, looseTopName)
+	return columnLike(t, topName) >= 0 ||
+		column >= 0 && depthColumns(t)[Measured] != nil && t.IsText(column) && t.Len() > 1 && len(slices.Compact(t.Cells(column))) == t.Len()
 }
 
 var (
@@ -34,7 +41,7 @@ var (
 	topName      = regexp.MustCompile(`^((surface|formation|fm|marker|welltop|(litho)?strat(igraphic(al)?)?(unit)?|lsu)(top)?s?(name)?|(top|pick)name)$`) //nolint:misspell // short for stratigraphic
 	looseTopName = regexp.MustCompile(`^(name|tops?|pick|(horizon|zone|unit|layer|member|group)(name)?)$`)
 	// topAsides are Petrel's attributes of a top, and the base of a zone.
-	topAsides = regexp.MustCompile(`^(twt|owt|geologicalage|age|pvd|type|confidence|dip|missing|t[vs]t|obs|usedby|zonelog|editedby|symbol|locked|base|bottom|thickness|colou?r)`)
+	topAsides = regexp.MustCompile(`^(twt|owt|time|lsu|geologicalage|age|pvd|type|confidence|dip|missing|t[vs]t|obs|usedby|zonelog|editedby|symbol|locked|base|bottom|thickness|colou?r)`)
 )
 
 // topDepthColumn returns a column of numbers that is named only "top", or -1.
@@ -69,6 +76,7 @@ func ReadTops(t *table.Table, b Borehole) (tops *Tops, err error) {
 		}
 	}
 	tops = &Tops{}
+	nameDepth(t)
 	if tops.Depths, err = readDepths(t, nil); err != nil {
 		return nil, err
 	}

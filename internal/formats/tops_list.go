@@ -12,16 +12,18 @@ import (
 // A list of tops has on each line a depth, and before or after it a name whose spaces no quotes guard.
 func init() {
 	Register(Layout{Name: "list of tops", Holds: KindTops, Read: readTopsList, Fits: func(head []string) bool {
-		tops, spaced := 0, false
+		tops, faulty, spaced := 0, 0, false
 		for i, line := range slices.DeleteFunc(slices.Clone(head), isAside) {
 			name, _ := splitTop(line)
 			if name != "" {
 				tops, spaced = tops+1, spaced || strings.Contains(name, " ")
+			} else if mistypedTop.MatchString(line) {
+				faulty++
 			} else if i > 0 || topsHeader(line) == "" {
 				return false
 			}
 		}
-		return tops > 1 && spaced
+		return tops > max(1, faulty) && spaced
 	}})
 }
 
@@ -31,8 +33,11 @@ const listedName, listedDepth = `(\pL[^\s,;|"]*(?: +[\pL(&-][^\s,;|"]*)*(?: \d{1
 var (
 	nameThenDepth = regexp.MustCompile(`^ *` + listedName + ` +` + listedDepth + `\s*$`)
 	depthThenName = regexp.MustCompile(`^ *` + listedDepth + ` +` + listedName + `\s*$`)
+	mistypedTop   = regexp.MustCompile(`^ *(` + listedName + ` +` + mistypedDepth + `|` + mistypedDepth + ` +` + listedName + `)\s*$`)
 	listHeader    = regexp.MustCompile(`(?i)^ *(?:` + listedLabel + ` +([^,;|]+)|([^,;|]+?) +` + listedLabel + `)\s*$`)
 )
+
+const mistypedDepth = `[\w.]*\d[\w.]*`
 
 const listedLabel = `(?:(?:top|formation|marker|surface) name|name|top|formation|marker|surface|horizon|zone|pick)`
 
@@ -72,7 +77,7 @@ func readTopsList(text *textfile.Text) (*table.Table, error) {
 		case isAside(line):
 			t.AddHeader(i+1, line)
 		case name == "":
-			return nil, textfile.Errorf(text.Path, i+1, "the line is not a name and a depth; correct it, or put # before it")
+			return nil, textfile.Errorf(text.Path, i+1, "%s is not a name and a depth; correct it, or put # before it", textfile.Quote(strings.TrimSpace(line)))
 		default:
 			t.Add(i+1, name, depth)
 		}

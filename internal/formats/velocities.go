@@ -69,8 +69,10 @@ func init() {
 // likelyVelocities looks for times beside velocities and no depth down a hole, or with no header for columns that could be those.
 func likelyVelocities(t *table.Table) int {
 	if t.Unnamed() {
-		if c := numberColumns(t); len(c) > 1 && slices.IsSorted(c[0]) && slices.Min(c[len(c)-1]) >= 1000 && slices.Max(c[len(c)-1]) < Fastest &&
-			(len(c) == 2 || len(c) == 3 && c[1][0] < c[1][min(1, t.Len()-1)] && c[0][0] == c[0][1]) {
+		c := numberColumns(t)
+		if names, typical := pickOrder(c); typical {
+			return 5
+		} else if names != nil || len(c) == 2 && slices.IsSorted(c[0]) && slices.Min(c[1]) >= 1000 && slices.Max(c[1]) < Fastest {
 			return 1
 		}
 		return 0
@@ -117,7 +119,13 @@ func findLoosely(t *table.Table, c table.Column) (int, error) {
 
 // ReadVelocities reads stacking velocities: time and vrms, with a place where they vary laterally.
 func ReadVelocities(t *table.Table) (*Velocities, error) {
-	if !t.HasHeader() && len(t.Headings) != 2 {
+	var names []string
+	if t.Unnamed() {
+		names, _ = pickOrder(numberColumns(t))
+	}
+	if names != nil {
+		nameColumns(t, names...)
+	} else if !t.HasHeader() && len(t.Headings) != 2 {
 		return nil, fmt.Errorf("%s: has %d columns and no header to tell them apart; add a first line such as cdp,time_ms,vrms", t.Path, len(t.Headings))
 	}
 	column, err := findVelocity(t)

@@ -9,6 +9,7 @@ import (
 	"github.com/seisbayes/seisbayes/gather"
 	"github.com/seisbayes/seisbayes/internal/notice"
 	"github.com/seisbayes/seisbayes/internal/table"
+	"github.com/seisbayes/seisbayes/internal/textfile"
 )
 
 // Key is a way to place a velocity function.
@@ -84,6 +85,15 @@ func (v *Velocities) place(t *table.Table) error {
 			}
 		}
 	}
+	if columns[0] == nil {
+		for row, label := range t.Blocks(cdpLine, "cdp") {
+			cdp, ok := textfile.Number(label)
+			if !ok {
+				return t.Errorf(row, "later picks follow a line that gives their CDP, and these do not; add one above them")
+			}
+			columns[0] = append(columns[0], cdp)
+		}
+	}
 	for row := range v.Picks {
 		var at [5]float64
 		for i, column := range columns {
@@ -106,6 +116,8 @@ func (v *Velocities) place(t *table.Table) error {
 	passLike(t, placeName, "label of the place")
 	return nil
 }
+
+var cdpLine = regexp.MustCompile(`(?i)^(?:cdp|cmp)(?: no\.?| number)?[\s:=#]*(\d{1,9})$`)
 
 // isOneFunction reports picks whose times rise from row to row, to more than twice the first.
 func isOneFunction(picks []gather.VelocityPick) bool {

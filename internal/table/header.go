@@ -12,7 +12,7 @@ import (
 // readHeader finds the names and units above rows[first], the first sound row, and returns where the body starts.
 func (t *Table) readHeader(lines []string, rows []row, first int, body shape) (int, error) {
 	at := first - 1
-	for at >= 0 && !body.isNames(rows[at]) {
+	for at >= 0 && (!body.isNames(rows[at]) || at > 0 && body.isSpoilt(rows[at], rows[at-1])) {
 		at--
 	}
 	if at > 0 && isUnits(rows[at]) && body.isNames(rows[at-1]) {
@@ -24,7 +24,7 @@ func (t *Table) readHeader(lines []string, rows []row, first int, body shape) (i
 	}
 	if at < 0 {
 		// A faulty first row is no title: it stays, to be reported.
-		for first > 0 && slices.ContainsFunc(rows[first-1].cells, isNumber) && (len(rows[first-1].cells) == body.width || isNumber(rows[first-1].cells[0])) {
+		for first > 0 && body.isFaulty(rows[first-1]) {
 			first--
 		}
 		return first, t.readCommentedHeader(lines, rows[first].line, body)
@@ -34,6 +34,9 @@ func (t *Table) readHeader(lines []string, rows []row, first int, body shape) (i
 		if fewer := t.names(lines[rows[at].line-1], rows[at].cells, numbered); len(fewer) == numbered { // most rows end in a remark
 			names, body.width, t.body.width = fewer, numbered, numbered
 		}
+	}
+	if at > 0 && rows[at-1].line == rows[at].line-1 {
+		t.qualify(names, rows[at-1].line, t.names(lines[rows[at-1].line-1], rows[at-1].cells, body.width))
 	}
 	t.name(rows[at].line, names)
 	if t.separator == ' ' && len(names) != body.width {
@@ -45,6 +48,29 @@ func (t *Table) readHeader(lines []string, rows []row, first int, body shape) (i
 		return at + 2, t.readUnits(next)
 	}
 	return at + 1, nil
+}
+
+var (
+	qualifier = regexp.MustCompile(`^(measured|(true)?vertical|subsea|(one|two|1|2)way|interval|average|rms|stacking|(md|tvd(ss)?|owt|twt))$`)
+	qualified = regexp.MustCompile(`(?i)^(depth|time|travel ?time|vel(ocity)?)\b`)
+)
+
+// qualify completes names that start on the line above, as where "Vertical" stands over "Depth".
+func (t *Table) qualify(names []string, line int, above []string) {
+	if len(above) > len(names) || t.separator == ' ' && len(above) != len(names) {
+		return
+	}
+	for column, word := range above {
+		match := qualifier.FindStringSubmatch(textfile.Key(word))
+		if match == nil || !qualified.MatchString(names[column]) {
+			continue
+		}
+		if t.upperLine = line; match[4] != "" { // a whole name in itself
+			names[column] = qualified.ReplaceAllLiteralString(names[column], word)
+		} else {
+			names[column] = word + " " + names[column]
+		}
+	}
 }
 
 // readCommentedHeader takes the names from the comments above the first row, where numpy and Petrel put them. That is the
@@ -65,7 +91,7 @@ func (t *Table) readCommentedHeader(lines []string, firstLine int, body shape) e
 			}
 		}
 		known := len(slices.DeleteFunc(slices.Clone(r.cells), func(name string) bool { return !isUsualName(heading(name).Name) }))
-		switch fits := isComment(lines[i]) && len(r.cells) == body.width && body.isNames(r); {
+		switch fits := isComment(lines[i]) && len(r.cells) == body.width && body.isNames(r) && !keyAndValue.MatchString(line); {
 		case fits && last && known < 2 && isUnits(r) && units.Known(strings.Trim(r.cells[body.numeric[0]], "()[]")):
 			below = r
 			continue
@@ -82,6 +108,9 @@ func (t *Table) readCommentedHeader(lines []string, firstLine int, body shape) e
 	}
 	return nil
 }
+
+// keyAndValue is a comment such as "Z unit: ms" or "CDP 100", whose words may be as many as the columns by chance.
+var keyAndValue = regexp.MustCompile(`(?i)^[\pL\d ]+[:=] +[^:=]*$|^(cdp|cmp) +\d+$`)
 
 // listLabel is what may stand before the names in a comment.
 var listLabel = regexp.MustCompile(`(?i)^(columns?|fields?|format|header)( \w+)?\s*[:=]\s*`)

@@ -34,7 +34,7 @@ func Parse(text *textfile.Text) (*Table, error) {
 		return nil, err
 	}
 	for _, r := range rows[:first] {
-		if r.line != t.headerLine && r.line != t.unitsLine {
+		if r.line != t.headerLine && r.line != t.unitsLine && r.line != t.upperLine {
 			t.AddHeader(r.line, text.Lines[r.line-1])
 		}
 	}
@@ -181,10 +181,13 @@ func (t *Table) tooLarge(line int) error {
 	return textfile.Errorf(t.Path, line, "the table is past the limit of %d columns or %d cells; keep only what you need", textfile.MaxColumns, textfile.MaxValues)
 }
 
-// trimRow drops empty cells from a row's end, and a comment that follows numbers.
+// trimRow drops spare empty cells from a row's end, and a comment that follows numbers.
 func trimRow(cells []string, separator byte) []string {
 	if i := slices.Index(cells, "#"); separator == ' ' && i > 0 && isNumber(cells[i-1]) {
 		cells = cells[:i]
+	}
+	if separator == ' ' && slices.ContainsFunc(cells, isNumber) { // only quotes make an empty cell, and it holds a place
+		return cells
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
@@ -248,11 +251,32 @@ func (s shape) isData(r row) bool {
 
 func (s shape) isNames(r row) bool {
 	numbers, words := s.count(r)
-	if !slices.ContainsFunc(r.cells, func(cell string) bool { return isWord(cell) && !startsAsNumber(cell) }) {
+	if s.looksNumeric(r) || !slices.ContainsFunc(r.cells, func(cell string) bool { return isWord(cell) && !startsAsNumber(cell) }) {
 		return false // a row of spoilt numbers
 	}
 	// An angle may name a wavelet's column, but only beside a usual name.
 	return numbers == 0 && 2*words > len(s.numeric) || len(r.cells) >= s.width && words > 0 && isUsualName(heading(r.cell(s.numeric[0])).Name)
+}
+
+// looksNumeric reports a row that starts each column of numbers as a number does.
+func (s shape) looksNumeric(r row) bool {
+	return !slices.ContainsFunc(s.numeric, func(column int) bool { return !startsAsNumber(r.cell(column)) })
+}
+
+// isFaulty reports a row of data that is not sound, as against a title.
+func (s shape) isFaulty(r row) bool {
+	return isNumber(r.cells[0]) || len(r.cells) == s.width && (slices.ContainsFunc(r.cells, isNumber) || len(s.numeric) < s.width && s.looksNumeric(r))
+}
+
+// hasUsualName reports a row that gives some column of numbers a name that is known.
+func (s shape) hasUsualName(r row) bool {
+	return slices.ContainsFunc(s.numeric, func(column int) bool { return isUsualName(heading(r.cell(column)).Name) })
+}
+
+// isSpoilt reports a first row that has a name of its own and words for its numbers, and so looks like the header above it.
+func (s shape) isSpoilt(r, above row) bool {
+	return len(s.numeric) < s.width && len(above.cells) == s.width && s.isNames(above) && s.hasUsualName(above) && !isUnits(r) &&
+		!slices.ContainsFunc(r.cells, func(cell string) bool { return isUsualName(heading(cell).Name) })
 }
 
 // isFooter reports a remark or a spreadsheet's total. A lone word under a column of words may be a row cut short.

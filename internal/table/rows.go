@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -135,6 +136,37 @@ func (t *Table) Choose(c Column, chosen, expected, cure string) (string, error) 
 	if cells == nil {
 		return "", err
 	}
+	return t.ChooseAmong(c, cells, chosen, expected, cure)
+}
+
+// Blocks labels each row by the last header line above it that fits a pattern, with that line's first submatch. It returns
+// nil unless such a line among the rows brings a new label, as the heading of a second well does and that of a page does not.
+func (t *Table) Blocks(pattern *regexp.Regexp, role string) (labels []string) {
+	label, known, parted := "", map[string]bool{}, false
+	var lines []HeaderLine
+	for _, h := range t.header {
+		if match := pattern.FindStringSubmatch(h.Text); match != nil && t.Len() > 0 && h.Line < t.Line(t.Len()-1) {
+			lines = append(lines, HeaderLine{Line: h.Line, Text: match[1]})
+			parted = parted || h.Line > t.Line(0) && !known[match[1]]
+			known[match[1]] = true
+		}
+	}
+	if !parted {
+		return nil
+	}
+	slices.SortFunc(lines, func(a, b HeaderLine) int { return cmp.Compare(a.Line, b.Line) })
+	for _, r := range t.rows {
+		for ; len(lines) > 0 && lines[0].Line < r.line; lines = lines[1:] {
+			label = lines[0].Text
+			t.UseLine(lines[0].Line, role)
+		}
+		labels = append(labels, label)
+	}
+	return labels
+}
+
+// ChooseAmong is Choose for a name on each row, wherever those come from.
+func (t *Table) ChooseAmong(c Column, cells []string, chosen, expected, cure string) (string, error) {
 	var names []string
 	seen := map[string]bool{}
 	for i := range cells {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/seisbayes/seisbayes/internal/textfile"
@@ -45,6 +46,11 @@ func (t *Table) Stack(shared []int, blocks [][]int, label string, labels []strin
 	}
 	t.Headings, t.rows, t.uses, t.remarks = headings, rows, nil, 0
 	return nil
+}
+
+// ReadAcross puts the rows that Stack has made in the order of the file's lines, and from left to right within each.
+func (t *Table) ReadAcross() {
+	slices.SortStableFunc(t.rows, func(a, b row) int { return cmp.Compare(a.line, b.line) })
 }
 
 // Titles returns the cells of the line just above the header if it has so many, and otherwise nil. It counts as used.

@@ -38,6 +38,7 @@ type Table struct {
 	rows       []row
 	separator  byte
 	headerLine int // 0 where no one line names the columns
+	upperLine  int // where some names start, above the header
 	unitsLine  int
 	named      bool
 	commented  bool // the header stood in a comment, so it may be only a remark
@@ -281,6 +282,9 @@ func heading(text string) Heading {
 	h := Heading{Text: text, Name: text}
 	if open := strings.LastIndexAny(text, "([{"); open > 0 && strings.ContainsAny(text[len(text)-1:], ")]}") {
 		h.Name, h.Unit = strings.TrimRight(text[:open], " _"), strings.TrimSpace(text[open+1:len(text)-1])
+		return h
+	}
+	if textfile.Key(text) == "ns" { // N/S is a survey's offset, and not in seconds
 		return h
 	}
 	for i := max(1, len(text)-24); i < len(text); i++ { // the longest unit wins: vp_m_s is in m/s
