@@ -1,7 +1,8 @@
 # make build            bin/seisbayes
 # make demo             invert a small synthetic line into demo/
-# make test             every test, with the race detector
-# make test-short       the quick tests, without it
+# make test             every test
+# make test-short       the quick tests
+# make race             every test under the race detector, which takes about five times as long
 # make compat           fail if an exported name, a command or a flag of the last release is lost or changed
 # make record-release   make the commit that RELEASE names the one that compat compares with
 # make interop          the tests in which h5py, xarray, ncdump and segyio read our files
@@ -17,7 +18,7 @@
 # make papers           rerun the papers' experiments, or the one that PAPER names; MARMOUSI names that model's file
 # make fuzz             every fuzz target, each for FUZZTIME
 #
-# PKGS narrows test, test-short, interop, lint, bench and fuzz to some packages:
+# PKGS narrows test, test-short, race, interop, lint, bench and fuzz to some packages:
 #     make lint PKGS="./segy/... ./well/..."
 # The first lint builds the pinned linter, which takes minutes. It can then be run directly:
 #     bin/tools/golangci-lint run ./segy/...
@@ -43,7 +44,7 @@ GENERATE  := cd $(GENERATOR) && $(GO) run -trimpath . -pkg vec -out ../kernels_a
 	$(GO) run -trimpath ./ibm -pkg ibm -out $(IBM)/kernels_amd64.s -stubs $(IBM)/kernels_amd64.go && \
 	$(GO) run -trimpath ./reflectivity -pkg reflectivity -out $(LAYERS)/kernels_amd64.s -stubs $(LAYERS)/kernels_amd64.go
 
-.PHONY: build demo dist dist-test test test-short compat record-release interop browser slurm lint generate reference check-generated bench papers fuzz hdf5 clean
+.PHONY: build demo dist dist-test test test-short race compat record-release interop browser slurm lint generate reference check-generated bench papers fuzz hdf5 clean
 
 build: hdf5
 	$(GO) build -o bin/seisbayes ./cmd/seisbayes
@@ -57,10 +58,14 @@ dist: hdf5
 dist-test: dist
 	GO="$(GO)" bash internal/tools/dist-test.sh
 
-# By default the race detector sleeps for a second whenever a process ends. go vet is part of lint.
-# Leave every package instrumented: one that is not can lend the linker its copy of sync's generic code, and cause false reports.
+# go vet is part of lint.
 test: hdf5
-	GORACE=atexit_sleep_ms=0 $(GO) test -race -vet=off $(PKGS)
+	$(GO) test -vet=off $(PKGS)
+
+# By default the race detector sleeps for a second whenever a process ends.
+# Leave every package instrumented: one that is not can lend the linker its copy of sync's generic code, and cause false reports.
+race: hdf5
+	GORACE=atexit_sleep_ms=0 $(GO) test -race -vet=off -timeout 30m $(PKGS)
 
 test-short: hdf5
 	$(GO) test -short -vet=off $(PKGS)

@@ -231,6 +231,7 @@ func TestASideFileThatDoesNotFitTheWellDrawsAWarning(t *testing.T) {
 		{"table.rows-doubted", shots, "MD (m),TWT (ms)\n50,13\n,20\n" + everyLevel("{md},{twt}")},
 		{"table.other-name", survey, "# Well: 7/1-A-3\nMD,INC,AZI\n" + everyStation("{md},{inc},90")},
 		{"deviation.short", survey, "MD,INC,AZI\n" + stations("{md},{inc},90", 1, 0, 600)},
+		{"deviation.azimuth-first", survey, everyStation("{md} 90 {inc}")},
 		{"deviation.disagrees", survey, "MD,INC,AZI,TVD\n" + everyStation("{md},0,90,{tvd}")},
 		{"deviation.vertical-unfit", survey, "MD (m),INC,AZI,TVD (km)\n" + everyStation("{md},{inc},90,{tvd}")},
 		{"deviation.offsets-unfit", survey, "MD (m),TVD (m),DX (km),DY (km)\n" + everyStation("{md},{tvd},{inc},0")},

@@ -154,8 +154,12 @@ func nameSurvey(t *table.Table) error {
 	if !t.Unnamed() || len(depthColumns(t)) > 0 {
 		return nil
 	}
-	if order := positionOrder(numberColumns(t)); order != nil {
-		nameColumns(t, order...)
+	if c := numberColumns(t); positionOrder(c) != nil {
+		nameColumns(t, positionOrder(c)...)
+	} else if azimuthFirst(c) {
+		t.Headings[0].Name, t.Headings[1].Name, t.Headings[2].Name = "md", "azimuth", "inclination"
+		t.Say(notice.Warn("deviation.azimuth-first", "has no header, and its second column is unlike an inclination, so it is taken as measured depth in m, azimuth and inclination in degrees").
+			Advise("add a first row that names each column, as in MD AZIM INCL"))
 	} else if len(t.Headings) >= 3 {
 		t.Headings[0].Name, t.Headings[1].Name, t.Headings[2].Name = "md", "inclination", "azimuth"
 		t.Say(notice.Guess("deviation.no-header", "{file} has no header, and is taken as measured depth in m, inclination and azimuth in degrees", t.Path))
@@ -163,6 +167,12 @@ func nameSurvey(t *table.Table) error {
 		return t.Errorf(0, "no header says what the columns are; add a first row that names each, as in MD INCL AZIM")
 	}
 	return nil
+}
+
+// azimuthFirst says whether the third column could be an inclination and the second could not: a hole starts near the
+// vertical, and never climbs steeply.
+func azimuthFirst(c [][]float64) bool {
+	return len(c) >= 3 && len(c[0]) > 0 && slices.Max(c[2]) <= 110 && (slices.Max(c[1]) > 120 || c[0][0] < 200 && c[1][0] > c[2][0]+20)
 }
 
 // positionOrder returns the names of columns that hold positions, in the order of OpendTect's tracks or of Petrel's, or

@@ -114,7 +114,7 @@ func (r *Result) ofRivals() (said notice.List) {
 		share = r.Rivals[0].Probability
 	}
 	if len(r.Wells) > 0 && share < sureShare {
-		said.Add(notice.Warn("tie.ambiguous", "the tie is ambiguous: that with the phase {phase_deg:.0f}° has a probability of only {percent:.0f}%, and the posterior is widened for the other phases", phaseDeg, 100*share).
+		said.Add(notice.Warn("tie.ambiguous", "the tie is ambiguous: that with the phase {phase_deg:.0f}° has a probability of only {percent:.0f}%", phaseDeg, 100*share).
 			Advise("give the ‹phase› or ‹polarity› that the processing report states, or a well's shift=MS; or take a longer ‹window›, or more wells"))
 	}
 	return said
