@@ -172,7 +172,7 @@ func TestProcessingRefusesBadInputWithTheCauseAndTheCure(t *testing.T) {
 	oneReflector(func(h *segy.Header) { h.ReceiverY += 500 * float64(h.Channel%4) }).write(t, "3d.sgy")
 	for name, text := range map[string]string{
 		"v": oneReflectorVelocities, "falls": "cdp,time_ms,vrms\n5,500,3000\n5,600,2000\n", "twice": "time_ms,vrms\n500,2000\n500,2100\n",
-		"zero": "time_ms,vrms\n500,2000\n600,0\n", "seconds": "time_ms,vrms\n0.5,2000\n1.5,2100\n", "plain": "1,500,2000\n1,600,2100\n",
+		"zero": "time_ms,vrms\n500,2000\n600,0\n", "seconds": "time_ms,vrms\n0.5,2000\n1.5,2100\n", "plain": "500,2000,2000\n600,2100,2540\n",
 		"grid": "inline,crossline,time_ms,vrms\n1,1,500,2000\n2,1,500,2100\n",
 	} {
 		putText(t, name+".csv", text)
