@@ -68,9 +68,9 @@ func (p *waveletPrior) about(phaseDeg float64, free bool, o Options) *shapes {
 		tapered := p.covariance(width)
 		even := linalg.Fill(n, n, func(i, j int) float64 { return (tapered.At(i, j) + tapered.At(i, n-1-j)) / 2 })
 		even = linalg.Mul(linalg.Mul(rotation, even), linalg.Transpose(rotation))
-		add(true, func(i, j int) float64 { return 0.3 * even.At(i, j) })
+		add(true, func(i, j int) float64 { return 0.1 * even.At(i, j) })
 		if free {
-			add(false, func(i, j int) float64 { return 0.3*even.At(i, j) + 0.03*tapered.At(i, j) })
+			add(false, func(i, j int) float64 { return 0.1 * (even.At(i, j) + tapered.At(i, j)) })
 			add(false, tapered.At)
 		}
 	}
@@ -86,12 +86,10 @@ func (p *shapes) fit(ctx context.Context, stations []*station, noise *gather.Noi
 	if err := parallel.InOrder(ctx, o.Workers, len(stations), equations, func(_ int, part *mat.Dense) { normal.Add(normal, part) }); err != nil {
 		return best, err
 	}
-	// The simpler wavelet is kept, unless the data clearly want more.
-	const clearly = 2
-	choose := func(priors []shape, handicap func(shape) float64) (posteriorWavelet, error) {
+	choose := func(priors []shape) (posteriorWavelet, error) {
 		candidates, err := parallel.Map(ctx, o.Workers, len(priors), func(_ context.Context, i int) (posteriorWavelet, error) {
 			candidate, err := solveWavelet(normal, &priors[i])
-			if candidate.evidence -= handicap(priors[i]); err == nil && i > 0 && candidate.constantPhase && !p.resembles(candidate.mean[:n]) {
+			if err == nil && i > 0 && candidate.constantPhase && !p.resembles(candidate.mean[:n]) {
 				candidate.evidence = math.Inf(-1)
 			}
 			return candidate, err
@@ -101,17 +99,11 @@ func (p *shapes) fit(ctx context.Context, stations []*station, noise *gather.Noi
 		}
 		return slices.MaxFunc(candidates, func(a, b posteriorWavelet) int { return cmp.Compare(a.evidence, b.evidence) }), nil
 	}
-	ofPhase := func(s shape) float64 {
-		if s.constantPhase {
-			return 0
-		}
-		return clearly
-	}
-	if best, err = choose(p.priors, ofPhase); err != nil || !byAngle || !p.byAngle {
+	if best, err = choose(p.priors); err != nil || !byAngle || !p.byAngle {
 		return best, err
 	}
-	tilted, err := choose([]shape{best.tilted(0.02, last.Mean()), best.tilted(0.1, last.Mean())}, func(s shape) float64 { return ofPhase(s) + clearly })
-	if tilted.evidence > best.evidence {
+	tilted, err := choose([]shape{best.tilted(0.02, last.Mean()), best.tilted(0.1, last.Mean())})
+	if tilted.evidence > best.evidence+2 { // one wavelet for all angles, unless the data clearly want more
 		return tilted, err
 	}
 	return best, err

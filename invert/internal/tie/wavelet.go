@@ -74,6 +74,12 @@ func newWaveletPrior(seismic, reflectivity Panel, logged float64, o Options) *wa
 	for i := range shape {
 		shape[i] = even[max(i-p.half, p.half-i)] * dsp.Tukey(i, len(shape), 0.5)
 	}
+	// The taper spreads power to 0 Hz, which no seismic has, and with which an inversion would seem to see the trend.
+	hann := make([]float64, len(shape))
+	for i := range hann {
+		hann[i] = dsp.Tukey(i, len(hann), 0.5)
+	}
+	floats.AddScaled(shape, -dsp.Sum(shape)/dsp.Sum(hann), hann)
 	if o.RickerHz > 0 { // of the same energy, as the prior of its gain expects
 		ricker, size := wavelet.Ricker(o.RickerHz, 0, intervalMs), floats.Norm(shape, 2)
 		for i := range shape {
