@@ -103,13 +103,13 @@ type Tied interface {
 // Prepare sets up a problem at the wells, and adds the seismic beside each to its result. A shift changes where a deviated
 // hole is at each time, and over dipping beds that changes the shift. So such wells are followed and tied again.
 func Prepare[P Tied](j *Gathers, prepare func() (P, error)) (problem P, err error) {
-	const mostRepeats = 2
+	const mostRepeats = 3
 	for repeat, moved := 0, true; moved; repeat++ {
 		if problem, err = prepare(); err != nil {
 			return problem, j.Blame(err)
 		} else if repeat == mostRepeats {
 			break
-		} else if moved, err = j.followAgain(problem.TiedWells()); err != nil {
+		} else if moved, err = j.followAgain(problem.TiedWells(), 1/float64(repeat+1)); err != nil {
 			return problem, err
 		}
 	}
@@ -118,8 +118,9 @@ func Prepare[P Tied](j *Gathers, prepare func() (P, error)) (problem P, err erro
 	return problem, err
 }
 
-// followAgain takes the seismic along each deviated hole by its tied times, where that moves it by a metre on average.
-func (j *Gathers) followAgain(tied []prestack.Well) (moved bool, err error) {
+// followAgain moves each deviated hole a share of the way to where its tied times put it, if that is a metre off on average,
+// and takes the seismic along it. Whole steps could swing between two ties, since the phase trades against the shift.
+func (j *Gathers) followAgain(tied []prestack.Well, share float64) (moved bool, err error) {
 	for i := range j.Wells {
 		w := &j.Wells[i]
 		was := j.sites[w.Gather]
@@ -134,6 +135,9 @@ func (j *Gathers) followAgain(tied []prestack.Well) (moved bool, err error) {
 		}
 		if beyondM <= 0 {
 			continue
+		}
+		for t, from := range was.course[:len(now)] {
+			now[t] = from.plus(point{share * (now[t][0] - from[0]), share * (now[t][1] - from[1])})
 		}
 		gathers := []*gather.Gather{w.Gather}
 		for _, n := range *cmp.Or(w.Nearby, new(prestack.Neighbours)) {
