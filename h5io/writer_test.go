@@ -128,6 +128,9 @@ func TestTheSameTracesGiveTheSameBytes(t *testing.T) {
 // A limit on the size of files stands in for the full disk. It is set in a process of its own, whose output and exit
 // status show whether the library printed anything or crashed.
 func TestAFullDiskGivesOneLineAndLeavesNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const inChild, traces = "H5IO_TEST_FULL_DISK", 40
 	if os.Getenv(inChild) == "" {
 		child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")

@@ -265,6 +265,9 @@ func failures() []failure {
 }
 
 func TestEachVerdictFailsOnAnInputThatShouldFailIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, c := range failures() {
 		for kind := range strings.FieldsSeq(c.kinds) {
 			t.Run(string(c.code)+" "+kind, func(t *testing.T) {

@@ -58,6 +58,9 @@ func TestTheVerdictIsGivenAsNotices(t *testing.T) {
 }
 
 func TestAStoredWarningIsLeftOutByItsCodeWhereTheVerdictGivesIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	healthy := func(int, *posterior.Trace) {}
 	for code, spoil := range map[notice.Code]func(*posterior.Trace){
 		notice.DeadTraces:    func(t *posterior.Trace) { t.Status = posterior.Dead },

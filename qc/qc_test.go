@@ -16,6 +16,9 @@ import (
 )
 
 func TestTheVerdictNamesEachFault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	at := func(trace int, spoil func(*posterior.Trace)) func(int, *posterior.Trace) {
 		return func(i int, t *posterior.Trace) {
 			if i == trace || trace < 0 {

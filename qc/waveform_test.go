@@ -132,6 +132,9 @@ func TestTheColouredWidthIsThePriorWindowAndTheWaterTakesLittleRoom(t *testing.T
 }
 
 func TestTheVerdictOnWaveformsNamesEachFault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for name, c := range map[string]struct {
 		spoil func(*posterior.Trace)
 		grade page.Grade
@@ -166,6 +169,9 @@ func TestTheVerdictOnWaveformsNamesEachFault(t *testing.T) {
 }
 
 func TestALineOfWaveformsHasSectionsInTimeAndAFewGathers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	f := marine(8, 3, func(i int, t *posterior.Trace) {
 		t.Properties[3].Mean[1] += float32(10 * i)
 		if i == 2 {

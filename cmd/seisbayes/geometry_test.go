@@ -165,6 +165,9 @@ func stacksOf(t *testing.T, s storage, traces []binTrace) (files []string) {
 }
 
 func TestARaggedSurveyInvertsTheSameHoweverItIsStored(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	traces, las := raggedSurvey(t)
 	logs, file := saveTemporary(t, []byte(las)), storage{}.save(t, traces)
 	well := logs + ",inline=10,crossline=102"
@@ -215,6 +218,9 @@ func TestARaggedSurveyInvertsTheSameHoweverItIsStored(t *testing.T) {
 }
 
 func TestFaultsInASurveyChangeOnlyTheirOwnGathers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	traces, las := raggedSurvey(t)
 	well := saveTemporary(t, []byte(las)) + ",inline=10,crossline=102"
 	clean, _ := invertSurvey(t, well, storage{}.save(t, traces))

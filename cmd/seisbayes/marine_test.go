@@ -95,6 +95,9 @@ func writeMarineLine(t *testing.T, path string) {
 }
 
 func TestOffsetGathersLeadToAPosteriorThatHoldsTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Chdir(t.TempDir())
 	writeMarineLine(t, "cmps.sgy")
 	processed(t,

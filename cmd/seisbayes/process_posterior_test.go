@@ -88,6 +88,9 @@ func writeFieldLine(t *testing.T, rng *rand.Rand, earthAt func(int) prestack.Ear
 }
 
 func TestShotsWithStaticsReachAPosteriorThatHoldsTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Chdir(t.TempDir())
 	rng := rand.New(rand.NewPCG(1, 5))
 	earthAt := changingEarth(rng)

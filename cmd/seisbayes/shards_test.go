@@ -43,6 +43,9 @@ func longLine(t *testing.T, traces []binTrace, gathers, without int) (line strin
 }
 
 func TestShardsThatReadOnlyTheirShareMergeToTheWholeRun(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const gathers = 48
 	traces, las := raggedSurvey(t)
 	well := saveTemporary(t, []byte(las)) + ",cdp=8"

@@ -95,6 +95,9 @@ func (f dippingField) run(args []string, keys string) (*posterior.Layout, string
 }
 
 func TestADeviatedWellIsTiedAlongItsPathAndItsTableNeedsNoShift(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	f := newDippingField(t)
 	value := func(l *posterior.Layout, name string) float64 { return l.Extra(name).Values[0] }
 	along, said := f.run([]string{"tie", f.in("line.sgy"), "--stack", "-o", f.folder}, "cdp=41,deviation=@east.csv,kb=20,tops=@tops.csv")
@@ -126,6 +129,9 @@ func TestADeviatedWellIsTiedAlongItsPathAndItsTableNeedsNoShift(t *testing.T) {
 }
 
 func TestAPathThatCannotBeFollowedIsToldOf(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	f := newDippingField(t)
 	for _, c := range [][3]string{{"line.sgy", "north.csv", "well.path-off-survey"}, {"unplaced.sgy", "east.csv", "well.path-unplaced"}} {
 		if _, said := f.invert(c[0], "cdp=41,deviation=@"+c[1]); !strings.Contains(said, c[2]) {
@@ -135,6 +141,9 @@ func TestAPathThatCannotBeFollowedIsToldOf(t *testing.T) {
 }
 
 func TestASearchFindsAWellThatIsGivenAtTheWrongGather(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	f := newDippingField(t)
 	found, _ := f.run([]string{"tie", f.in("line.sgy"), "--stack", "--tie-search", "100", "--max-shift", "0", "--max-stretch", "0", "--phase", "0", "-o", f.folder},
 		"cdp=38,deviation=@east.csv")

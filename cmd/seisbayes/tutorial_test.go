@@ -14,6 +14,9 @@ import (
 
 // Each sh block of the tutorial is run in turn, in one empty folder. A text block quotes what the one before it printed.
 func TestTheTutorialRunsAsItIsWritten(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	page, folder := readManual(t)["docs/tutorial.md"], t.TempDir()
 	var printed []string

@@ -112,6 +112,9 @@ func identities(s *Survey) (all []string) {
 }
 
 func TestSharesSeeTheWholeSurveyOrDisagreeOnItsIdentity(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	var sampled, catalogued int
 	rapid.Check(t, func(r *rapid.T) {
 		folder, headers := t.TempDir(), drawHeaders(r)
@@ -258,6 +261,9 @@ func bytesRead(t *testing.T, work func()) int {
 }
 
 func TestAShareOfTenReadsATenthOfTheFile(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const gathers, fold, constant = 4000, 4, 3 << 19
 	for name, skipped := range map[string]int{"regular": 0, "tapered": 3} {
 		data := encode(t, segy.WriterOptions{Samples: 250}, line(gathers, fold)[skipped:])

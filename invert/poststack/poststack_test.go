@@ -91,6 +91,9 @@ func (l *line) right(traces []*posterior.Trace, first, end int) (share float64) 
 }
 
 func TestLayersAreRecoveredThroughADeadTraceForAnyWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	l := newLine(16, 40, "default")
 	clear(l.gathers[9].Traces[0])
 	_, traces, err := l.invert(1)

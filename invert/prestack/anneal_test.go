@@ -30,6 +30,9 @@ func against(got, want *posterior.Trace) (distance, spread float64) {
 }
 
 func TestTheAnnealsComeCloseToHMCAndVFSAHasTheNarrowestSpread(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	s := shortSurvey()
 	wells, g := s.wells(0, 0, 0), s.gather(100)
 	want, spreads := solve(t, prepare(t, wells, s.settings(HMC)).NewSolver(), g), map[Method]float64{}

@@ -41,6 +41,9 @@ func TestNoiseDoesNotBiasTheAmplitudeRatioAndItsErrorIsItsScatter(t *testing.T) 
 }
 
 func TestGathersThatAreNotBalancedDrawAWarningThoughTheWaveletHidesIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for name, c := range map[string]struct {
 		gains []float32
 		warns bool

@@ -65,6 +65,9 @@ func nearAndFar(t testing.TB, earths, stepInKm float64, wellsKm ...int) (near, f
 }
 
 func TestErrorBarsHoldNearAndFarFromOneWellAsTheTrendWanders(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	near, far := nearAndFar(t, 24, 0.018, 0)
 	if all := slices.Concat(near[:], far[:]); slices.Min(all) < 0.7 || slices.Max(all) > 0.9 {
 		t.Errorf("near %.2f, far %.2f", near, far)
@@ -107,6 +110,9 @@ func (s *survey) picked(t *testing.T, km int, factor float64) *Velocities {
 }
 
 func TestSeismicVelocitiesShowAChangeThatNoWellSees(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const earths, km = 8, 20
 	found := map[string]*[2][3]float64{} // the coverage and the error
 	for seed := range uint64(earths) {

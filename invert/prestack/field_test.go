@@ -203,6 +203,9 @@ func TestPredictedLogsKeepTheErrorBarsHonest(t *testing.T) {
 }
 
 func TestAStackInvertsForImpedanceAndBlindWellsMeasureIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	s := newSurvey(120, 4, 0)
 	s.fieldNoise = true
 	wells := s.wells(5, 5, 5, 5, 5)

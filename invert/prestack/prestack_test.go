@@ -59,6 +59,9 @@ func TestFattiIsExactAtNormalIncidenceAndRightToFirstOrderElsewhere(t *testing.T
 }
 
 func TestErrorBarsHoldAwayFromTheWells(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, c := range []struct {
 		name    string
 		method  Method

@@ -42,6 +42,9 @@ func louder(g *gather.Gather, gain float32) *gather.Gather {
 }
 
 func TestCleanDataAndStrongContrastsConvergeAndTheirErrorBarsHold(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, c := range []struct {
 		name string
 		snr  float64
@@ -75,6 +78,9 @@ func TestCleanDataAndStrongContrastsConvergeAndTheirErrorBarsHold(t *testing.T) 
 }
 
 func TestAWildGatherIsFlaggedAndLeavesNothingForTheNext(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	s := newSurvey(24, 4, 5, 20, 35)
 	for _, method := range Methods() {
 		p := prepare(t, s.wells(0, 0, 0), s.settings(method))

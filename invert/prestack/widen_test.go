@@ -13,6 +13,9 @@ import (
 )
 
 func TestAnExtraErrorMovesEverySummaryAsItsDrawsDo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const n, at, shift, std = 24, 12, 0.05, 0.08
 	s := newSurvey(n, 4, 5, 25)
 	even := func(value float64) [][]float64 {

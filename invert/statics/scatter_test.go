@@ -158,6 +158,9 @@ func twoWindows(t testing.TB, lines int, noise float64, late func(*rand.Rand) de
 }
 
 func TestTwoWindowsDifferByWhatTheirStandardDeviationsPromise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	// A line's stations share most of their error, so one line alone can be out by a factor of two.
 	z, stackZ, inconsistent := twoWindows(t, 8, quiet, byTimeAndRay)
 	t.Logf("%.2f standard deviations, %.2f of the stack's own; %.2f are inconsistent", z, stackZ, inconsistent)

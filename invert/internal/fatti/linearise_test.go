@@ -79,6 +79,9 @@ func TestAGathersOwnGaussianIsTheLaplaceApproximation(t *testing.T) {
 }
 
 func TestHMCAboutTheModeAgreesWithARandomWalkAtAStrongContrast(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, properties := range []int{1, 3} {
 		y := newToy(t, 2, properties, 0.012).withBed(3, 6) // a signal-to-noise power of about 500
 		target, _, now := y.ownTarget(t)

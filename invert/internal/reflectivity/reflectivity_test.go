@@ -78,6 +78,9 @@ func TestOneInterfaceGivesZoeppritzForAFluidOnASolid(t *testing.T) {
 }
 
 func TestLayersAgreeWithKennettsRecursion(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, p := range []Physics{{}, {FreeSurface: true}, {Qp: 60, Qs: 25}, {Qs: 40}, {Qp: 40, FreeSurface: true}} {
 		for _, damping := range []float64{0, 2} {
 			g := gridTo(0.66, 35, 150)

@@ -9,6 +9,9 @@ import (
 )
 
 func TestAnyAmountOfTextIsCutShortAndSaysSo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	long := strings.Repeat(`"`, 3*mostLetters) // which HTML writes in five bytes each
 	p := Page{Title: long, Findings: []Finding{{Answer: long}}, Sections: []Section{{Panels: []Panel{{List: slices.Repeat([]string{"a warning"}, 100_000)}}}}}
 	for range 8 {

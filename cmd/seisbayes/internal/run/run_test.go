@@ -148,6 +148,9 @@ func TestUnitsTakeEachItemOnceAndTheirHalosHoldItsNeighbours(t *testing.T) {
 }
 
 func TestWorkersShardsAndResumesChangeNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	ragged := Tiling{Lines: []int{2, 5, 4, 1}, Firsts: []int{6, 0, 1, 3}, Across: 2, Along: 2, Halo: 1}
 	for name, b := range map[string]*blur{
 		"gathers": {tiling: Singly(5)}, "gathers with a halo": {tiling: Tiling{Lines: []int{5}, Along: 1, Halo: 2}},
